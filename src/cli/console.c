@@ -7,8 +7,9 @@
 #include "base/host.h"
 
 static struct {
+    /* by host_seconds: the first report, and when the next line may be printed */
     double first_call, next_due;
-    bool is_on_screen;
+    bool is_on_screen; /* a progress line stands on the terminal, and must be erased before other output */
 } progress;
 
 void console_end_progress(void)

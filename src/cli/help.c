@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+/* The column at which an option's description starts, and the longest line, in characters. */
 enum { INDENT = 27, WIDTH = 90 };
 
 /* An option's choices, as in "greedy (default), quantum", followed by its help text. */
@@ -12,7 +13,8 @@ static LongText describe_option(const Option *option)
     for (size_t i = 0; option->choices && option->choices(i); i++) {
         ShortText choice;
         snprintf(choice.text, sizeof choice.text, "%s%s", option->choices(i),
-                 option->usual && text_equal(option->usual, option->choices(i)) ? " (default)" : "");
+                 option->default_text && text_equal(option->default_text, option->choices(i)) ? " (default)"
+                                                                                              : "");
         list_text_add(&description, choice.text);
     }
     const size_t used = strlen(description.text);

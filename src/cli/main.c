@@ -67,8 +67,9 @@ static int run_directly(const Command *command, const Options *options)
     return success && is_written ? EXIT_DONE : console_fail(success ? &write_error : &error);
 }
 
-/* For work that needs no MPI, only the first of a launcher's processes runs and prints. The others exit
- * with success, since a failure would make the launcher kill the first before its message is out. */
+/* For work that needs no MPI, only the first of the processes that a launcher such as mpirun has started runs
+ * and prints. The others exit with success, since a failure would make the launcher kill the first before its
+ * message is out. */
 int main(int count, char **words)
 {
     /* With SIGXFSZ ignored, exceeding the file size limit is an ordinary failed write, which is reported

@@ -7,7 +7,8 @@
 #include "tasks/curve/curve_report.h"
 #include "tasks/list.h"
 
-/* The summary lines that a table of coefficients needs to be read back as an input. */
+/* Writes the summary lines, such as the spins and the units, that a table of coefficients needs in order to
+ * be read back as an input. */
 static void describe_coefficients(const Record *record, const Problem *problem, Output *output)
 {
     static const char *const of_curves[] = {"lattice", "spins", "units", "convention", "per", "axis"};
@@ -65,7 +66,8 @@ static bool put_validation(Record *record, const Problem *problem, Output *outpu
     return true;
 }
 
-/* The correlation matrix of the coefficients. Those with zero variance, such as fixed ones, are left out. */
+/* Writes the correlation matrix of the coefficients. Coefficients with zero variance, such as fixed ones, are
+ * left out. */
 static bool put_correlations(Record *record, const Problem *problem, Output *output, Error *error)
 {
     const size_t count = problem->count;

@@ -1,5 +1,5 @@
-/* The tables of qis export: a run's coefficients, trajectory, residuals, validation, correlations or
- * minima. */
+/* The tables of qis export: a run's coefficients, history of iterations (trajectory), residuals, comparison
+ * with held-out data (validation), correlations between coefficients, or local minima. */
 #ifndef QIS_COMMANDS_EXPORTS_H
 #define QIS_COMMANDS_EXPORTS_H
 

@@ -5,8 +5,8 @@
 extern const Command command_model, command_lattice, command_measure, command_estimate, command_paulis,
     command_plan, command_show, command_export;
 
-/* This command has no function of its own, which tells start_run to resume the run file that its
- * operand names. */
+/* qis resume has neither `act` nor `read`, which tells start_run to resume the run file that the operand
+ * names. */
 static const Command command_resume = {
     .name = "resume",
     .operand = "RUN.h5",

@@ -1,13 +1,13 @@
-/* Executes a command's run, and writes its record as summary lines and a table. The program and the
- * library share this. */
+/* Executes a command's run, and writes the results in its record (base/record.h) as summary lines and a
+ * table. The program and the library share this. */
 #ifndef QIS_COMMANDS_REPORT_H
 #define QIS_COMMANDS_REPORT_H
 
 #include "run/run.h"
 
-/* Collective. Executes the run that start_run has put into rank 0's record, unless it has already
- * finished. `before` may be NULL; otherwise every rank first calls it with the context of run->control.
- * A message about bad input gets the name of the input as its prefix. */
+/* Collective. Executes the run that start_run has put into rank 0's record, unless it has already finished.
+ * `before` may be NULL; otherwise every rank first calls before(run->control.context, error). A message about
+ * bad input gets the name of the input as its prefix. */
 bool execute_unless_finished(Run *run, const Options *options, Storage *storage,
                              bool (*before)(void *context, Error *error), Error *error);
 

@@ -1,5 +1,5 @@
-/* The library's functions that give a solver its input: single terms, operands, and tables and arrays in
- * memory. */
+/* The library's functions that give a solver its input: terms one by one, operands (a command's positional
+ * arguments), and tables and arrays in memory. */
 #include "library/solver.h"
 
 _Static_assert((int)QIS_TEXT == (int)ITEM_TEXT && (int)QIS_STRING == (int)ITEM_STRING,

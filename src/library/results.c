@@ -105,7 +105,8 @@ qis_code qis_export(qis_solver *solver, const char *what)
         export_table(&solver->outcome.record, (size_t)choice, &output, &solver->outcome.notes, error) &&
         output_finish(&output, "the table", error) && output_store_table(&output, &solver->table, error);
     solver->has_exported |= success;
-    /* an entry that the export lacked must not fail later checks of the record */
+    /* The record remembers the name of an entry that the export did not find. Clearing the name keeps later
+     * calls of record_check from failing. */
     *solver->outcome.record.misfit = '\0';
     return return_code(solver, success);
 }

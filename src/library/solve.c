@@ -138,6 +138,7 @@ static bool execute_run(qis_solver *solver)
     return (!comm_is_root(comm) || report_run(solver, success, success ? error : &ignored_error)) && success;
 }
 
+/* Carries out a command that needs no engine, such as show or model, on rank 0. */
 static bool run_directly(qis_solver *solver)
 {
     solver_discard_run(solver);
@@ -165,8 +166,8 @@ static bool run_command(qis_solver *solver, qis_status *status)
 {
     const Comm *comm = &solver->comm;
     Error *error = &solver->error, ignored;
-    /* A finished run was read from its file without opening that for writing, so it is read again in case
-     * it has to continue. */
+    /* A run that had finished was loaded without opening its file for writing. New options may make the run
+     * continue, so it is discarded here and loaded again. */
     const bool lacks_its_file = solver->outcome.record.restored && !solver->storage.name;
     if (!comm_is_root(comm) || solver->ask_tell.search.progress || lacks_its_file)
         solver_discard_run(solver);

@@ -121,9 +121,9 @@ static bool reopen_inputs(qis_solver *solver, const Options *options)
     return true;
 }
 
-/* Brings the current options into the run's record. Returns false if there is no run, or it cannot
- * continue with them. */
-static bool can_continue_run(qis_solver *solver)
+/* Copies the current settings into the run's record. Returns false if there is no run, or the run cannot
+ * continue with these settings. */
+static bool try_update_run_settings(qis_solver *solver)
 {
     AT_SCOPE_END(record_free) Record given = {0};
     Error cause;
@@ -142,8 +142,8 @@ static bool find_option(const qis_solver *solver, const char *name, OptionId *id
             REFUSE(error, "the library prints nothing, and has no option '%s'", name));
 }
 
-/* Whether the option takes "yes" and "no". --covariance does for a command that computes the covariance,
- * since the library needs no file for it. */
+/* Whether the option takes "yes" and "no". Flags do. So does --covariance for a command that computes the
+ * covariance, since the library can return the matrix without a file. */
 static bool takes_yes_or_no(const qis_solver *solver, OptionId id)
 {
     return option_table[id].kind == VALUE_FLAG ||
@@ -166,8 +166,8 @@ static bool set_option(qis_solver *solver, const char *name, const char *text)
                       name);
     changed.values[id] = text;
     TRY(option_read(id, text, &value, error) && (!affects_parsing || reopen_inputs(solver, &changed)));
-    /* A flag that is "no" is left out, as on a command line. But one that is a setting of the run is kept,
-     * so that it overrides the value in a run file. */
+    /* A flag set to "no" counts as not given, as on a command line. The exception is a flag that the run file
+     * keeps, such as no-errors: its "no" is stored, so that it overrides the file's value. */
     const bool is_off =
         takes_yes_or_no(solver, id) && text_among(text, "no") && option_table[id].scope < SETTING_FIXED;
     const char *copy = is_off ? NULL : pool_format(&options->pool, "%s", text);
@@ -177,7 +177,7 @@ static bool set_option(qis_solver *solver, const char *name, const char *text)
         solver_discard_run(solver);
     pool_drop(&options->pool, (void *)options->values[id]);
     options->values[id] = copy;
-    if (!can_continue_run(solver))
+    if (!try_update_run_settings(solver))
         solver_discard_run(solver);
     return true;
 }

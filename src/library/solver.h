@@ -17,8 +17,8 @@ typedef struct {
     Pool pool;
     Problem problem;
     Settings settings;
-    OperatorSpectra spectra;
-    ExternalAverages external;
+    OperatorSpectra spectra;   /* the spectral range and the scale of each term */
+    ExternalAverages external; /* the averages and errors that the caller passes to qis_tell */
     Search search;
 } AskTellState;
 
@@ -29,26 +29,26 @@ struct qis_solver {
     Options options;
     MemoryInputs memory_inputs;
 
-    /* The terms of qis_add_term and qis_add_prior */
-    Inputs inputs; /* the lattice, the spins and the sites with which they are parsed */
+    /* The next three members hold and parse the terms of qis_add_term and qis_add_prior. */
+    Inputs inputs; /* the lattice, the spins and the sites with which terms are parsed */
     SingleTerms terms;
     TermReader reader;
 
-    qis_progress *progress;
-    void *context;
-    int most_threads;
+    qis_progress *progress; /* the callback of qis_set_progress, or NULL */
+    void *context;          /* passed to `progress` */
+    int most_threads;       /* the limit on BLAS threads from qis_manage_threads; 0 leaves BLAS alone */
     atomic_bool is_interrupted;
-    /* Guards the next two members and the warnings, which other threads may read */
+    /* Guards `report`, `warnings_are_readable` and outcome.notes, which other threads may read. */
     pthread_mutex_t report_lock;
     RunProgress report;
     bool warnings_are_readable; /* the input has been read, so the warnings change only under the lock */
-    _Atomic double started;
+    _Atomic double started;     /* when the latest qis_solve began, by host_seconds */
 
-    Outcome outcome;   /* empty until a solve, and again after a change of the problem */
+    Outcome outcome;   /* the results; empty before a solve and after a change of the problem */
     Record table;      /* the outcome's table, by columns */
-    bool ran_directly; /* the command solved nothing, so any run in the outcome was only loaded */
+    bool ran_directly; /* the command needed no engine, like show; any run in `outcome` was only loaded */
     bool has_exported; /* qis_export has replaced the command's own table */
-    Storage storage;
+    Storage storage;   /* the open run file, if there is one */
     AskTellState ask_tell;
 };
 

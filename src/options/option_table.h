@@ -17,34 +17,34 @@ typedef enum {
     VALUE_PATH, /* the name of an input file, or "-" for standard input */
     VALUE_FLAG,
     VALUE_CHOICE,
-    VALUE_NUMBER, /* not negative */
-    VALUE_WHOLE,
-    VALUE_SECONDS,
+    VALUE_NUMBER,  /* a real number >= 0 */
+    VALUE_WHOLE,   /* an integer from Option.least to Option.most */
+    VALUE_SECONDS, /* a duration, such as 90, 01:30 or 1-12:00:00 */
 } ValueKind;
 
 /* What an option belongs to: the problem, the process that runs one job, or the settings, which the run
  * file keeps. */
 typedef enum {
-    OF_PROBLEM,
-    OF_PROCESS,
-    SETTING_FIXED, /* a resumed run cannot change it */
-    SETTING_FREE,
-    SETTING_STOPPING, /* it says when to stop, so a change may give a finished run more to do */
+    OF_PROBLEM,       /* the option is part of the problem's definition, like --beta */
+    OF_PROCESS,       /* the option holds for one execution only, like --wall-time */
+    SETTING_FIXED,    /* a setting that a resumed run cannot change, like --method */
+    SETTING_FREE,     /* a setting that a resumed run may change, like --engine */
+    SETTING_STOPPING, /* a setting like --tol, whose change may give a finished run more to do */
 } OptionScope;
 
 typedef struct {
-    const char *name;     /* without its dashes */
+    const char *name;     /* the option's name without the leading dashes */
     const char *argument; /* the name of its value in the help; NULL for a flag */
-    const char *help;     /* the help prints it after the choices, if there are any */
+    const char *help;     /* the description, which --help prints after any choices */
     ValueKind kind;
     OptionScope scope;
-    NameList *choices;
-    const char *usual; /* the default value; NULL if there is none */
-    double least, most;
+    NameList *choices;        /* for VALUE_CHOICE: gives the name of choice i, or NULL past the last */
+    const char *default_text; /* the default value; NULL if there is none */
+    double least, most;       /* the limits of a VALUE_WHOLE */
     /* A word that may stand in place of a number, such as "inf". It reads as -1 for VALUE_WHOLE, and else
      * as infinity. */
     const char *word;
-    char letter;
+    char letter; /* the short form, such as 'o' for -o; 0 if there is none */
 } Option;
 
 extern const Option option_table[OPTION_COUNT];
@@ -58,7 +58,8 @@ const char *option_name(size_t index);
 #define OPTIONS_OF_EXPANSION "|accuracy|order|max-work"
 #define OPTIONS_OF_SHOTS "|terms|shots|columns|outcomes|register|transpose"
 
-/* A choice of --method that is not in method/list.def, since it does not search over averages. */
+/* A choice of --method that method/list.def lacks: the methods there fit thermal averages, while the
+ * pseudolikelihood fits single shots. */
 #define PSEUDOLIKELIHOOD "pseudolikelihood"
 
 /* The indices of the choices of --loss and of --what. */

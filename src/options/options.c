@@ -18,7 +18,8 @@ static bool read_number(const char *text, const char *name, double *value, Error
            (*value >= 0 || REFUSE(error, "%s must not be negative", name));
 }
 
-/* Slurm prints a time below an hour as MM:SS, so that is taken too. */
+/* Reads a duration as HH:MM:SS or D-HH:MM:SS, or as MM:SS, which Slurm prints for less than an hour. For
+ * example, "01:30" gives 90 seconds. */
 static bool read_time(const char *text, const char *name, double *seconds, Error *error)
 {
     char marks[4] = "";
@@ -74,7 +75,7 @@ bool option_read(OptionId id, const char *text, double *value, Error *error)
 
 double option_number(const Options *options, OptionId id, double fallback)
 {
-    const char *text = options->values[id] ? options->values[id] : option_table[id].usual;
+    const char *text = options->values[id] ? options->values[id] : option_table[id].default_text;
     double value;
     Error error;
     return text && option_read(id, text, &value, &error) ? value : fallback;

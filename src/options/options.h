@@ -6,17 +6,19 @@
 #include "io/tables/table.h"
 #include "options/option_table.h"
 
-/* The rows of qis_add_term and qis_add_prior, and the places of their sites. */
+/* The terms that a library's caller has given one by one: `data` from qis_add_term, and `prior` from
+ * qis_add_prior. `sites` maps the user's site numbers to indices. */
 typedef struct {
     Table data, prior;
     const SiteMap *sites;
 } SingleTerms;
 
 typedef struct {
-    const char *operand;  /* the command's first input */
-    const char **further; /* any further inputs */
+    const char *operand;           /* the command's first input */
+    const char **further_operands; /* any further inputs */
     size_t further_count;
-    const char *values[OPTION_COUNT];  /* NULL if not given; for a flag "yes" or "no" */
+    /* each option's text, or NULL if not given; a flag has "yes" or "no" */
+    const char *values[OPTION_COUNT];
     const MemoryInputs *memory_inputs; /* the inputs that a library's caller holds in memory; else NULL */
     const SingleTerms *single_terms;   /* the terms from qis_add_term, perhaps none; NULL in the program */
     Pool pool;
@@ -25,8 +27,8 @@ typedef struct {
 /* Reads and checks the value of an option. A choice gives its index, a flag 0 or 1, and free text 0. */
 bool option_read(OptionId id, const char *text, double *value, Error *error);
 
-/* The value of an option that option_read has accepted, or its default. `fallback` is returned if it was
- * not given and has no default. */
+/* The value of an option that option_read has accepted, or the option's default. Returns `fallback` if the
+ * option was not given and has no default. */
 double option_number(const Options *options, OptionId id, double fallback);
 size_t option_choice(const Options *options, OptionId id);
 bool option_is_on(const Options *options, OptionId id);

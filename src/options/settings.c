@@ -22,7 +22,7 @@ static bool is_setting(OptionId id)
 
 static const char *default_text(OptionId id)
 {
-    return option_table[id].usual ? option_table[id].usual : "";
+    return option_table[id].default_text ? option_table[id].default_text : "";
 }
 
 static const char *setting_text(const Record *record, OptionId id)
@@ -133,8 +133,9 @@ Search settings_search(const Settings *settings, const Problem *problem, const O
         .method = settings->method, .problem = problem, .spectra = spectra, .options = settings->search};
 }
 
-/* Whether a new value of a stopping option gives a stored run more to do. For one that has met its
- * tolerance, that takes a smaller tolerance, other clusters, more sampling, or error bars that it lacks. */
+/* Whether `text`, a new value of an option that says when to stop, gives a stored run more to do. That is
+ * always so unless the run has converged or ended on the boundary. Such a run needs a smaller --tol, another
+ * --accuracy or --order, another --max-work for a fit of classical spins, or a request for error bars. */
 static bool gives_more_to_do(const Record *stored, OptionId id, const char *text)
 {
     double value, old;

@@ -1,4 +1,5 @@
-/* How a problem is to be solved. Settings live in the record, so that a resumed run has them. */
+/* The settings say how a problem is to be solved. They are stored under settings/ in the run's record
+ * (base/record.h), so that a resumed run has them. */
 #ifndef QIS_OPTIONS_SETTINGS_H
 #define QIS_OPTIONS_SETTINGS_H
 
@@ -11,13 +12,13 @@ typedef struct {
     EngineOptions engine;
     SearchOptions search;
     int64_t max_iterations;
-    size_t samples; /* random vectors or sweeps; 0 to have their number chosen */
-    size_t starts;  /* the first guesses that a fit of curves tries */
-    bool wants_errors, wants_exact_errors;
+    size_t samples; /* the number of random vectors or Monte Carlo sweeps; 0 for automatic */
+    size_t starts;  /* the number of starting points that a fit of curves tries */
+    bool wants_errors, wants_exact_errors; /* whether to compute error bars, and --exact-errors */
     bool is_pseudolikelihood; /* --method pseudolikelihood was given; `method` is then the default one */
 } Settings;
 
-/* Puts the options that are settings into the record. */
+/* Stores under settings/ the given options that a run file keeps (see OptionScope). */
 bool settings_store(Record *record, const Options *options, Error *error);
 
 /* Reads the settings from the record, and refuses those that do not go with each other or with the
@@ -25,12 +26,13 @@ bool settings_store(Record *record, const Options *options, Error *error);
 bool settings_view(Settings *settings, const Record *record, const Problem *problem,
                    int64_t default_iterations, Error *error);
 
-/* A search with these settings, which the caller then opens. */
+/* A search for the couplings (method/search.h) with these settings. The caller then calls search_open. */
 Search settings_search(const Settings *settings, const Problem *problem, const OperatorSpectra *spectra);
 
-/* Brings newly given settings into a stored run, and refuses those that a run cannot change.
- * A run that had ended is marked as running again if they ask for more. Given with a problem, they are
- * a whole command line, and stopping options that it lacks go back to their defaults. */
+/* Copies the settings of `given` into a stored run, and refuses those that a run cannot change. A run that
+ * had ended is marked as running again if the new settings ask for more, such as a smaller --tol. If `given`
+ * also holds a problem, it stands for a whole command line, so the SETTING_STOPPING options that it lacks
+ * return to their defaults. */
 bool settings_renew(Record *stored, const Record *given, Error *error);
 
 #endif

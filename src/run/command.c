@@ -9,7 +9,7 @@ void outcome_free(Outcome *outcome)
 
 bool command_acts(const Command *command, const Options *options)
 {
-    return command->act && (!command->is_act || command->is_act(options));
+    return command->act && (!command->should_act || command->should_act(options));
 }
 
 bool command_has_option(const Command *command, OptionId id)
@@ -30,8 +30,8 @@ bool command_add_operand(const Command *command, Options *options, const char *w
                       options->operand, word);
     const char *copy = pool_format(&options->pool, "%s", word);
     TRY(pool_check(&options->pool, error) &&
-        RESERVE(&options->pool, options->further, options->further_count + 1, error));
-    *(options->operand ? &options->further[options->further_count++] : &options->operand) = copy;
+        RESERVE(&options->pool, options->further_operands, options->further_count + 1, error));
+    *(options->operand ? &options->further_operands[options->further_count++] : &options->operand) = copy;
     return true;
 }
 

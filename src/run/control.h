@@ -1,5 +1,6 @@
 /* What the program or the library controls of a run: its file, its deadline, and the callbacks that report
- * progress. None of this is stored in the run file, so each job may set it anew. */
+ * progress. None of this is stored in the run file, so each job may set it anew. A job is one execution of
+ * qis; a run that is interrupted and resumed takes several jobs. */
 #ifndef QIS_RUN_CONTROL_H
 #define QIS_RUN_CONTROL_H
 
@@ -8,10 +9,10 @@
 #include "io/hdf5/storage.h"
 
 typedef struct {
-    char activity[64];
+    char activity[64]; /* what the run is doing, such as "fitting" */
     int64_t iteration, evaluations;
-    double residual, seconds;
-    double fraction; /* how much of the current evaluation is done */
+    double residual, seconds; /* the fit's current residual, and the run's wall time so far */
+    double fraction;          /* the fraction of the engine's current evaluation that is done */
 } RunProgress;
 
 /* The progress line, as in "fitting, iteration 3, residual 1.20e-03, 2 s". */
@@ -19,15 +20,15 @@ LongText control_describe(const RunProgress *report);
 
 /* Each callback may be NULL. */
 typedef struct {
-    Storage *storage;        /* on rank 0; NULL to keep no file */
-    double deadline;         /* on the clock of host_seconds; 0 for none */
-    double checkpoint_every; /* seconds; negative to have it chosen */
-    DeviceLink device;
+    Storage *storage;        /* the open run file, on rank 0; NULL to keep no file */
+    double deadline;         /* the time by host_seconds at which the job must end; 0 for none */
+    double checkpoint_every; /* seconds between checkpoints; negative for an automatic interval */
+    DeviceLink device;       /* how to call the external program of --device */
 
-    void *context;
+    void *context; /* passed to each callback */
     /* Reports progress on every rank. It returns false to interrupt the run. */
     bool (*proceed)(void *context, const RunProgress *report);
-    void (*opened)(void *context, const Engine *engine); /* on every rank, once the engine is open */
+    void (*opened)(void *context, const Engine *engine); /* Called on every rank, once the engine is open. */
     void (*warn)(void *context, const char *message);
     /* Called on every rank when an evaluation begins and ends. In between rank 0 does not touch the
      * record, so another thread may save it with run_suspend. */

@@ -8,8 +8,9 @@
 #include "io/hdf5/run_file.h"
 #include "run/workers.h"
 
-/* The attributes that every run has, and the warnings of one that has ended. */
-static void describe_run(const Run *run, Status status)
+/* Stores the attributes that every run file has, such as the status and the engine. Also stores the warnings,
+ * if the run has ended. */
+static void store_run_attributes(const Run *run, Status status)
 {
     Record *record = run->record;
     const Engine *engine = &run->engine;
@@ -37,7 +38,7 @@ static bool save(Run *run, Status status, Error *error)
 {
     const double start = host_seconds();
     Record *record = run->record;
-    describe_run(run, status);
+    store_run_attributes(run, status);
     record_put_integer(record, "all_evaluations", run->all_evaluations);
     record_put_real(record, "seconds", schedule_seconds(&run->schedule));
     if (run->stages->store)
@@ -60,6 +61,8 @@ static void checkpoint(Run *run)
     run->save_has_failed = true;
 }
 
+/* For Evaluator.call: writes a checkpoint if one is due, stops if the deadline is too near, and otherwise has
+ * all ranks answer the call. */
 static bool call_engine(const Evaluator *evaluator, EngineCall *call, Error *error)
 {
     Run *run = evaluator->context;
@@ -94,6 +97,8 @@ static double seconds(const Evaluator *evaluator)
     return schedule_seconds(&((const Run *)evaluator->context)->schedule);
 }
 
+/* Reports that `fraction` of an evaluation is done. Returns false if the deadline has passed or the caller
+ * wants to stop. */
 static bool proceed_within_evaluation(void *context, double fraction)
 {
     Run *run = context;

@@ -4,7 +4,8 @@
 
 #include "base/host.h"
 
-/* Checkpoints are this many times as far apart as one takes to write, so they cost 1% of the run. */
+/* By default, the interval between checkpoints is this factor times the time to write one, so they cost 1% of
+ * the run. */
 static const double INTERVAL_OVER_COST = 100;
 
 double schedule_seconds(const Schedule *schedule)
@@ -32,9 +33,9 @@ bool schedule_checkpoint_is_due(const Schedule *schedule)
     return schedule->evaluations > 0 && host_seconds() - schedule->last_saved >= every;
 }
 
-/* The first evaluation of a job is always tried, so that a chain of short jobs makes progress. That one
- * may have been the trivial one at lambda = 0, so the time of the second is also taken from the cost
- * model. */
+/* The first evaluation of a job is always tried, so that a chain of short jobs makes progress. The first may
+ * be unusually quick, as with all couplings zero. So the second is expected to take at least
+ * `planned_seconds`. */
 bool schedule_would_be_late(const Schedule *schedule, double planned_seconds)
 {
     const double expected =

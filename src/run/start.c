@@ -18,8 +18,8 @@ uint64_t start_fresh_seed(void)
            20;
 }
 
-/* Draws a seed for simulated noise if none was given. The noise must differ from call to call, or qis
- * simulate in the role of a device would repeat itself. */
+/* Draws a seed for simulated noise if none was given. The noise must differ from call to call, or `qis
+ * simulate`, when it stands in for an experiment under --device, would give the same noise each time. */
 static bool draw_seed(Record *record, Error *error)
 {
     if ((record_find(record, "problem/shots") || record_find(record, "problem/noise")) &&
@@ -28,6 +28,8 @@ static bool draw_seed(Record *record, Error *error)
     return record_check(record, error);
 }
 
+/* Loads the run file into `record`, and applies the settings of `given`. If `given` holds a problem, the file
+ * must hold the same one. */
 static bool resume(Record *record, const char *path, const Record *given, Error *error)
 {
     TRY(run_file_load(record, path, error));

@@ -1,5 +1,5 @@
-/* The start of a job, on rank 0: it takes a new problem or loads a run file, and reads the options that
- * belong to this job alone. */
+/* The start of a job (one execution of qis) on rank 0: reads a new problem or loads a run file, and reads the
+ * options that belong to this job alone, such as --wall-time. */
 #ifndef QIS_RUN_START_H
 #define QIS_RUN_START_H
 
@@ -16,7 +16,7 @@ RunControl start_control(const Options *options, double now);
 bool start_run(const Command *command, const Options *options, Record *record, Storage *storage, Notes *notes,
                Error *error);
 
-/* The status that a record states. */
+/* The record's attribute "status", or STATUS_RUNNING if that is missing or unknown. */
 Status run_status(const Record *record);
 
 /* A seed from the clock and the process number, which differs with each call. */

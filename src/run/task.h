@@ -1,4 +1,6 @@
-/* What a task tells a run about itself. A task is one constant TaskType, which tasks/list.def names. */
+/* The interface between a task, such as infer or fit, and the code that runs it. A task is one constant
+ * TaskType, which tasks/list.def names. It gets thermal quantities from an engine by requests
+ * (engine/request.h). */
 #ifndef QIS_RUN_TASK_H
 #define QIS_RUN_TASK_H
 
@@ -13,10 +15,10 @@ typedef struct {
     Record *record; /* the problem, the checkpoint and the results so far */
     const Problem *problem;
     const Settings *settings;
-    const Evaluator *evaluator;
-    Notes *warnings; /* about the result, and stored with it */
-    Status status;   /* running, until the stages set another */
-    void *state;     /* Stages.state_bytes of zeroed memory, which lasts until the run ends */
+    const Evaluator *evaluator; /* passes requests to the engine on all ranks */
+    Notes *warnings;            /* warnings about the result, which are stored with it */
+    Status status;              /* STATUS_RUNNING, until the stages set another status */
+    void *state;                /* Stages.state_bytes of zeroed memory, which lasts until the run ends */
 } TaskRun;
 
 typedef struct TaskType TaskType;
@@ -30,30 +32,31 @@ typedef struct {
     Record *record;
     const Problem *problem;
     const Settings *settings;
-    int ranks;
+    int ranks; /* the number of MPI ranks to plan for */
     Output *output;
     Notes *notes;
     TaskFinder *find_task; /* for a forecast that makes a trial run */
 } Forecast;
 
-/* One way to solve a task. All functions but `run` may be NULL. */
+/* The functions that solve a task with one kind of request to the engine. All but `run` may be NULL. */
 typedef struct {
-    size_t state_bytes;
-    /* Takes up the checkpoint, or makes the first. If this fails, the run file is left as it was. */
+    size_t state_bytes; /* the size of TaskRun.state */
+    /* Restores the state from the checkpoint, or initialises it. If this fails, the run file is left as it
+     * was. */
     bool (*open)(TaskRun *run, Error *error);
     bool (*run)(TaskRun *run, Error *error);
     /* Brings the results in the record up to date, before each time that the record is saved. */
     void (*store)(const TaskRun *run, Status status);
     /* Fills in the iteration, the evaluations and the residual for the progress line. */
     void (*progress)(const TaskRun *run, RunProgress *report);
-    void (*close)(TaskRun *run); /* also if `open` has failed */
-    bool (*forecast)(const Forecast *forecast, Error *error);
+    void (*close)(TaskRun *run); /* frees the state; called even if `open` has failed */
+    bool (*forecast)(const Forecast *forecast, Error *error); /* predicts time and memory, for qis plan */
 } Stages;
 
 typedef bool TableWriter(Record *record, const Problem *problem, Output *output, Error *error);
 
 struct TaskType {
-    Command command; /* it has no name if the task is reached through another's command */
+    Command command; /* has no name if the task is reached through another task's command */
     ProblemType problem;
 
     /* The stages that solve the task with each kind of request, or NULL. An engine serves the task if it
@@ -63,21 +66,21 @@ struct TaskType {
     EngineAnswer *answers[REQUEST_KINDS];
     /* May change the problem on every rank before the engine sees it; may be NULL. */
     bool (*prepare)(Problem *problem, const Record *record, Pool *pool, Error *error);
-    int64_t default_iterations; /* of --max-iterations; 0 to take the method's */
+    int64_t default_iterations; /* the default of --max-iterations; 0 to take the method's */
 
     /* Whether these options of qis plan describe this task; may be NULL. */
-    bool (*is_planned)(const Options *options);
+    bool (*matches_plan_options)(const Options *options);
 
     /* `table` writes what the command prints, and `residuals` the table of qis export --what residuals. A
-     * forward task has no residuals. */
+     * task that only simulates has no `residuals`. */
     TableWriter *table, *residuals;
 };
 
 /* Reads the problem and the settings from the record, and refuses settings that do not suit the problem. */
 bool task_view(const TaskType *task, Record *record, Problem *problem, Settings *settings, Error *error);
 
-/* The stages with which an engine of this type solves the task. There are some for any engine that the
- * planner has chosen. */
+/* The stages with which an engine of this type solves the task, or NULL. The result is never NULL for an
+ * engine that engine/planner.h has chosen. */
 const Stages *task_stages(const TaskType *task, const EngineType *engine);
 
 #endif

@@ -1,6 +1,7 @@
 #include "run/workers.h"
 
-/* Collective. Gives the other ranks their own parameters, arguments and result, from the pool. */
+/* Collective. Broadcasts the call's parameters and arguments. The ranks other than 0 allocate their copies,
+ * and space for a result, from the pool. */
 static bool share_call(const Engine *engine, EngineCall *call, Pool *pool, Error *error)
 {
     const Comm *comm = engine->comm;

@@ -4,7 +4,8 @@
 
 #include "run/task.h"
 
-/* On rank 0. The other ranks of the engine's communicator must be in workers_serve. */
+/* Called on rank 0: broadcasts the call, and computes the answer with the other ranks, which must be in
+ * workers_serve. */
 bool workers_call(const TaskType *task, Engine *engine, EngineCall *call, Error *error);
 
 /* On rank 0. Makes workers_serve return. */

@@ -1,4 +1,4 @@
-/* Declares the table of each task that list.def names. */
+/* Declares the TaskType of each task that list.def names. */
 #ifndef QIS_TASKS_TASKS_H
 #define QIS_TASKS_TASKS_H
 

@@ -78,7 +78,8 @@ static int report_outcome(Job *job, bool success, const Error *failure)
     if (status_is_final(status) || (success && status == STATUS_INTERRUPTED)) {
         Output output = {.file = stdout};
         is_printed = report_result(&job->record, &output, &error) &&
-                     (output_finish(&output, "the result", &error) || errno == EPIPE); /* as after `| head` */
+                     /* the pipe's reader has gone, as `head` does */
+                     (output_finish(&output, "the result", &error) || errno == EPIPE);
         for (size_t i = 0; report_warning(&job->record, i); i++)
             console_message("warning", report_warning(&job->record, i));
         is_printed = is_printed && (!status_is_met(status) || !job->command->finish ||
@@ -104,8 +105,8 @@ static int report_outcome(Job *job, bool success, const Error *failure)
     return code;
 }
 
-/* The watchdog calls this if the run is stuck in an evaluation: saves a checkpoint, and returns the exit
- * code. */
+/* Saves a checkpoint, reports the interruption and returns the exit code. The watchdog thread (signals.h)
+ * calls this if the run must stop but is stuck in an evaluation. */
 static int save_and_stop(Run *run)
 {
     Job *job = run->control.context;
@@ -117,8 +118,8 @@ static int save_and_stop(Run *run)
     return code;
 }
 
-/* MPI takes longer to start than a small problem takes to solve. So without a launcher, it is started only
- * for a distributed eigensolver. */
+/* MPI takes longer to start than a small problem takes to solve. So without a launcher such as mpirun, MPI is
+ * started only for a distributed eigensolver. */
 static bool start_mpi_if_needed(Job *job, Error *error)
 {
     const Eigensolver *solver;
@@ -165,7 +166,8 @@ static bool load_run(Job *job, char **words, Error *error)
     return status_is_final(run_status(&job->record)) || start_mpi_if_needed(job, error);
 }
 
-/* Collective. Starts each rank's watchdog with rank 0's deadline, and sets the BLAS threads. */
+/* Collective. Starts each rank's watchdog thread (signals.h) with rank 0's deadline, and sets the BLAS
+ * threads. */
 static bool start_watchdog_and_threads(void *context, Error *error)
 {
     Job *job = context;
@@ -178,8 +180,8 @@ static bool start_watchdog_and_threads(void *context, Error *error)
     return true;
 }
 
-/* A launcher may kill all processes when the first one fails, so the silent ones wait a second for the
- * message to be printed. */
+/* A launcher may kill all processes when the first one fails, so the processes that print nothing wait a
+ * second for the message to be printed. */
 int job_refuse_launcher(const Error *error)
 {
     if (launcher_makes_me_speak())

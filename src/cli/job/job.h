@@ -8,8 +8,8 @@
 /* Collective. Returns the same exit code on every rank. `words` is the whole command line. */
 int job_run(const Command *command, const Options *options, char **words);
 
-/* For a launcher that does not match the MPI library: one process prints the error, and all return the
- * exit code for bad usage. */
+/* Reports that the MPI launcher (mpirun or srun) does not match the MPI library. One process prints the
+ * error, and all return the exit code for bad usage. */
 int job_refuse_launcher(const Error *error);
 
 #endif

@@ -11,12 +11,20 @@
 
 #include "base/host.h"
 
-/* Seconds that the watchdog waits for an orderly stop, and between its checks. mpirun kills its ranks one
- * second after a TERM. */
-static const double GRACE_SECONDS_AFTER_TERM = 0.4, GRACE_SECONDS = 2.5, POLL_SECONDS = 0.05;
+/* How long the watchdog thread waits for an orderly stop after TERM or INT. mpirun kills its ranks one second
+ * after a TERM. */
+static const double GRACE_SECONDS_AFTER_TERM = 0.4;
+/* How long the watchdog waits for an orderly stop after any other signal, the stop file or the deadline. */
+static const double GRACE_SECONDS = 2.5;
+/* The interval at which the watchdog checks for a signal and the deadline. */
+static const double POLL_SECONDS = 0.05;
 
-/* Further seconds for rank 0 to write the run file, and the seconds between checks for the stop file. */
-static const double SAVE_SECONDS_AFTER_TERM = 0.35, SAVE_SECONDS = 2, STOP_FILE_POLL_SECONDS = 0.5;
+/* After TERM or INT and the grace period, the ranks wait this long for rank 0 to write the run file. */
+static const double SAVE_SECONDS_AFTER_TERM = 0.35;
+/* After any other cause and the grace period, the ranks wait this long for rank 0 to write the run file. */
+static const double SAVE_SECONDS = 2;
+/* The interval at which the watchdog looks for the stop file, by which the user asks for a stop. */
+static const double STOP_FILE_POLL_SECONDS = 0.5;
 
 /* Stands for the stop file where a signal's number is expected. */
 enum { STOP_FILE_SIGNAL = -1 };
@@ -26,7 +34,8 @@ static _Atomic double caught_at;
 
 static struct {
     pthread_t thread;
-    pthread_mutex_t record_lock; /* the main thread releases it only during an evaluation */
+    /* guards the run's record; the main thread releases it only during an evaluation */
+    pthread_mutex_t record_lock;
     atomic_bool is_watching;
     WatchdogSetup setup;
     char stop_path[PATH_MAX]; /* a copy, because the thread may outlive the Storage */
@@ -66,6 +75,8 @@ bool signals_stop_file_seen(void)
     return caught_signal == STOP_FILE_SIGNAL;
 }
 
+/* If the main thread is inside an evaluation, saves the run and ends the process. With several ranks, all
+ * exit at the time due + saving. */
 static void stop_if_stuck(double due, double saving)
 {
     if (pthread_mutex_trylock(&watchdog.record_lock) != 0)
@@ -106,7 +117,7 @@ bool watchdog_start(WatchdogSetup setup, Error *error)
     return code == 0 || FAIL(error, "a thread could not be started: %s", strerror(code));
 }
 
-/* The main thread keeps the lock, so the watchdog can do nothing more and need not be joined. */
+/* The main thread keeps record_lock, so the watchdog can do nothing more and need not be joined. */
 void watchdog_stop(void)
 {
     if (watchdog.is_watching)

@@ -5,8 +5,8 @@
 #include "tasks/learn/shot_inputs.h"
 #include "tasks/learn/shot_problem.h"
 
-/* Up to this many Pauli products, a caller of the library gets the covariance without asking, since it
- * costs less than reading the shots. */
+/* Up to this many Pauli products, a caller of the library gets the covariance of the means without asking,
+ * since computing it costs less than reading the shots. */
 enum { MOST_PRODUCTS_FOR_FREE_COVARIANCE = 300 };
 
 static void put_estimates(Output *output, const Table *table, const Lattice *lattice, const char *spins,

@@ -5,7 +5,8 @@
 #include "run/command.h"
 #include "tasks/common/inputs.h"
 
-/* Writes the names of a site's or bond's classes as one cell, separated by blanks in place of '|'. */
+/* Writes the classes of a site or bond as one cell of the table, with blanks in place of '|'. A class is a
+ * named set of sites or bonds, such as "nn" for nearest neighbours. */
 static bool put_classes(Output *output, const char *classes, Error *error)
 {
     SCOPED_POOL(scratch);

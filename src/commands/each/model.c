@@ -33,8 +33,9 @@ static bool set_parameters(SpinModel *model, const char *list, Error *error)
     return true;
 }
 
-/* Adds a row for each bond or site of the term, or one row for all if they are tied. Each row is parsed as
- * a term, so that the printed table is sure to be readable. */
+/* Adds a row for each bond or site that the term covers. With `is_tied`, adds one row for their sum, so that
+ * they share a coefficient. Each row is parsed as a term, so that the printed table is sure to be
+ * readable. */
 static bool add_rows(Table *table, const char *term, double coefficient, TableContext *context, bool is_tied,
                      Error *error)
 {

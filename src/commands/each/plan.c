@@ -4,12 +4,13 @@
 #include "engine/planner.h"
 #include "tasks/list.h"
 
-/* The task whose options were given, or else the first of the list, which is infer. */
+/* The task that the given options belong to, such as learn for --pairs. The default is the first of
+ * tasks/list.def, which is infer. */
 static const TaskType *planned_task(const Options *options)
 {
     const TaskType *task;
     for (size_t i = 0; (task = task_listed(i)); i++)
-        if (task->is_planned && task->is_planned(options))
+        if (task->matches_plan_options && task->matches_plan_options(options))
             return task;
     return task_listed(0);
 }

@@ -1,5 +1,6 @@
-/* qis boost: finds the lambda that minimises a partition function tr exp(lambda . F), or the weights
- * lambda of hypotheses that minimise their exponential or logistic loss over labelled examples. */
+/* qis boost: finds the coefficients lambda_j of given operators F_j that minimise the partition function tr
+ * exp(sum_j lambda_j F_j). With --examples, the lambda_j are the weights of classifiers ("hypotheses"), and
+ * minimise the exponential or logistic loss over labelled examples. */
 #include "run/task.h"
 #include "tasks/boost/examples.h"
 #include "tasks/common/inputs.h"
@@ -20,7 +21,8 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
            examples_read(record, &task_boost.problem, &source, divergence, notes, error);
 }
 
-/* The engine's potential is the mean loss per state or example. The summary reports the total. */
+/* The search minimises the mean loss per state or example, `progress->potential`. The summary reports the
+ * total loss, which is the mean times the number of states or examples. */
 static void store_results(const TaskRun *run, Status status)
 {
     const Problem *problem = run->problem;

@@ -7,10 +7,12 @@
 #include "base/random.h"
 #include "engine/planner.h"
 
-/* The longest chains that the benchmark uses. Each takes a fraction of a second, and is long enough to be
+/* The sites of the longest spin chain that the benchmark uses for dense diagonalisation, for the Chebyshev
+ * series and for classical spins. Each chain takes a fraction of a second, and is long enough to be
  * typical. */
-enum { TIMED_DENSE_SITES = 10, TIMED_SERIES_SITES = 14, TIMED_CLASSICAL_SITES = 18 };
+enum { TIMED_DENSE_SITES = 10, TIMED_CHEBYSHEV_SITES = 14, TIMED_CLASSICAL_SITES = 18 };
 
+/* The benchmark is repeated until it has taken this long. */
 static const double TIMING_SECONDS = 0.03;
 
 /* Stops an evaluation at its first progress report, and keeps the fraction that was done. */
@@ -43,7 +45,7 @@ bool forecast_time_factor(const Plan *plan, EngineOptions options, double *time_
     SCOPED_POOL(scratch);
     const int most = plan->is_classical ? TIMED_CLASSICAL_SITES
                      : plan->solver     ? TIMED_DENSE_SITES
-                                        : TIMED_SERIES_SITES;
+                                        : TIMED_CHEBYSHEV_SITES;
     double lambda[4 * TIMED_CLASSICAL_SITES], fraction = 1;
     Problem chain = {.direction = DIRECTION_FORWARD,
                      .divergence = &divergence_kl,

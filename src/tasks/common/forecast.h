@@ -5,14 +5,15 @@
 
 #include "run/task.h"
 
-/* Measures this machine's time over that of the cost model's reference core, on a small spin chain with
- * the plan's kind of arithmetic. */
+/* Measures time_factor = (time on this machine) / (time by the cost model), on a small spin chain with the
+ * same kind of arithmetic as the plan. */
 bool forecast_time_factor(const Plan *plan, EngineOptions options, double *time_factor, Error *error);
 
-/* The bytes that a rank would have on machines like this one. */
+/* The memory of one rank in bytes, if the ranks fill nodes like this machine with one rank per core. */
 double forecast_memory_per_rank(const Forecast *forecast);
 
-/* Puts the engine, the layout, the memory and the time of an evaluation into the summary. */
+/* Puts the engine, the process grid, the symmetry sectors, the memory and the time of an evaluation into the
+ * summary. */
 void forecast_put_plan(const Forecast *forecast, const Plan *plan);
 
 /* Puts total_time into the summary, as in "about 2 min for 15 evaluations". */

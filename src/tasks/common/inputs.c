@@ -10,8 +10,8 @@
 #include "io/terms/spin_text.h"
 #include "tasks/common/start_table.h"
 
-/* The folder of lattices relative to the running program or library, which finds them even in an
- * installation that has been moved. */
+/* The folder ../share/qis/lattices, relative to the running program or library. This finds the lattice files
+ * even in an installation that has been moved. */
 static const char *lattices_beside_code(Pool *pool)
 {
     static const char own_data = 0;
@@ -47,7 +47,7 @@ static bool check_standard_input(const Options *options, Error *error)
 {
     size_t readers = options->operand && text_equal(options->operand, "-");
     for (size_t i = 0; i < options->further_count; i++)
-        readers += text_equal(options->further[i], "-");
+        readers += text_equal(options->further_operands[i], "-");
     for (OptionId id = 0; id < OPTION_COUNT; id++)
         readers += option_table[id].kind == VALUE_PATH && options->values[id] &&
                    text_equal(options->values[id], "-");

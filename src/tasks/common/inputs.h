@@ -7,7 +7,7 @@
 
 typedef struct {
     Pool pool;
-    TableContext context;
+    TableContext context; /* the lattice, spins and sites that all tables of a command share */
 } Inputs;
 
 bool inputs_open(Inputs *inputs, const Options *options, Notes *notes, Error *error);
@@ -18,8 +18,8 @@ void inputs_close(Inputs *inputs);
 bool inputs_read_spins(const Options *options, const ProblemType *type, const Divergence *divergence,
                        Record *record, Notes *notes, Error *error);
 
-/* As inputs_read_spins, for a table that has been read already. The caller sets the kind of problem, the
- * divergence, the table and any prior of `input`, and the options fill in the rest. */
+/* Stores a problem whose main table has been read already. The caller sets `type`, `divergence`, `table` and
+ * perhaps `prior` in `input`; this function fills in the rest from the options. */
 bool inputs_store_spins(Inputs *inputs, const Options *options, SpinInput input, Record *record,
                         Error *error);
 

@@ -27,7 +27,8 @@ size_t *table_sort_by_term(const Table *table, Pool *pool)
     return rows;
 }
 
-static bool check_repeats(const Table *table, const Problem *problem, Error *error)
+/* Refuses a term that is listed twice with values or bounds that contradict each other. */
+static bool check_repeated_terms(const Table *table, const Problem *problem, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t *rows = table_sort_by_term(table, &scratch);
@@ -47,7 +48,8 @@ static bool check_repeats(const Table *table, const Problem *problem, Error *err
     return true;
 }
 
-static bool check_ranges(const Table *table, const Problem *problem, Error *error)
+/* Refuses a value that lies outside the spectral range of its term. */
+static bool check_spectral_ranges(const Table *table, const Problem *problem, Error *error)
 {
     for (size_t j = 0; j < table->count; j++) {
         Interval range;
@@ -115,8 +117,8 @@ static bool store_bounds(Record *record, const SpinInput *input, Error *error)
     return true;
 }
 
-/* Stores terms under `group`. If the problem has site labels, `new_place` renumbers the sites in use as 0,
- * 1, 2, ...; otherwise it is NULL. */
+/* Stores terms under the path `group`. If the sites in use are renumbered as 0, 1, 2, ..., new_place[i] is
+ * the new index of the site with the index i; otherwise `new_place` is NULL. */
 static bool store_terms(Record *record, const TermList *terms, const char *group, const int *new_place,
                         Error *error)
 {
@@ -161,7 +163,8 @@ static bool predicts_averages(const SpinInput *input)
     return input->type->direction == DIRECTION_FORWARD && input->type->measured == MEASURED_AVERAGES;
 }
 
-/* Whether the table only lists terms, over whose coefficients tr exp(lambda . F) is minimised. */
+/* Whether the table only lists terms F_j, and the task is to minimise tr exp(sum_j lambda_j F_j), as in qis
+ * boost. */
 static bool minimises_trace(const SpinInput *input)
 {
     return input->type->potential == POTENTIAL_MEAN_TRACE;
@@ -277,9 +280,9 @@ static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Err
     return true;
 }
 
-/* Data in single precision can lie just outside a term's range, or just off the value of a constant term.
- * Such values are moved into the range. */
-static bool round_into_ranges(Record *record, const Table *table, Notes *notes, Error *error)
+/* Data in single precision can lie just outside a term's spectral range, or just off the value of a constant
+ * term. Such values are moved into the range. */
+static bool clamp_rounded_values(Record *record, const Table *table, Notes *notes, Error *error)
 {
     double *targets = record_require(record, "problem/targets", ENTRY_REAL, table->count);
     size_t rounded = 0;
@@ -319,8 +322,8 @@ bool spin_problem_store(Record *record, const SpinInput *input, const TableConte
     Problem problem;
     if (fits_thermal_state(input) && input->type->measured == MEASURED_AVERAGES)
         TRY(store_errors(record, input, context, error) && store_bounds(record, input, error) &&
-            round_into_ranges(record, table, context->notes, error) &&
-            problem_view(&problem, input->type, record, error) && check_ranges(table, &problem, error) &&
-            check_repeats(table, &problem, error));
+            clamp_rounded_values(record, table, context->notes, error) &&
+            problem_view(&problem, input->type, record, error) &&
+            check_spectral_ranges(table, &problem, error) && check_repeated_terms(table, &problem, error));
     return record_check(record, error);
 }

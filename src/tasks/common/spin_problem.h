@@ -10,15 +10,15 @@ typedef struct {
     const ProblemType *type;
     const Divergence *divergence;
     double beta;
-    bool is_beta_given; /* by --beta; otherwise a column of the tables may set beta */
-    const Table *table;
+    bool is_beta_given;     /* whether --beta was given; otherwise a column of the tables may set beta */
+    const Table *table;     /* the main input: measured values, a Hamiltonian, or a list of terms */
     const Table *prior;     /* the known part of the Hamiltonian, or NULL */
     const Table *observed;  /* the terms to simulate, or the data held out from a fit; or NULL */
     const char *covariance; /* the path of a covariance file, or NULL */
     /* The table was estimated from shots, so --covariance, --slack and --shots do not apply to it. */
     bool is_of_records;
-    double slack; /* the allowed deviation from each value, in its errors; negative for none */
-    bool refits;
+    double slack; /* the deviation allowed from each value, in units of its error; negative for none */
+    bool refits;  /* --refit: fit the terms that --slack leaves nonzero again, without slack */
     double shots; /* the number of shots to simulate, or 0 for exact values */
 } SpinInput;
 

@@ -4,8 +4,8 @@
 
 #include "tasks/common/spin_problem.h"
 
-/* Finds the first row of the data that has the term of a row of the start, by binary search. Returns
- * data->count if there is none. */
+/* Finds the first row of `data` with the same term as row `row` of `start`, by binary search in `sorted`, the
+ * data's row indices in the order of their terms. Returns data->count if there is none. */
 static size_t find_row(const Table *data, const size_t *sorted, const Table *start, size_t row)
 {
     size_t low = 0;
@@ -74,8 +74,8 @@ bool start_table_store(Record *record, const char *path, const Table *data, cons
                        Error *error)
 {
     SCOPED_TABLE(start);
-    /* The start is read with a copy of the context, so that sites which only it names do not join the
-     * problem. */
+    /* The table of --start is read with a copy of the context, so that sites which only this table names do
+     * not join the problem. */
     AT_SCOPE_END(free_own_sites) TableContext own = *context;
     own.pool = (Pool){0};
     own.sites = (SiteMap){0};

@@ -5,8 +5,9 @@
 #include "base/record.h"
 #include "io/tables/table.h"
 
-/* Stores problem/guess = -beta * coefficient for each term of the data, so the problem must already have
- * its beta. The path "zero" means a guess of zeros. Terms that only one of the two tables has get a note. */
+/* Stores problem/guess = -beta * coefficient for each term of the data. The record must already hold
+ * problem/beta. The path "zero" means a guess of zeros. Terms that only one of the two tables has get a
+ * note. */
 bool start_table_store(Record *record, const char *path, const Table *data, const TableContext *context,
                        Error *error);
 

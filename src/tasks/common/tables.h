@@ -11,18 +11,19 @@ typedef struct {
     const char *numbers, *errors;
 } TermColumns;
 
-/* Writes the columns term and the numbers, then error and truncation if the record has them. If no state has
- * the data's values, the numbers are the witness that proves it. */
+/* Writes a table with the columns "term" and `columns.title`, then "error" and "truncation" if the record has
+ * them. If no state has the data's values, the numbers are instead the coefficients of a "witness": a sum of
+ * terms whose measured value no state can have. */
 bool table_of_terms(Record *record, TermColumns columns, Output *output, Error *error);
 
-/* The fitted coefficients of the Hamiltonian, or lambda = -beta times them. */
+/* These write the fitted coefficients of the Hamiltonian, or lambda = -beta * coefficient. */
 TableWriter table_of_coefficients, table_of_lambda;
 
-/* The targets, the fitted averages and their differences. */
+/* Writes each term's measured value, its fitted average and their difference. */
 TableWriter table_of_residuals;
 
-/* Adds the summary line "spins" unless all spins are 1/2, which a reader of the table would otherwise
- * assume. */
+/* Adds the summary line "spins" if any spin is above 1/2. Without that line, a table is read as one of spins
+ * 1/2. */
 void table_put_spins(const Record *record, const Problem *problem, Output *output);
 
 #endif

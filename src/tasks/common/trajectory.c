@@ -7,10 +7,11 @@ static const char *const column_paths[COLUMNS] = {"trajectory/iteration", "traje
                                                   "trajectory/objective", "trajectory/seconds",
                                                   "trajectory/lambda"};
 
+/* The number of rows kept is MOST_NUMBERS / parameters, usually clamped to FEWEST_ROWS..MOST_ROWS. */
 enum { FEWEST_ROWS = 256, MOST_ROWS = 1 << 15, MOST_NUMBERS = 1 << 20 };
 
 /* The most rows that are kept for `count` parameters. A large system gets fewer, but at least the 16 that
- * thinning needs. */
+ * thin_rows needs. */
 static size_t most_rows(size_t count)
 {
     const size_t fewest = size_min(FEWEST_ROWS, size_max(16, 32 * (size_t)MOST_NUMBERS / count));

@@ -15,7 +15,7 @@ bool trajectory_clear(Record *record, Error *error);
 typedef struct {
     int64_t iteration;
     double residual, objective;
-    const double *lambda; /* as many parameters as trajectory_open was told */
+    const double *lambda; /* the parameters; their number is the `count` of trajectory_open */
 } Iterate;
 
 /* Adds a row, with the run's time so far, to the trajectory in the evaluator's record. */

@@ -6,8 +6,8 @@
 #include "tasks/curve/curve_report.h"
 #include "tasks/curve/refinement.h"
 
-/* With a fixed --order, a warning names the points whose truncation error exceeds this fraction of the
- * curve's root mean square, or exceeds the noise. */
+/* With a fixed --order of the cluster expansion, a warning names the points whose truncation error exceeds
+ * this fraction of the curve's root mean square, or exceeds the error that --noise adds. */
 static const double TRUNCATION_WARNING_LEVEL = 1e-3;
 
 static bool store_curve(const Refinement *refinement, const CurveAnswer *answer, const double *sizes,
@@ -64,8 +64,8 @@ static bool simulate_curve(TaskRun *run, Error *error)
         TRY(refinement_advance(&refinement, raises_order, raises_nodes, &has_changed, error));
     } while (has_changed);
     run->status = refinement.is_order_stuck || refinement.are_nodes_stuck ? STATUS_STALLED : STATUS_CONVERGED;
-    TRY(refinement_name_points(&refinement, &answer, goals, true, warnings, error) &&
-        refinement_name_points(&refinement, &answer, goals, false, warnings, error));
+    TRY(refinement_warn_of_points(&refinement, &answer, goals, true, warnings, error) &&
+        refinement_warn_of_points(&refinement, &answer, goals, false, warnings, error));
     refinement_explain(&refinement, warnings);
     return store_curve(&refinement, &answer, sizes, error);
 }

@@ -74,8 +74,9 @@ static void fix_rows_without_error(const CurveInput *input)
         }
 }
 
-/* Reads the units, the sites per mole and the axis from the model's comments and from the options. The
- * output of a fit states them in comments, so that it gives the same curves again. */
+/* Reads the units, the sites per mole and the field's axis from the options and from the model file's
+ * comments, such as "# units: K". The output of a fit has those comments, so that it gives the same curves
+ * when read as a model. */
 static bool read_settings(CurveInput *input, const Options *options, Error *error)
 {
     const Statement *stated = input->table->statements;
@@ -100,7 +101,7 @@ static bool read_settings(CurveInput *input, const Options *options, Error *erro
 
 /* Resolves a conflict between a curve file and --axis or --per. In a fit the file wins, since it says how
  * the curve was measured. In a simulation the options win. */
-static void resolve_conflicts(const CurveInput *input, const Options *options, CurveFile *curve)
+static void resolve_axis_and_per(const CurveInput *input, const Options *options, CurveFile *curve)
 {
     Notes *notes = input->context.tables->notes;
     const bool yields = input->type->direction == DIRECTION_FORWARD;
@@ -113,7 +114,8 @@ static void resolve_conflicts(const CurveInput *input, const Options *options, C
     curve->per = yields && options->values[OPTION_PER] ? 0 : curve->per;
 }
 
-static bool observe_couplings(CurveInput *input, Error *error)
+/* Makes the model's coupling terms the operators whose thermal averages the curve gives. */
+static bool observe_coupling_terms(CurveInput *input, Error *error)
 {
     TermReader reader = table_term_reader(input->context.tables);
     const Table *table = input->table;
@@ -123,14 +125,15 @@ static bool observe_couplings(CurveInput *input, Error *error)
     return true;
 }
 
-static bool make_grid(CurveInput *input, const Options *options, Error *error)
+/* Makes the points of a simulated curve from --curve, --temperature and --field. */
+static bool make_curve_points(CurveInput *input, const Options *options, Error *error)
 {
     const char *const *values = options->values;
     const CurveHeading heading = heading_read(values[OPTION_CURVE]);
     return (heading.role != ROLE_QUANTITY || heading.quantity != QUANTITY_VALUE ||
             (values[OPTION_OBSERVE] ? table_read(&input->context.observed, values[OPTION_OBSERVE],
                                                  TABLE_TERMS, input->context.tables, error)
-                                    : observe_couplings(input, error))) &&
+                                    : observe_coupling_terms(input, error))) &&
            curve_grid_make(input->curves, values[OPTION_CURVE], values[OPTION_TEMPERATURE],
                            values[OPTION_FIELD], &input->context, error);
 }
@@ -139,17 +142,18 @@ static bool read_curves(CurveInput *input, const Options *options, Pool *pool, E
 {
     const bool is_fit = input->type->direction == DIRECTION_INVERSE;
     const size_t count = is_fit ? options->further_count : 1;
-    const char *const *paths = is_fit ? options->further : &options->values[OPTION_LIKE];
+    const char *const *paths = is_fit ? options->further_operands : &options->values[OPTION_LIKE];
     input->curves = ALLOC(pool, CurveFile, count);
     TRY(pool_check(pool, error));
     while (input->count < count) {
         CurveFile *curve = &input->curves[input->count];
         const char *path = paths[input->count++];
-        TRY(path ? curve_file_read(curve, path, &input->context, error) : make_grid(input, options, error));
+        TRY(path ? curve_file_read(curve, path, &input->context, error)
+                 : make_curve_points(input, options, error));
         for (size_t c = 0; c + 1 < input->count; c++)
             if (text_equal(paths[c], path))
                 notes_add(input->context.tables->notes, "%s is given twice, so its points count twice", path);
-        resolve_conflicts(input, options, curve);
+        resolve_axis_and_per(input, options, curve);
     }
     return !options->values[OPTION_OBSERVE] ||
            (options->values[OPTION_CURVE] && input->context.observed.count) ||

@@ -8,6 +8,7 @@
 #include "io/terms/parameter.h"
 #include "io/text/number.h"
 
+/* The most sites that no term names, and that would be added as free spins. */
 enum { MOST_FREE_SITES = 1000 };
 
 static bool assign_g_factor(CurveModel *model, TableContext *context, int64_t site, size_t row, Error *error)
@@ -18,12 +19,14 @@ static bool assign_g_factor(CurveModel *model, TableContext *context, int64_t si
         return REFUSE(error, "it names site %lld, but there are %lld sites, counted from 0", (long long)site,
                       (long long)sites);
     TRY(site_map_add(&context->sites, site, &place, error) &&
-        RESERVE(&model->pool, model->given, model->count + 1, error));
-    model->given[model->count++] = (struct GivenG){site, (int64_t)row};
+        RESERVE(&model->pool, model->site_g_rows, model->site_g_count + 1, error));
+    model->site_g_rows[model->site_g_count++] = (struct SiteGRow){site, (int64_t)row};
     return true;
 }
 
-static bool read_g_class(CurveModel *model, TableContext *context, const char *name, size_t row, Error *error)
+/* Assigns the g factor of `row` to the lattice's sites of the class `name`, as "g@A" does for the class A. */
+static bool assign_g_to_class(CurveModel *model, TableContext *context, const char *name, size_t row,
+                              Error *error)
 {
     const Lattice *lattice = &context->lattice;
     int sites[2];
@@ -35,9 +38,11 @@ static bool read_g_class(CurveModel *model, TableContext *context, const char *n
     return true;
 }
 
-static bool read_g_sites(CurveModel *model, TableContext *context, const char *text, size_t row, Error *error)
+/* Assigns the g factor of `row` to the sites that `text` lists, such as "(0 3)". */
+static bool assign_g_to_listed_sites(CurveModel *model, TableContext *context, const char *text, size_t row,
+                                     Error *error)
 {
-    const size_t before = model->count;
+    const size_t before = model->site_g_count;
     if (context->lattice.torus.sites)
         return REFUSE(error, "on an infinite lattice the sites of a g factor are a class, as in g@A");
     for (text++; *(text += strspn(text, " ,;")) && !strchr(")]", *text);) {
@@ -49,10 +54,12 @@ static bool read_g_sites(CurveModel *model, TableContext *context, const char *t
             assign_g_factor(model, context, (int64_t)site, row, error));
         text += length;
     }
-    return (*text && !text[1] && model->count > before) ||
+    return (*text && !text[1] && model->site_g_count > before) ||
            REFUSE(error, "write the sites of a g factor as in g(0 3)");
 }
 
+/* Reads the unit that may follow a parameter's name, as in "chi0 [m3/mol]". `rest` is the text after the
+ * name. */
 static bool read_parameter_unit(CurveModel *model, RowKind kind, const char *rest, bool has_units,
                                 Error *error)
 {
@@ -76,8 +83,8 @@ static bool read_row(CurveModel *model, const Table *table, TableContext *contex
     if (kind == ROW_COUPLING)
         return true;
     if (kind == ROW_G && *rest)
-        return (*rest == '@' ? read_g_class : read_g_sites)(model, context, rest + (*rest == '@'), row,
-                                                            error);
+        return (*rest == '@' ? assign_g_to_class
+                             : assign_g_to_listed_sites)(model, context, rest + (*rest == '@'), row, error);
     if (first_lines[kind])
         return REFUSE(error, "line %zu has given it already", first_lines[kind]);
     first_lines[kind] = table->lines[row];
@@ -87,7 +94,7 @@ static bool read_row(CurveModel *model, const Table *table, TableContext *contex
 
 static int by_site(const void *one, const void *other)
 {
-    const struct GivenG *a = one, *b = other;
+    const struct SiteGRow *a = one, *b = other;
     return (a->site > b->site) - (a->site < b->site);
 }
 
@@ -95,7 +102,7 @@ bool curve_model_read(CurveModel *model, const Table *table, TableContext *conte
                       Error *error)
 {
     size_t first_lines[ROW_KINDS] = {0};
-    *model = (CurveModel){.chi0_scale = 1, .coupled_sites = context->sites.count, .common_g_row = -1};
+    *model = (CurveModel){.chi0_scale = 1, .coupled_site_count = context->sites.count, .common_g_row = -1};
     model->kinds = ALLOC(&model->pool, int64_t, table->count);
     TRY(pool_check(&model->pool, error));
     if (table->has_beta)
@@ -105,13 +112,13 @@ bool curve_model_read(CurveModel *model, const Table *table, TableContext *conte
         TRY(read_row(model, table, context, row, has_units, first_lines, error) ||
             WITHIN(error, "%s:%zu: the row '%.60s' cannot be used: ", table->name, table->lines[row],
                    table->labels[row]));
-    if (model->count)
-        qsort(model->given, model->count, sizeof *model->given, by_site);
-    for (size_t i = 1; i < model->count; i++)
-        if (model->given[i].site == model->given[i - 1].site)
+    if (model->site_g_count)
+        qsort(model->site_g_rows, model->site_g_count, sizeof *model->site_g_rows, by_site);
+    for (size_t i = 1; i < model->site_g_count; i++)
+        if (model->site_g_rows[i].site == model->site_g_rows[i - 1].site)
             return REFUSE(error, "%s:%zu: site %lld has a g factor on line %zu too", table->name,
-                          table->lines[model->given[i].row], (long long)model->given[i].site,
-                          table->lines[model->given[i - 1].row]);
+                          table->lines[model->site_g_rows[i].row], (long long)model->site_g_rows[i].site,
+                          table->lines[model->site_g_rows[i - 1].row]);
     return true;
 }
 
@@ -119,14 +126,14 @@ static void note_free_sites(const CurveModel *model, const Table *table, const T
 {
     const SiteMap *sites = &context->sites;
     LongText names = {""};
-    for (int i = model->coupled_sites; i < sites->count && i < model->coupled_sites + 8; i++)
+    for (int i = model->coupled_site_count; i < sites->count && i < model->coupled_site_count + 8; i++)
         list_text_add(&names, format_number(sites->named[i].site).text);
-    if (model->coupled_sites && model->coupled_sites < sites->count)
+    if (model->coupled_site_count && model->coupled_site_count < sites->count)
         notes_add(context->notes, "%s: no term names the site%s %s%s, so the curves include %s%s",
-                  table->name, sites->count > model->coupled_sites + 1 ? "s" : "", names.text,
-                  sites->count > model->coupled_sites + 8 ? " and more" : "",
-                  sites->count > model->coupled_sites + 1 ? "free spins" : "a free spin",
-                  sites->named[model->coupled_sites].site == 0
+                  table->name, sites->count > model->coupled_site_count + 1 ? "s" : "", names.text,
+                  sites->count > model->coupled_site_count + 8 ? " and more" : "",
+                  sites->count > model->coupled_site_count + 1 ? "free spins" : "a free spin",
+                  sites->named[model->coupled_site_count].site == 0
                       ? ". Sites count from 0, not 1; --sites used leaves out what is never named"
                       : "");
 }
@@ -164,12 +171,12 @@ bool curve_model_store(const CurveModel *model, const Table *table, const TableC
     record_put_real(record, "problem/chi0_scale", model->chi0_scale);
     TRY(record_check(record, error));
     for (size_t place = 0, next = 0; place < sites; place++)
-        rows[place] =
-            next < model->count && model->given[next].site == (labels ? labels[place] : (int64_t)place)
-                ? model->given[next++].row
-                : model->common_g_row;
-    if (model->count && model->count < sites && model->common_g_row < 0)
+        rows[place] = next < model->site_g_count &&
+                              model->site_g_rows[next].site == (labels ? labels[place] : (int64_t)place)
+                          ? model->site_g_rows[next++].row
+                          : model->common_g_row;
+    if (model->site_g_count && model->site_g_count < sites && model->common_g_row < 0)
         notes_add(context->notes, "%s: %zu of the sites have no g factor, so theirs is %d", table->name,
-                  sites - model->count, DEFAULT_G);
+                  sites - model->site_g_count, DEFAULT_G);
     return true;
 }

@@ -4,7 +4,8 @@
 #include "model/curves/corrections.h"
 #include "tasks/common/spin_problem.h"
 
-/* A free Weiss temperature stays below this fraction of the lowest temperature of any susceptibility. */
+/* A fitted Weiss temperature theta stays below this fraction of the lowest temperature of any susceptibility,
+ * so that T / (T - theta) stays finite. */
 static const double MOST_THETA_FRACTION = 1 - 1e-6;
 
 static const char CONVENTION[] =
@@ -28,8 +29,8 @@ static const char *title_of(const CurveHeading *heading, Pool *pool)
                                  : heading_name(heading);
 }
 
-/* Stores what describes each curve. File names are stored outside problem/, so that a run can be resumed
- * from another folder. */
+/* Stores each curve's quantity, unit, sites per mole, column titles and file name. File names are stored
+ * outside problem/, so that a run can be resumed from another folder. */
 static bool store_curves(Record *record, const CurveInput *input, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -130,7 +131,10 @@ static bool check_points(const Problem *problem, const CurveInput *input, const 
                   input->table->name, curves->free_count, curves->count, curves->count == 1 ? "" : "s");
 }
 
-static bool check_corrections(Record *record, const Problem *problem, const CurveInput *input, Error *error)
+/* Keeps the Weiss temperature theta below the lowest temperature, by refusing a first guess above it and
+ * lowering theta's upper bound. Warns where theta or chi0 may not act as the user expects. */
+static bool limit_theta_and_warn(Record *record, const Problem *problem, const CurveInput *input,
+                                 Error *error)
 {
     const Curves *curves = &problem->curves;
     const Table *table = input->table;
@@ -211,8 +215,8 @@ static bool store_summary(Record *record, const CurveInput *input, Error *error)
     return true;
 }
 
-/* A simulation has every row fixed. Curves hardly distinguish g from -g, so a positive g without a lower
- * bound gets the bound 0. */
+/* Stores the lower and upper bound of each parameter; in a simulation both equal its value. Curves hardly
+ * distinguish g from -g, so a positive g without a lower bound gets the bound 0. */
 static void store_bounds(Record *record, const CurveInput *input)
 {
     const Table *table = input->table;
@@ -248,5 +252,5 @@ bool curve_problem_store(Record *record, CurveInput *input, Error *error)
     Problem problem;
     return problem_view(&problem, input->type, record, error) &&
            check_points(&problem, input, record_find(record, "curves/line")->data, error) &&
-           check_corrections(record, &problem, input, error);
+           limit_theta_and_warn(record, &problem, input, error);
 }

@@ -8,10 +8,10 @@
 
 typedef struct {
     const ProblemType *type;
-    Table *table;
+    Table *table; /* the model: a row for each coupling, g factor or correction */
     CurveModel model;
     CurveContext context;
-    size_t count;
+    size_t count; /* the number of curves */
     CurveFile *curves;
 
     const char *units; /* the name of the model's unit of energy, or NULL for pure numbers */

@@ -12,7 +12,10 @@ static const Entry *require_texts(Record *record, const char *name, size_t count
 }
 
 typedef struct {
+    /* The titles of each curve's columns of quantity, temperature and field, and the labels of any terms
+     * whose averages the curves give. */
     const Entry *titles, *temperature_titles, *field_titles, *terms;
+    /* For each point: the temperature and field as the user gave them, and the model's value. */
     const double *temperatures, *fields, *model;
 } PointColumns;
 

@@ -7,17 +7,22 @@
 
 #define RESOLUTION_ENTRY "checkpoint/curves/fineness"
 
-/* The first order is the highest, up to MOST_FIRST_ORDER, whose evaluation takes at most NEGLIGIBLE_WORK
- * core-seconds. Up to LEAST_USEFUL_ORDER it may take 100 times as long, since lower orders say too little
- * about the truncation error. */
+/* The cluster expansion starts at the highest order whose evaluation takes at most this many core-seconds. */
 static const double NEGLIGIBLE_WORK = 0.03;
-enum { LEAST_USEFUL_ORDER = 4, MOST_FIRST_ORDER = 8, MOST_NODES = 128 };
+/* Up to this order, a first evaluation may take 100 * NEGLIGIBLE_WORK, since lower orders say too little
+ * about the truncation error. */
+enum { LEAST_USEFUL_ORDER = 4 };
+/* The highest order at which the expansion may start. */
+enum { MOST_FIRST_ORDER = 8 };
+/* The most quadrature nodes per angle of the powder average. */
+enum { MOST_NODES = 128 };
 
-/* The expected number of evaluations at each resolution, including the one that estimates the errors. */
+/* The expected number of evaluations at each resolution in a fit and in a simulation, including the one that
+ * estimates the errors. */
 static const double EVALUATIONS_OF_FIT = 6, EVALUATIONS_OF_CURVE = 2;
 
-/* Without --max-work, a powder average may always take this many times the work that it takes with the
- * fewest nodes. */
+/* Without --max-work, the budget of core-seconds for a powder average is at least this factor times its cost
+ * at the coarsest resolution. */
 static const double POWDER_WORK_FACTOR = 10;
 
 static const ExpansionOptions *options_of(const Refinement *self)
@@ -111,6 +116,7 @@ bool refinement_open(Refinement *self, bool *has_changed, Error *error)
     return checkpoint_resolution(self, error);
 }
 
+/* Adopts the resolution `finer` if its cost is within the budget, and otherwise sets `is_stuck`. */
 static bool try_finer(Refinement *self, Resolution finer, bool *is_stuck, bool *has_changed, Error *error)
 {
     double work, budget;
@@ -168,15 +174,15 @@ bool refinement_store(const Refinement *self, const CurveAnswer *answer, const c
     return record_check(record, error);
 }
 
-static const Entry *texts_of(const Refinement *self, const char *name)
+static const Entry *per_curve_texts(const Refinement *self, const char *name)
 {
     return record_optional(self->record, name, ENTRY_TEXT, self->engine->problem->curves.curve_count)
                ? record_find(self->record, name)
                : NULL;
 }
 
-/* Adds one warning that says, for each curve, which of its points are marked, with the `complaint` about
- * them. */
+/* Adds one warning that gives, for each curve, the number and the temperatures of the points i with
+ * is_marked[i]. `complaint` says what is wrong with them, such as "too cold for ...". */
 static bool warn_of_marked_points(const Refinement *self, const bool *is_marked, const char *complaint,
                                   Notes *warnings, Error *error)
 {
@@ -185,8 +191,8 @@ static bool warn_of_marked_points(const Refinement *self, const bool *is_marked,
     const double *given =
         record_optional(self->record, "problem/points/temperature", ENTRY_REAL, curves->count);
     const int64_t *lines = record_optional(self->record, "curves/line", ENTRY_INTEGER, curves->count);
-    const Entry *names = texts_of(self, "curves/name"),
-                *titles = texts_of(self, "problem/curves/temperature_title");
+    const Entry *names = per_curve_texts(self, "curves/name"),
+                *titles = per_curve_texts(self, "problem/curves/temperature_title");
     const char *text = "";
     if (!given || !lines || !names || !titles)
         return true;
@@ -216,8 +222,8 @@ static bool warn_of_marked_points(const Refinement *self, const bool *is_marked,
     return true;
 }
 
-bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, const double *goals,
-                            bool blames_order, Notes *warnings, Error *error)
+bool refinement_warn_of_points(const Refinement *self, const CurveAnswer *answer, const double *goals,
+                               bool blames_order, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = self->engine->problem->curves.count;
@@ -239,7 +245,8 @@ bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, c
     return warn_of_marked_points(self, is_marked, complaint, warnings, error);
 }
 
-bool refinement_name_left_out(const Refinement *self, const bool *is_left_out, Notes *warnings, Error *error)
+bool refinement_warn_of_left_out(const Refinement *self, const bool *is_left_out, Notes *warnings,
+                                 Error *error)
 {
     char complaint[160];
     snprintf(complaint, sizeof complaint,

@@ -2,14 +2,17 @@
 
 #include "base/vector.h"
 
-/* Where chi^2 is a parabola, it rises by 9 over three error bars. A rise of less than 4 gets a warning. */
-static const double PROBE_ERROR_BARS = 3, LEAST_CHI2_RISE = 4;
+/* chi^2 is evaluated this many error bars away from the minimum. A parabolic chi^2 rises by 3^2 = 9 there. */
+static const double PROBE_ERROR_BARS = 3;
+/* A smaller rise of chi^2 than this, at PROBE_ERROR_BARS from the minimum, gets a warning. */
+static const double LEAST_CHI2_RISE = 4;
 
-/* Error bars below this fraction of their parameter's scale are trusted without a check. */
+/* Error bars below this fraction of their parameter's scale, max(|value|, natural unit), are trusted without
+ * a check. */
 static const double TRUSTED_RELATIVE_ERROR = 0.03;
 
 /* At most four parameters are checked, each on both sides. */
-enum { MOST_CHECKED = 4, SIDES = 2 };
+enum { MOST_CHECKED_PARAMETERS = 4, SIDES = 2 };
 
 /* The error bar of parameter j over its scale. It is 0 if that ratio is 1 or more, because such a
  * parameter gets another warning. */
@@ -20,7 +23,7 @@ static double relative_error(const FitCovariance *fit, size_t j)
 }
 
 /* Lists the parameters with the widest relative error bars, widest first, and returns their number. */
-static size_t choose_widest(const FitCovariance *fit, size_t chosen[MOST_CHECKED + 1])
+static size_t choose_largest_errors(const FitCovariance *fit, size_t chosen[MOST_CHECKED_PARAMETERS + 1])
 {
     size_t count = 0;
     for (size_t j = 0; j < fit->problem->curves.free_count; j++) {
@@ -30,7 +33,7 @@ static size_t choose_widest(const FitCovariance *fit, size_t chosen[MOST_CHECKED
         for (; place > 0 && relative_error(fit, chosen[place - 1]) < relative_error(fit, j); place--)
             chosen[place] = chosen[place - 1];
         chosen[place] = j;
-        count += count < MOST_CHECKED;
+        count += count < MOST_CHECKED_PARAMETERS;
     }
     return count;
 }
@@ -55,10 +58,10 @@ bool chi2_profile_check(const FitCovariance *fit, const Multistart *multistart, 
     SCOPED_POOL(scratch);
     const Problem *problem = fit->problem;
     const Curves *curves = &problem->curves;
-    size_t chosen[MOST_CHECKED + 1], moved[MOST_CHECKED * SIDES], sets = 0;
+    size_t chosen[MOST_CHECKED_PARAMETERS + 1], moved[MOST_CHECKED_PARAMETERS * SIDES], sets = 0;
     double *probe = ALLOC(&scratch, double, COUNT_OF(moved) * problem->count);
     TRY(pool_check(&scratch, error));
-    for (size_t i = 0, count = choose_widest(fit, chosen); i < SIDES * count; i++)
+    for (size_t i = 0, count = choose_largest_errors(fit, chosen); i < SIDES * count; i++)
         if (displace_parameter(fit, chosen[i / SIDES], i % SIDES ? -PROBE_ERROR_BARS : PROBE_ERROR_BARS,
                                probe + sets * problem->count))
             moved[sets++] = chosen[i / SIDES];

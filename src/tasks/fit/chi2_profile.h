@@ -1,6 +1,6 @@
 /* Checks a fit's error bars against the profile of chi^2: three error bars to either side of the minimum,
- * chi^2 should have risen by about 9. It does not for, say, an energy gap so wide that the data barely
- * sees it, and which could as well be infinite. */
+ * chi^2 should have risen by about 9. The rise is smaller for a parameter that the data bounds on one side
+ * only, such as an energy gap far above all measured temperatures. */
 #ifndef QIS_TASKS_FIT_CHI2_PROFILE_H
 #define QIS_TASKS_FIT_CHI2_PROFILE_H
 

@@ -5,12 +5,13 @@
 
 #include "model/curves/instrument.h"
 
-/* Two Curie constants disagree if their ratio exceeds the first factor. The second allows for the error of
- * a first guess of g. */
-static const double DISAGREEING_RATIO = 1.6, GUESSED_G_RATIO = 1.45;
+/* Two Curie constants disagree if they differ by more than this factor. */
+static const double DISAGREEING_RATIO = 1.6;
+/* A suspected cause, such as a factor of 4 pi, must explain the ratio of the Curie constants to within this
+ * factor, which allows for a wrong first guess of g. */
+static const double GUESSED_G_RATIO = 1.45;
 
-/* A curve is fitted badly if its root mean square residual exceeds this share of its root mean square
- * value. */
+/* A curve is fitted badly if rms(residuals) > POOR_FIT * rms(measured values). */
 static const double POOR_FIT = 0.05;
 
 static bool is_near(double ratio, double expected, double within)
@@ -18,9 +19,9 @@ static bool is_near(double ratio, double expected, double within)
     return ratio > expected / within && ratio < expected * within;
 }
 
-/* The ratio of a curve's Curie constant to that of the model's first guess, or 1 if there is nothing to
- * suspect. If the fit matches the curve, it has absorbed the ratio into g. Otherwise the ratio is that of the
- * data to the first guess, at the highest temperature. */
+/* The measured curve's Curie constant divided by that of the model's first guess, or 1 if there is nothing to
+ * suspect. A good fit has absorbed this ratio into its g factors, so the ratio is found from those. For a
+ * poor fit it is data / first guess at the highest temperature, squared for mu_eff. */
 static double curie_ratio(const Multistart *fit, size_t curve)
 {
     const Problem *problem = fit->problem;
@@ -73,7 +74,7 @@ static void warn_of_ratio(const Problem *problem, size_t curve, const char *name
               *causes[0] || *causes[1] ? "" : " Check its unit, the spins and --per.");
 }
 
-bool curie_explain(const Multistart *fit, Notes *warnings, Error *error)
+bool warn_of_curie_constants(const Multistart *fit, Notes *warnings, Error *error)
 {
     const size_t count = fit->problem->curves.curve_count;
     const Entry *names = record_find(fit->record, "curves/name");

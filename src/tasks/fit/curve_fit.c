@@ -8,20 +8,21 @@
 #include "tasks/fit/curie.h"
 #include "tasks/fit/point_weights.h"
 
-/* The approximations may shift a parameter by a fifth of its error bar, so a minimisation may stop once it
- * is within this fraction of an error bar from the minimum. */
+/* A minimisation may stop within this fraction of an error bar from the minimum. More precision would be
+ * wasted, since the cluster expansion and the powder average may shift a parameter by a fifth of its error
+ * bar. */
 static const double STOPPING_FRACTION = 0.01;
 
 /* A point whose truncation error exceeds this fraction of the data's scatter calls for finer
  * approximations, and is named in a warning. */
 static const double SCATTER_FRACTION = 0.5;
 
-/* The minimisations end when their evaluations have cost WORK_LIMIT_FACTOR times --max-work, or
- * LEAST_WORK_LIMIT core-seconds if that is more. */
+/* With the cluster expansion and --max-work, the minimisations end after max(WORK_LIMIT_FACTOR * max-work,
+ * LEAST_WORK_LIMIT) core-seconds. */
 static const double WORK_LIMIT_FACTOR = 2, LEAST_WORK_LIMIT = 0.5;
 
-/* If a finite model has at least this many sites, and a curve is normalised to fewer, then the model is
- * probably a piece of an extended lattice. */
+/* If a finite model has at least this many sites, and a curve is given per mole of fewer sites than the model
+ * has, then the model is probably a piece of an extended lattice. */
 enum { FEWEST_LATTICE_SITES = 6 };
 
 /* The two approximations: the order of the cluster expansion, and the directions of the powder average. */
@@ -29,16 +30,20 @@ enum { EXPANSION, POWDER, APPROXIMATIONS };
 
 typedef struct {
     Multistart multistart;
-    PointWeights weights;     /* used only with the cluster expansion */
-    bool only_weak_couplings; /* the points are too cold for the expansion to try stronger ones */
+    PointWeights weights; /* lowers the weight in chi^2 of points too cold for the cluster expansion */
+    /* The points are so cold that the expansion would not converge for couplings stronger than the fitted
+     * ones, so the fit could not try those. */
+    bool only_weak_couplings;
     Refinement refinement;
     FitCovariance covariance;
-    double *allowed_errors;         /* the truncation error that each point may have */
-    double *shifts[APPROXIMATIONS]; /* how far each approximation's error may move each parameter */
-    /* Scratch space: each point's approximation error over its sigma */
+    double *allowed_errors; /* the truncation error that each point may have */
+    /* [kind][j]: how far the error of that approximation may move free parameter j */
+    double *shifts[APPROXIMATIONS];
+    /* Scratch space: each point's approximation error divided by its sigma in chi^2 */
     double *scaled_errors;
-    bool *is_left_out;         /* whether each point is too cold for the expansion */
-    bool is_unconverged;       /* the best start has run out of iterations or of work */
+    bool *is_left_out; /* whether each point is too cold for the expansion */
+    /* the minimisation with the lowest chi^2 has run out of iterations or of --max-work */
+    bool is_unconverged;
     bool is_short_of_accuracy; /* some parameter is less accurate than was asked for */
 } CurveFit;
 
@@ -50,7 +55,7 @@ static void curve_fit_free(CurveFit *self)
 
 /* Finds whether the expansion's order and the powder average are too coarse, by their errors in the
  * parameters and in the points. With --accuracy, only the errors in the parameters count. */
-static void check_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIONS])
+static void assess_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIONS])
 {
     const Curves *curves = &self->multistart.problem->curves;
     const FitCovariance *covariance = &self->covariance;
@@ -119,8 +124,9 @@ static bool compute_covariance(CurveFit *self, Error *error)
     return fit_covariance_find(&self->covariance, error);
 }
 
-/* Refines the approximations or revises the weights, if either is needed, and then restarts the
- * minimisations. Weights that are only inexact are revised after the last refinement. */
+/* Refines the approximations or revises the points' weights in chi^2, if either is needed, and then restarts
+ * the minimisations. With WEIGHTS_INEXACT, the weights are revised only once no refinement is left to
+ * make. */
 static bool refine_or_reweigh(CurveFit *self, const bool is_too_coarse[APPROXIMATIONS], bool *has_changed,
                               Error *error)
 {
@@ -160,7 +166,7 @@ static bool minimise_and_refine(CurveFit *self, Error *error)
         bool is_too_coarse[APPROXIMATIONS] = {false, false};
         TRY(weigh_points_at_new_order(self, error) && multistart_run(multistart, error) &&
             multistart_evaluate_best(multistart, error) && compute_covariance(self, error));
-        check_approximations(self, is_too_coarse);
+        assess_approximations(self, is_too_coarse);
         self->is_unconverged = multistart_best(multistart).head->phase == DESCENT_STEPPING;
         if (self->is_unconverged)
             return true;
@@ -230,9 +236,9 @@ static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *
 {
     const Multistart *multistart = &self->multistart;
     const size_t starts = multistart_count_started(multistart);
-    TRY(refinement_name_left_out(&self->refinement, self->is_left_out, warnings, error) &&
-        refinement_name_points(&self->refinement, &multistart->answer, self->allowed_errors, false, warnings,
-                               error));
+    TRY(refinement_warn_of_left_out(&self->refinement, self->is_left_out, warnings, error) &&
+        refinement_warn_of_points(&self->refinement, &multistart->answer, self->allowed_errors, false,
+                                  warnings, error));
     if (self->only_weak_couplings)
         notes_add(warnings, "even the hottest points are close to the lowest temperature that the expansion "
                             "reaches, so stronger couplings could not be tried, and the result may be off by "
@@ -240,7 +246,7 @@ static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *
     refinement_explain(&self->refinement, warnings);
     warn_of_finite_size(self, warnings);
     multistart_warn_of_unconverged(multistart, warnings);
-    return curie_explain(multistart, warnings, error) &&
+    return warn_of_curie_constants(multistart, warnings, error) &&
            fit_covariance_explain(&self->covariance, warnings, error) &&
            chi2_profile_check(&self->covariance, multistart, warnings, error) &&
            (starts == 1 || minima_store(multistart->minima, starts, multistart->rounding_chi2,

@@ -24,7 +24,7 @@ static void print_input_formats(FILE *file)
           file);
 }
 
-static bool is_planned(const Options *options)
+static bool matches_plan_options(const Options *options)
 {
     return options->further_count || curve_inputs_are_given(options) || options->values[OPTION_STARTS];
 }
@@ -45,6 +45,6 @@ const TaskType task_fit = {
                 .read = read_problem},
     .stages = {[REQUEST_CURVES] = &stages},
     .default_iterations = 1000,
-    .is_planned = is_planned,
+    .matches_plan_options = matches_plan_options,
     .table = table_of_coefficients,
     .residuals = curve_report_residuals};

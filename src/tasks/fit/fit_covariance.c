@@ -5,17 +5,21 @@
 #include "base/vector.h"
 #include "stats/bars/store.h"
 
-/* A column of J has no effect if it is below the first share of the data's norm or of the strongest
- * column. An eigenvector of the normalised J^T J is flat if its eigenvalue is below the second share of
- * the largest. */
-static const double NO_EFFECT = 1e-11, FLAT_EIGENVALUE = 1e-13;
+/* A parameter has no effect on the curves if |its column of the Jacobian J| * its scale is at most this
+ * fraction of the largest such product, or of sqrt(points). */
+static const double NO_EFFECT_FRACTION = 1e-11;
+/* An eigenvector of the normalised J^T J is a flat direction, one that changes no curve, if its eigenvalue is
+ * at most this fraction of the largest. */
+static const double FLAT_EIGENVALUE = 1e-13;
 
-/* A parameter takes part in a flat direction if its component exceeds the first number. A warning about a
- * loosely determined combination names the components above the second share of the largest. */
-static const double FLAT_SHARE = 1e-4, NAMED_SHARE = 0.25;
+/* A parameter takes part in a flat direction if its component of the unit eigenvector exceeds this. */
+static const double LEAST_FLAT_COMPONENT = 1e-4;
+/* A warning about a loosely determined combination names the parameters whose component is at least this
+ * fraction of the largest. */
+static const double NAMED_COMPONENT_FRACTION = 0.25;
 
-/* The Weiss temperature theta is near the pole of T / (T - theta) above this share of the lowest
- * temperature, which is its unit. */
+/* The Weiss temperature is too near the pole of T / (T - theta) if theta > NEAR_POLE * the lowest
+ * temperature. FitCovariance.units holds that temperature for theta. */
 static const double NEAR_POLE = 0.9;
 
 /* For curves without errors, a relative root mean square residual above this is too large to be noise. */
@@ -31,20 +35,23 @@ static void normalise_hessian(const FitCovariance *fit, double *cosines, double 
     for (size_t j = 0; j < count; j++)
         strongest = fmax(strongest, (norms[j] = sqrt(cosines[j * count + j])) * fit_covariance_scale(fit, j));
     for (size_t j = 0; j < count; j++)
-        norms[j] = norms[j] * fit_covariance_scale(fit, j) > NO_EFFECT * strongest ? norms[j] : INFINITY;
+        norms[j] =
+            norms[j] * fit_covariance_scale(fit, j) > NO_EFFECT_FRACTION * strongest ? norms[j] : INFINITY;
     covariance_rescale(cosines, cosines, count, norms, count);
 }
 
 /* Drops eigenvector k from the inverse, and lists its significant components as a flat direction. */
 static void add_flat_direction(FitCovariance *fit, size_t k, const double *norms)
 {
-    const size_t count = fit->basis.order;
-    double *direction = fit->basis.vectors + k * count, *flat = fit->flat + fit->flat_count++ * count;
+    const size_t count = fit->eigenbasis.order;
+    double *direction = fit->eigenbasis.vectors + k * count,
+           *flat_directions = fit->flat_directions + fit->flat_count++ * count;
     for (size_t j = 0; j < count; j++) {
-        direction[j] = fabs(direction[j]) > FLAT_SHARE ? direction[j] : 0;
-        flat[j] = isinf(norms[j]) ? direction[j] : direction[j] / norms[j] / fit_covariance_scale(fit, j);
+        direction[j] = fabs(direction[j]) > LEAST_FLAT_COMPONENT ? direction[j] : 0;
+        flat_directions[j] =
+            isinf(norms[j]) ? direction[j] : direction[j] / norms[j] / fit_covariance_scale(fit, j);
     }
-    eigenbasis_drop_flat(&fit->basis, k);
+    eigenbasis_drop_flat(&fit->eigenbasis, k);
 }
 
 static double degrees_of_freedom(const FitCovariance *fit)
@@ -59,16 +66,16 @@ bool fit_covariance_find(FitCovariance *fit, Error *error)
     Pool *pool = &fit->pool;
     double *vectors = ALLOC(pool, double, count *count), *eigenvalues = ALLOC(pool, double, count),
            *norms = ALLOC(pool, double, count);
-    fit->basis = (Eigenbasis){count, vectors, eigenvalues, ALLOC(pool, double, count)};
+    fit->eigenbasis = (Eigenbasis){count, vectors, eigenvalues, ALLOC(pool, double, count)};
     fit->inverse = ALLOC(pool, double, count *count);
-    fit->flat = ALLOC(pool, double, count *count);
+    fit->flat_directions = ALLOC(pool, double, count *count);
     fit->errors = ALLOC(pool, double, count);
     TRY(pool_check(pool, error));
     normalise_hessian(fit, vectors, norms);
     TRY(small_eigen(vectors, eigenvalues, count, error));
     for (size_t k = 0; k < count && eigenvalues[k] <= FLAT_EIGENVALUE * eigenvalues[count - 1]; k++)
         add_flat_direction(fit, k, norms);
-    eigenbasis_invert(&fit->basis, fit->inverse);
+    eigenbasis_invert(&fit->eigenbasis, fit->inverse);
     covariance_rescale(fit->inverse, fit->inverse, count, norms, count);
     const double *residuals = fit->columns + count * curves->count, freedom = degrees_of_freedom(fit);
     fit->cost = vector_dot(residuals, residuals, curves->count);
@@ -122,13 +129,14 @@ static const char *label_of(const FitCovariance *fit, size_t j)
     return entry_text(fit->problem->labels, fit->problem->curves.free[j]);
 }
 
-/* Warns of an undetermined parameter or combination. `direction` is in the parameters' scales, and `error`
- * is the error bar along it. */
+/* Warns of an undetermined parameter or combination. direction[j] is in units of fit_covariance_scale(j), and
+ * `error` is the error bar along the direction. */
 static void warn_of_undetermined(const FitCovariance *fit, const double *direction, double error,
                                  Notes *warnings)
 {
     const size_t count = fit->problem->curves.free_count;
-    const double largest = vector_largest(direction, count), least = isinf(error) ? 1e-3 : NAMED_SHARE;
+    const double largest = vector_largest(direction, count),
+                 least = isinf(error) ? 1e-3 : NAMED_COMPONENT_FRACTION;
     LongText names = {""};
     size_t named = 0, first = 0;
     for (size_t j = 0; j < count; j++) {
@@ -158,8 +166,8 @@ static void warn_of_undetermined(const FitCovariance *fit, const double *directi
                   label_of(fit, first), fit->rows[fit->problem->curves.free[first]], fit->errors[first]);
 }
 
-/* Warns of each direction along which the error bar exceeds the parameters' scales: their sizes or their
- * units, whichever are larger. */
+/* Warns of each principal axis of the covariance whose error bar exceeds 1, with each parameter measured in
+ * units of its fit_covariance_scale. */
 static bool warn_of_large_errors(const FitCovariance *fit, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -175,8 +183,8 @@ static bool warn_of_large_errors(const FitCovariance *fit, Notes *warnings, Erro
     return true;
 }
 
-/* Warns of a poor fit. With errors, the limit is about three standard deviations of chi^2, in Wilson and
- * Hilferty's approximation. */
+/* Warns of a poor fit. If the curves have errors, that means a chi^2 more than 3.3 standard deviations too
+ * high, by the Wilson-Hilferty normal approximation of the chi^2 distribution. */
 static void warn_of_misfit(const FitCovariance *fit, Notes *warnings)
 {
     const Curves *curves = &fit->problem->curves;
@@ -213,7 +221,7 @@ bool fit_covariance_explain(const FitCovariance *fit, Notes *warnings, Error *er
                       fit->rows[row]);
     }
     for (size_t k = 0; k < fit->flat_count; k++)
-        warn_of_undetermined(fit, fit->flat + k * count, INFINITY, warnings);
+        warn_of_undetermined(fit, fit->flat_directions + k * count, INFINITY, warnings);
     if (isfinite(fit->variance))
         return warn_of_large_errors(fit, warnings, error);
     notes_add(warnings, "the errors are undetermined: with as many parameters as points that count, no "

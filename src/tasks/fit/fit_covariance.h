@@ -1,6 +1,6 @@
-/* The covariance of the free parameters of a fit to curves, variance * (J^T J)^-1, where J is the Jacobian
- * of the weighted residuals. It gives the error bars, the correlations, and the combinations that the
- * curves leave undetermined. */
+/* The covariance of the free parameters of a fit to curves, variance * (J^T J)^-1, where J is the Jacobian of
+ * the weighted residuals (model - data) / sigma. It gives the error bars, the correlations, and the "flat
+ * directions": combinations of parameters that change no curve. */
 #ifndef QIS_TASKS_FIT_FIT_COVARIANCE_H
 #define QIS_TASKS_FIT_FIT_COVARIANCE_H
 
@@ -11,19 +11,20 @@
 typedef struct {
     /* Set by the caller */
     const Problem *problem;
-    const double *rows;    /* the coefficients of all rows of the model, fixed or free */
-    const double *units;   /* each free parameter's natural unit, from instrument_units */
+    const double *rows;    /* the value of each row of the model table, fixed or free */
+    const double *units;   /* for each free parameter, a change large enough to show in the curves */
     const double *columns; /* J, with a column for each free parameter, followed by the weighted residuals */
     double points;         /* the effective number of points, given their weights */
 
     Pool pool;
-    double cost;      /* the sum of the squared residuals */
-    double variance;  /* of one weighted residual; 1 if the curves have errors */
-    double *inverse;  /* (J^T J)^-1, without the flat directions */
-    double *errors;   /* infinite for a parameter that takes part in a flat direction */
-    Eigenbasis basis; /* of J^T J, normalised to a diagonal of ones */
-    size_t flat_count;
-    double *flat; /* the directions that change no curve, one a row, in the parameters' scales */
+    double cost;           /* chi^2, the sum of the squared weighted residuals */
+    double variance;       /* the variance of one weighted residual; 1 if the curves have errors */
+    double *inverse;       /* (J^T J)^-1, without the flat directions */
+    double *errors;        /* each free parameter's error bar; infinite if it is part of a flat direction */
+    Eigenbasis eigenbasis; /* the eigenvectors of J^T J, after that is normalised to a diagonal of ones */
+    size_t flat_count;     /* the number of flat directions */
+    /* [k * free_count + j]: component j of flat direction k, in units of fit_covariance_scale(j) */
+    double *flat_directions;
 } FitCovariance;
 
 /* Computes the members that the caller has not set. Free the pool even if this fails. */
@@ -32,7 +33,7 @@ bool fit_covariance_find(FitCovariance *fit, Error *error);
 /* Whether a free parameter takes part in a direction that changes no curve. */
 static inline bool fit_covariance_is_flat(const FitCovariance *fit, size_t j)
 {
-    return eigenbasis_is_undetermined(&fit->basis, j, 0);
+    return eigenbasis_is_undetermined(&fit->eigenbasis, j, 0);
 }
 
 /* Fills `shifts` with the most that each parameter can move if weighted residual i errs by up to sizes[i]. */
@@ -45,7 +46,7 @@ bool fit_covariance_store(const FitCovariance *fit, Record *record, Error *error
 /* Warns of a poor fit, of parameters on their bounds, and of undetermined ones. */
 bool fit_covariance_explain(const FitCovariance *fit, Notes *warnings, Error *error);
 
-/* The scale of free parameter j: its size or its unit, whichever is larger. */
+/* The scale of free parameter j: max(|value|, units[j]). */
 static inline double fit_covariance_scale(const FitCovariance *fit, size_t j)
 {
     return fmax(fabs(fit->rows[fit->problem->curves.free[j]]), fit->units[j]);

@@ -4,8 +4,9 @@
 #include "tasks/common/forecast.h"
 #include "tasks/curve/refinement.h"
 
-/* Plans the coarsest approximations, with which a fit begins. plans[0] is for the diagonalisation that serves
- * all parameters, and plans[1] for one evaluation of one start. */
+/* Estimates the cost at the order of the expansion and the powder nodes with which a fit begins. plans[0] is
+ * for any diagonalisation that is done only once, and plans[1] for one evaluation of the curves at one set of
+ * parameters. */
 static bool plan_curves(const Forecast *forecast, Resolution *resolution, Plan plans[2], Error *error)
 {
     const Comm alone = COMM_ALONE;

@@ -1,4 +1,4 @@
-/* qis plan for a fit of curves. */
+/* Predicts the time and the memory of a fit of curves, for qis plan. */
 #ifndef QIS_TASKS_FIT_FORECAST_H
 #define QIS_TASKS_FIT_FORECAST_H
 

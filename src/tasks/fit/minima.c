@@ -5,13 +5,17 @@
 
 #include "base/vector.h"
 
-/* Two descents into the same minimum may differ by these shares of the cost and of a parameter's scale. */
-static const double SAME_COST = 1e-8, SAME_PARAMETER = 1e-3;
+/* Two values of chi^2 tie for the best if their relative difference is below this. */
+static const double COST_TOLERANCE = 1e-8;
+/* Two values of a parameter count as equal if their relative difference is below this. */
+static const double PARAMETER_TOLERANCE = 1e-3;
 
-/* The rise of chi^2 that bounds the region of three standard deviations for two parameters. */
-static const double ABOUT_AS_GOOD = 11.8;
+/* Another minimum fits about as well as the best if its chi^2 is higher by at most this many variances of a
+ * residual. For two parameters, that bounds the 99.73% (three sigma) confidence region. */
+static const double ACCEPTABLE_CHI2_RISE = 11.8;
 
-enum { MOST_NAMED = 8 };
+/* The most alternative minima that get a warning of their own. */
+enum { MOST_NAMED_MINIMA = 8 };
 
 void parameters_to_rows(const Problem *problem, const double *point, double *rows)
 {
@@ -20,26 +24,28 @@ void parameters_to_rows(const Problem *problem, const double *point, double *row
         rows[problem->curves.free[j]] = point[j];
 }
 
-size_t minima_best(const LocalMinimum *minima, size_t count, double floor)
+size_t minima_best(const LocalMinimum *minima, size_t count, double rounding_chi2)
 {
     double least = INFINITY;
     size_t best = 0;
     for (size_t i = 0; i < count; i++)
         least = fmin(least, minima[i].cost);
-    while (best + 1 < count && !(minima[best].cost <= least * (1 + SAME_COST) + floor))
+    while (best + 1 < count && !(minima[best].cost <= least * (1 + COST_TOLERANCE) + rounding_chi2))
         best++;
     return best;
 }
 
-/* Two minima are distinct if their costs differ, or a parameter differs by more than its error bar. An
- * error bar counts at most as the parameter's own size, since a larger one is unreliable. */
+/* Two minima are distinct if some parameter with a finite error bar differs by more than max(min(error bar,
+ * size), PARAMETER_TOLERANCE * size), where size is the largest of the parameter's two magnitudes and its
+ * unit. The min is there because an error bar above the size is unreliable. They are also distinct if their
+ * costs differ by more than max(variance of a residual, 0.1% of the larger cost + 1e-9). */
 static bool are_distinct(const LocalMinimum *one, const LocalMinimum *other, const FitCovariance *fit)
 {
     for (size_t j = 0; j < fit->problem->curves.free_count; j++) {
         const double size = fmax(fmax(fabs(one->point[j]), fabs(other->point[j])), fit->units[j]),
                      error = isinf(fit->variance) ? 0 : fit->errors[j];
         if (isfinite(error) &&
-            fabs(one->point[j] - other->point[j]) > fmax(fmin(error, size), SAME_PARAMETER * size))
+            fabs(one->point[j] - other->point[j]) > fmax(fmin(error, size), PARAMETER_TOLERANCE * size))
             return true;
     }
     return fabs(one->cost - other->cost) > fmax(fit->variance, 1e-3 * fmax(one->cost, other->cost) + 1e-9);
@@ -82,12 +88,12 @@ static size_t merge_equal_minima(LocalMinimum *sorted, size_t count, const FitCo
     return kept;
 }
 
-bool minima_store(const LocalMinimum *minima, size_t count, double floor, const FitCovariance *fit,
+bool minima_store(const LocalMinimum *minima, size_t count, double rounding_chi2, const FitCovariance *fit,
                   Record *record, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
     const Problem *problem = fit->problem;
-    const size_t best = minima_best(minima, count, floor);
+    const size_t best = minima_best(minima, count, rounding_chi2);
     LocalMinimum *sorted = pool_copy(&scratch, minima, count, sizeof *minima);
     int64_t *hits = ALLOC(&scratch, int64_t, count);
     TRY(pool_check(&scratch, error));
@@ -104,14 +110,15 @@ bool minima_store(const LocalMinimum *minima, size_t count, double floor, const 
     for (size_t i = 0; i < kept; i++, rows += problem->count) {
         parameters_to_rows(problem, sorted[i].point, rows);
         misfits[i] = sqrt(sorted[i].cost / (double)problem->curves.count);
-        const double margin = isinf(fit->variance) ? 0 : ABOUT_AS_GOOD * fit->variance;
-        if (i > 0 && sorted[i].cost <= sorted[0].cost + margin + floor && alternatives++ < MOST_NAMED)
+        const double margin = isinf(fit->variance) ? 0 : ACCEPTABLE_CHI2_RISE * fit->variance;
+        if (i > 0 && sorted[i].cost <= sorted[0].cost + margin + rounding_chi2 &&
+            alternatives++ < MOST_NAMED_MINIMA)
             warn_of_other_minimum(&sorted[i], fit, warnings);
     }
-    if (alternatives > MOST_NAMED)
+    if (alternatives > MOST_NAMED_MINIMA)
         notes_add(warnings,
                   "%zu more minima fit about as well; qis export --what minima lists all from a run file",
-                  alternatives - MOST_NAMED);
+                  alternatives - MOST_NAMED_MINIMA);
     record_put_integer(record, "starts", (int64_t)count);
     record_put_integer(record, "minima", (int64_t)alternatives + 1);
     return true;

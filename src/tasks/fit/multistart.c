@@ -17,10 +17,11 @@ static const StateMember state_members[] = {STATE_MEMBER(struct MultistartState,
                                             STATE_MEMBER(struct MultistartState, accuracy)};
 static const StateLayout state_layout = STATE_LAYOUT(struct MultistartState, state_members);
 
-/* Draws a random initial value for free parameter j, uniformly between its bounds if it has both.
- * Otherwise a coupling gets either sign and up to three times the size of the largest guessed coupling, a
- * g factor stays within 10% of its guess, and any other parameter within 50%. `largest` is that
- * coupling, in multiples of its unit. */
+/* Draws a random initial value for free parameter j, uniformly between its bounds if it has both. Otherwise
+ * let size = max(|first guess|, the parameter's unit). A g factor is drawn within 0.1 size of its guess, and
+ * theta or chi0 within 0.5 size. A coupling is drawn between -w and w, where w is log-uniform between 3 size
+ * and 3 max(size, largest * unit). `largest` is the maximum of |first guess| / unit over the free
+ * couplings. */
 static double draw_initial_value(const Multistart *self, size_t j, double largest, Random *random)
 {
     const size_t row = self->problem->curves.free[j];
@@ -98,9 +99,9 @@ static bool set_up_least_squares(Multistart *self, Error *error)
     return true;
 }
 
-/* A run file may have been saved before the first minimisation began, and then lacks the descents' state. A
- * changed --order goes back to the initial points, since the few data points that a lower order could
- * describe may have led into another minimum. */
+/* A run file may have been saved before the first minimisation began, and then lacks the descents' state.
+ * After a change of --order the descents return to their initial points: a lower order of the expansion
+ * describes fewer data points, which may have led into another minimum. */
 bool multistart_open(Multistart *self, bool restarts, Error *error)
 {
     Record *record = self->record;
@@ -165,6 +166,7 @@ Descent multistart_best(const Multistart *self)
     return self->descents[minima_best(self->minima, self->count, self->rounding_chi2)];
 }
 
+/* Fills self->jacobian from parameter set number `set` of the last evaluation. */
 static void fill_jacobian(const Multistart *self, size_t set)
 {
     const size_t count = self->least_squares.count, points = self->least_squares.points;

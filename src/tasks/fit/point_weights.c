@@ -4,27 +4,35 @@
 
 #define CHECKPOINT "checkpoint/curves/"
 
-/* The weights stay as they are unless a point's sigma is too small, or too large, by more than these
- * factors. */
-static const double SIGMA_TOO_SMALL = 1.5, SIGMA_TOO_LARGE = 3;
+/* A point has too much weight if its truncation error calls for more than this factor times the sigma in use.
+ * Sigma is the divisor of the point's residual in chi^2. */
+static const double SIGMA_TOO_SMALL = 1.5;
+/* A point has too little weight if the sigma in use exceeds this factor times the sigma that its truncation
+ * error calls for. */
+static const double SIGMA_TOO_LARGE = 3;
 
 /* A point keeps its full weight if its truncation error is below this fraction of its measurement error. */
 static const double NEGLIGIBLE_RATIO = 0.3;
 
-/* Ratios of truncation error to measurement error. Above the first, a point counts as left out. Above the
- * second, its weight is so small that a change of it does not matter. */
-static const double LEFT_OUT_RATIO = 2, FAR_OUT_RATIO = 30;
+/* A point counts as left out of the fit if truncation error > LEFT_OUT_RATIO * measurement error. */
+static const double LEFT_OUT_RATIO = 2;
+/* Above this ratio of truncation error to measurement error, a point's weight is so small that changing the
+ * weight does not matter. */
+static const double FAR_OUT_RATIO = 30;
 
-/* A range of temperatures is narrow if T_max / T_min is below this. Around its maximum, a curve is flat
- * over such a range. */
+/* A range of temperatures is narrow if T_max / T_min is below this. Near the maximum of a susceptibility or
+ * heat capacity, so narrow a range shows little of the curve's shape. */
 static const double NARROW_TEMPERATURE_RANGE = 2.5;
 
-/* For data without an error column: the scatter that is assumed at first, and the smallest that is ever
- * assumed, as fractions of a curve's root mean square. */
-static const double INITIAL_SCATTER = 0.01, LEAST_SCATTER = 1e-4;
+/* For data without an error column, the measurement error is first assumed to be this fraction of a curve's
+ * root mean square. */
+static const double INITIAL_SCATTER = 0.01;
+/* The smallest measurement error that is ever assumed for such data, as a fraction of a curve's root mean
+ * square. */
+static const double LEAST_SCATTER = 1e-4;
 
-/* At each order, weights may rise only in the first 4 revisions and fall only in the first 10, so that the
- * revisions come to an end. */
+/* At each order of the cluster expansion, the points' weights may rise only in the first 4 revisions and fall
+ * only in the first 10, so that the revisions come to an end. */
 enum { MOST_RISING_REVISIONS = 4, MOST_REVISIONS = 10 };
 
 static const StateMember state_members[] = {
@@ -63,8 +71,9 @@ static double estimate_scatter(const PointWeights *self, double variance)
                                                        : fmax(sqrt(variance), LEAST_SCATTER);
 }
 
-/* Point i's truncation error over its measurement error. It is rounded to a power of two, so that repeated
- * revisions can reach exactly the same weights. */
+/* Point i's truncation error over its measurement error. The ratio is 0 if negligible, infinite for a point
+ * that is excluded as too cold, and otherwise rounded to a power of two, so that repeated revisions can reach
+ * exactly the same weights. */
 static double truncation_ratio(const PointWeights *self, const double *truncations, double scatter, size_t i)
 {
     const double ratio = truncations[i] / (scatter * self->errors[i]);
@@ -89,7 +98,7 @@ static double beta_of_rank(const Curves *curves, size_t rank)
 }
 
 /* Whether fewer points have a finite truncation error than there are free parameters. */
-static bool too_few_in_range(const PointWeights *self, const double *truncations)
+static bool too_few_points_converge(const PointWeights *self, const double *truncations)
 {
     size_t count = 0;
     for (size_t i = 0; i < self->curves->count; i++)
@@ -97,12 +106,14 @@ static bool too_few_in_range(const PointWeights *self, const double *truncations
     return count < self->curves->free_count;
 }
 
-/* Sets the ratios from the truncation errors. If too few points are within the expansion's range, the
- * hottest keep a small weight to guide the fit: one more point than there are free parameters. */
+/* Sets each point's ratio of truncation error to measurement error. Unless `may_rise`, weights can only fall.
+ * If the expansion converges at too few points, the free_count + 1 hottest points keep at least a small
+ * weight, to guide the fit. */
 static void update_ratios(const PointWeights *self, const double *truncations, bool may_rise)
 {
     const Curves *curves = self->curves;
-    const double hottest = too_few_in_range(self, truncations) ? beta_of_rank(curves, curves->free_count) : 0;
+    const double hottest =
+        too_few_points_converge(self, truncations) ? beta_of_rank(curves, curves->free_count) : 0;
     for (size_t i = 0; i < curves->count; i++) {
         const double ratio = truncation_ratio(self, truncations, self->state->scatter, i);
         self->ratios[i] = curves->beta[i] <= hottest ? fmin(ratio, FAR_OUT_RATIO)
@@ -131,7 +142,7 @@ WeightsStatus point_weights_check(const PointWeights *self, const double *trunca
     const Curves *curves = self->curves;
     if (self->state->revisions >= MOST_REVISIONS)
         return WEIGHTS_UNCHANGED;
-    if (too_few_in_range(self, truncations))
+    if (too_few_points_converge(self, truncations))
         return count_weighted_points(self) / 2 > curves->free_count ? WEIGHTS_FIT_OUT_OF_RANGE
                                                                     : WEIGHTS_UNCHANGED;
     const double scatter = estimate_scatter(self, variance);

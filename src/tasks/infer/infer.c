@@ -1,5 +1,6 @@
-/* qis infer: the Hamiltonian whose thermal state has given averages. That is the state of maximum entropy,
- * and its lambda minimises ln tr exp(lambda . F) - lambda . targets. */
+/* qis infer: finds the Hamiltonian whose thermal state has given averages of the terms F_j. That state has
+ * the maximum entropy. With lambda_j = -beta * coefficient_j, the solution minimises ln tr exp(sum_j lambda_j
+ * F_j) - sum_j lambda_j average_j. */
 #include "base/vector.h"
 #include "engine/expansion/expansion.h"
 #include "tasks/common/classical/stages.h"
@@ -10,6 +11,7 @@
 #include "tasks/infer/stages.h"
 #include "tasks/tasks.h"
 
+/* Stores the problem whose terms a library's caller has given one by one, with qis_add_term. */
 static bool read_single_terms(const Options *options, Record *record, Notes *notes, Error *error)
 {
     SCOPED_INPUTS(inputs);
@@ -38,7 +40,8 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
                : read_single_terms(options, record, notes, error);
 }
 
-/* Each cluster of the inverse expansion is an inference of its own. */
+/* Begins a linked-cluster expansion of the couplings, in which cluster_fit infers each cluster's couplings
+ * from the data on that cluster. */
 static bool begin_inverse_series(Engine *engine, EngineCall *call, Error *error)
 {
     SeriesJob job = ((const SeriesRequest *)call->arguments)->job;

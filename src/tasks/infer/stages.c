@@ -17,7 +17,7 @@ typedef struct {
     LambdaSolver solver; /* must come first, because lambda_solver.h casts the state to it */
     Refit refit;
     bool uses_expansion;
-    ExpansionFit expansion; /* all zero for any other engine */
+    ExpansionFit expansion; /* the state of the linked-cluster expansion; all zero unless uses_expansion */
 } Inference;
 
 static bool open_inference(TaskRun *run, Error *error)
@@ -69,8 +69,8 @@ static bool find_error_bars(const LambdaSolver *solver, ResponseNeeds needs, Sta
     return true;
 }
 
-/* Runs the four stages, and goes back to the search whenever a later stage changes the problem or asks for
- * one more step. */
+/* Runs the search for the couplings, --refit, the error bars and --validate. Goes back to the search whenever
+ * a later stage changes the problem or asks for one more step. */
 static bool repeat_stages(TaskRun *run, Error *error)
 {
     Inference *self = run->state;
@@ -128,8 +128,9 @@ void inference_store_results(Record *record, const Search *search, Status status
 {
     const SearchProgress *progress = search->progress;
     const double idle = progress->evaluations > 0 ? problem_idle_entropy(search->problem) : NAN;
-    /* Adding lambda . gradient gives the entropy of the dual problem, ln Z - lambda . targets, whose error
-     * is of second order in the residual. */
+    /* The fitted state's entropy is ln Z - lambda . averages. Adding lambda . gradient, with gradient =
+     * averages - targets, gives ln Z - lambda . targets, whose error is only of second order in the
+     * gradient. */
     const double correction =
         status == STATUS_CONVERGED ? vector_dot(search->lambda, search->gradient, search->count) : 0;
     store_search_results(record, search, status);

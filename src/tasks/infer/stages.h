@@ -1,6 +1,6 @@
-/* The four stages of qis infer: the search for lambda, the refit after --slack, the error bars and the
- * validation. Each stage tells from the record alone whether it is done, so a resumed run skips the
- * finished ones. */
+/* The four stages of qis infer: the search for lambda = -beta * coefficients, the exact fit of the terms that
+ * --slack leaves nonzero (--refit), the error bars, and the comparison with held-out data (--validate). Each
+ * stage tells from the record alone whether it is done, so a resumed run skips the finished ones. */
 #ifndef QIS_TASKS_INFER_STAGES_H
 #define QIS_TASKS_INFER_STAGES_H
 

@@ -1,5 +1,6 @@
-/* qis learn: couplings from measured shots. Shots in one basis can be fitted by the pseudolikelihood, and
- * then perhaps by Monte Carlo. All others become a problem of qis infer; see shot_inputs.h. */
+/* qis learn: finds couplings from shots, which are single measured outcomes of all spins. Shots that were all
+ * measured in the same basis can be fitted by the pseudolikelihood, and then perhaps by Monte Carlo.
+ * Otherwise the shots are averaged and fitted as by qis infer; see shot_inputs.h. */
 #include "io/tables/covariance.h"
 #include "method/convex/minimiser.h"
 #include "run/task.h"
@@ -39,14 +40,14 @@ static bool write_covariance(const Options *options, Record *record, Error *erro
     return covariance_write(path, labels, covariance, count, error);
 }
 
-static bool is_planned(const Options *options)
+static bool matches_plan_options(const Options *options)
 {
     return options->values[OPTION_TERMS] || options->values[OPTION_PAIRS];
 }
 
 /* Monte Carlo gives no error bars if the terms are too many for a dense Hessian. Then the
  * pseudolikelihood's error bars are computed here, and saved in the checkpoint for the final result. */
-static bool keep_start_errors(const ClassicalFit *self, Error *error)
+static bool keep_pseudolikelihood_errors(const ClassicalFit *self, Error *error)
 {
     const size_t count = self->problem->count;
     if (count <= MOST_SAMPLED_TERMS || !self->settings->wants_errors || !self->problem->records.has_shots)
@@ -59,7 +60,7 @@ static bool keep_start_errors(const ClassicalFit *self, Error *error)
     return record_check(self->record, error);
 }
 
-/* The pseudolikelihood's couplings are the start for Monte Carlo. */
+/* Maximises the likelihood by Monte Carlo, starting from the couplings that maximise the pseudolikelihood. */
 static bool fit_by_monte_carlo(TaskRun *run, Error *error)
 {
     const ClassicalFit *self = run->state;
@@ -67,7 +68,7 @@ static bool fit_by_monte_carlo(TaskRun *run, Error *error)
         TRY(pseudolikelihood_fit(self, true, &run->status, error));
         if (run->status != STATUS_CONVERGED)
             return classical_finish(run, error);
-        TRY(keep_start_errors(self, error));
+        TRY(keep_pseudolikelihood_errors(self, error));
         record_remove(self->record, MINIMISER_STATE);
         self->state->phase = PHASE_SAMPLE;
     }
@@ -116,6 +117,6 @@ const TaskType task_learn = {
                 .finish = write_covariance},
     .stages = {[REQUEST_PSEUDOLIKELIHOOD] = &stages},
     .default_iterations = 2000,
-    .is_planned = is_planned,
+    .matches_plan_options = matches_plan_options,
     .table = table_of_coefficients,
     .residuals = write_residuals};

@@ -4,16 +4,21 @@
 #include "method/convex/minimiser.h"
 #include "tasks/learn/term_selection.h"
 
-/* The Newton decrement bounds the distance of any coupling from the minimum, in its error bars. A rough
- * fit stops at ROUGH_DECREMENT. A full fit needs a gradient per shot below --tol, and a decrement below
- * max(FINE_DECREMENT, DECREMENT_PER_TOLERANCE * tol * sqrt(shots)). */
-static const double ROUGH_DECREMENT = 0.3, FINE_DECREMENT = 0.02, DECREMENT_PER_TOLERANCE = 1e3;
+/* The Newton decrement, sqrt(gradient . Hessian^-1 gradient), bounds the distance of any coupling from the
+ * minimum in units of its error bar. A rough fit stops at this decrement. */
+static const double ROUGH_DECREMENT = 0.3;
+/* A full fit needs a gradient per shot below --tol and a small decrement; this decrement is always small
+ * enough. */
+static const double FINE_DECREMENT = 0.02;
+/* A full fit also accepts a decrement up to DECREMENT_PER_TOLERANCE * tol * sqrt(shots). */
+static const double DECREMENT_PER_TOLERANCE = 1e3;
 
-/* The minimisation over the active terms, those that --sparse has not left out. `terms` lists them.
- * `packed` is a vector over the active terms, and `full` one over all terms. */
+/* The minimisation over the active terms, those that --sparse has not left out. */
 typedef struct {
     const ClassicalFit *fit;
-    size_t count, *terms;
+    size_t count, *terms; /* the number of active terms, and their indices among all terms */
+    /* scales[i] is the largest |weight| of a product in active term i. `packed` is scratch space with a
+     * number per active term, and `full` with a number per term. */
     double *scales, *packed, *full;
     ClassicalResult result;
     Minimiser minimiser;
@@ -125,7 +130,7 @@ bool pseudolikelihood_fit(const ClassicalFit *self, bool is_start, Status *statu
         TRY(minimise(self, true, status, error));
         if (*status != STATUS_CONVERGED)
             return true;
-        TRY(support_revise(self, error));
+        TRY(revise_term_selection(self, error));
     }
     evaluator->announce(evaluator, "fitting");
     return minimise(self, is_start, status, error);

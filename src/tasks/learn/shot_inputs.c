@@ -6,11 +6,13 @@
 #include "tasks/learn/term_selection.h"
 #include "tasks/tasks.h"
 
-/* With more sites or terms than these, an exact fit with its error bars takes more than minutes. */
+/* With more sites or terms than these, an exact fit with its error bars takes more than minutes, so shots in
+ * one basis are fitted by the pseudolikelihood. */
 enum { MOST_EXACT_SITES = 24, MOST_EXACT_TERMS = 2500 };
 
-/* With more Pauli products than this, no covariance matrix is stored. The expansion computes each
- * cluster's from the shots. */
+/* If the linked-cluster expansion fits local terms with more Pauli products than this, the shots are stored
+ * in place of the covariance matrix of the means. Each cluster's covariance is then computed from the
+ * shots. */
 enum { MOST_DENSE_PRODUCTS = 200 };
 
 ShotOptions shot_inputs_options(const Options *options, const TableContext *context)
@@ -113,7 +115,7 @@ static bool store_for_infer(Inputs *inputs, const Options *options, Table *table
                              .divergence = &divergence_kl,
                              .table = table,
                              .is_of_records = true,
-                             .slack = is_sparse ? support_threshold(table->count) : -1,
+                             .slack = is_sparse ? significance_threshold(table->count) : -1,
                              .refits = is_sparse};
     TRY(shot_table_estimate(table, reader, NULL, error) &&
         inputs_store_spins(inputs, options, input, record, error));

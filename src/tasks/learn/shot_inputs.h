@@ -9,8 +9,9 @@
 /* The options that say how a file of shots is to be read. */
 ShotOptions shot_inputs_options(const Options *options, const TableContext *context);
 
-/* Stores the problem in the record. Its task is learn if the pseudolikelihood or Monte Carlo is to fit it.
- * Otherwise the shots are reduced to the means of the terms, and the task is infer. */
+/* Stores the problem in the record. The stored task is "learn" if the pseudolikelihood or Monte Carlo is to
+ * fit the shots. Otherwise the shots are reduced to the means of the terms, and the stored task is
+ * "infer". */
 bool shot_inputs_read(const Options *options, const ProblemType *type, Record *record, Notes *notes,
                       Error *error);
 

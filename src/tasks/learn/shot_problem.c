@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 
+/* The most unmeasured terms that an error message names. */
 enum { MOST_LISTED_TERMS = 5 };
 
 bool shot_terms_check(const Table *table, Error *error)

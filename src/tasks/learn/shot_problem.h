@@ -1,4 +1,6 @@
-/* Checks terms against measured shots, estimates their means, and stores the shots in a problem. */
+/* Checks terms against measured shots, estimates their means, and stores the shots in a problem. A shot is
+ * one measured outcome of all spins, and its basis gives the axis X, Y or Z along which each spin was
+ * measured. */
 #ifndef QIS_TASKS_LEARN_SHOT_PROBLEM_H
 #define QIS_TASKS_LEARN_SHOT_PROBLEM_H
 
@@ -17,14 +19,15 @@ bool shot_pairs_fill(Table *table, TableContext *context, Error *error);
 bool shot_table_fill(Table *table, const ShotReader *reader, Estimator *estimator, double *covariance,
                      Error *error);
 
-/* As shot_table_fill, from the rows that the reader has kept. */
+/* Sets the table's values and errors to the means and standard errors over the shots that the reader has
+ * kept. `covariance` may be NULL. */
 bool shot_table_estimate(Table *table, const ShotReader *reader, double *covariance, Error *error);
 
 /* For shots that are all in one basis: refuses the terms that this basis does not measure. */
 bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error);
 
-/* Stores the shots in the record's problem. For the task learn, it also computes the problem's targets and
- * errors from them. */
+/* Stores the shots in the record's problem. For qis learn's own fit, also stores each term's mean over the
+ * shots and its standard error, as problem/targets and problem/errors. */
 bool shot_records_store(Record *record, const ShotReader *reader, const ProblemType *type, Error *error);
 
 #endif

@@ -5,17 +5,22 @@
 #include "base/vector.h"
 #include "method/convex/minimiser.h"
 
+/* The accepted probability that any term whose true coupling is zero appears significant. */
 static const double FALSE_ALARM_RATE = 0.05;
 
-/* A score understates a term that other terms partly imitate, so this share of the threshold is enough to
- * add one. */
-static const double ADMISSION_SHARE = 0.8;
-enum { ADMITTED_PER_SITE = 2, MOST_DROPS = 2 };
+/* A term is added if its score is at least this fraction of the threshold of significance. The fraction is
+ * below 1 because the score understates a term that is correlated with terms already in the model. */
+static const double ADMISSION_FRACTION = 0.8;
+/* One round may add this many terms on each site, or more if the model is dense. */
+enum { ADMITTED_PER_SITE = 2 };
+/* A term that has been dropped this many times is not added again. */
+enum { MOST_DROPS = 2 };
 
-/* The random probe vectors for the error bars that decide which terms are dropped. */
+/* The number of random vectors with which the error bars are estimated that decide which terms are
+ * dropped. */
 enum { PRUNING_PROBES = 512 };
 
-double support_threshold(size_t terms)
+double significance_threshold(size_t terms)
 {
     double low = 0, high = 10;
     while (high - low > 1e-9) {
@@ -25,7 +30,7 @@ double support_threshold(size_t terms)
     return high;
 }
 
-bool support_is_field(const TermList *terms, size_t j)
+bool term_is_single_site(const TermList *terms, size_t j)
 {
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
         TRY(pauli_weight(&terms->pauli[p]) <= 1);
@@ -33,20 +38,20 @@ bool support_is_field(const TermList *terms, size_t j)
 }
 
 typedef struct {
-    double rank;
+    double sort_key; /* the sort key; the term with the lowest is added or dropped first */
     size_t term;
 } RankedTerm;
 
-static int by_rank(const void *one, const void *other)
+static int by_sort_key(const void *one, const void *other)
 {
     const RankedTerm *a = one, *b = other;
-    return a->rank != b->rank ? (a->rank > b->rank) - (a->rank < b->rank)
-                              : (a->term > b->term) - (a->term < b->term);
+    return a->sort_key != b->sort_key ? (a->sort_key > b->sort_key) - (a->sort_key < b->sort_key)
+                                      : (a->term > b->term) - (a->term < b->term);
 }
 
 /* If every site of term j has had fewer than `most` changes in this round, counts one more for each and
  * returns true. */
-static bool count_change(const TermList *terms, size_t j, size_t most, size_t *changes)
+static bool try_count_change(const TermList *terms, size_t j, size_t most, size_t *changes)
 {
     Factor factors[MOST_FACTORS];
     for (int is_counting = 0; is_counting < 2; is_counting++)
@@ -63,7 +68,7 @@ static bool count_change(const TermList *terms, size_t j, size_t most, size_t *c
 static bool may_drop(const ClassicalFit *fit, size_t j, double error_bar, double threshold)
 {
     return isfinite(error_bar) && fabs(fit->couplings[j]) < threshold * error_bar &&
-           (fit->state->phase == PHASE_DROP_FIELDS || !support_is_field(&fit->problem->terms, j));
+           (fit->state->phase == PHASE_DROP_FIELDS || !term_is_single_site(&fit->problem->terms, j));
 }
 
 /* Adds the terms with the largest scores, or drops the least significant ones. `drops` counts how often each
@@ -75,23 +80,23 @@ static bool change_terms(const ClassicalFit *fit, const ClassicalResult *result,
     SCOPED_POOL(scratch);
     const Problem *problem = fit->problem;
     const bool adds = fit->state->phase == PHASE_ADD_TERMS;
-    const double threshold = support_threshold(problem->count);
+    const double threshold = significance_threshold(problem->count);
     RankedTerm *candidates = ALLOC(&scratch, RankedTerm, problem->count);
     size_t *changes = ALLOC(&scratch, size_t, (size_t)problem->sites), count = 0, present = 0;
     TRY(pool_check(&scratch, error));
     for (size_t j = 0; j < problem->count; j++) {
         const bool is_out = isnan(fit->couplings[j]);
         present += !is_out;
-        if (adds && is_out && result->scores[j] >= ADMISSION_SHARE * threshold && drops[j] < MOST_DROPS)
+        if (adds && is_out && result->scores[j] >= ADMISSION_FRACTION * threshold && drops[j] < MOST_DROPS)
             candidates[count++] = (RankedTerm){-result->scores[j], j};
         else if (!adds && may_drop(fit, j, result->errors[j], threshold))
             candidates[count++] = (RankedTerm){fabs(fit->couplings[j]) / result->errors[j], j};
     }
-    qsort(candidates, count, sizeof *candidates, by_rank);
+    qsort(candidates, count, sizeof *candidates, by_sort_key);
     const size_t per_site = present / (size_t)problem->sites,
                  most = adds ? size_max(ADMITTED_PER_SITE, per_site) : 1 + per_site / 4;
     for (size_t i = 0; i < count; i++)
-        if (count_change(&problem->terms, candidates[i].term, most, changes)) {
+        if (try_count_change(&problem->terms, candidates[i].term, most, changes)) {
             fit->couplings[candidates[i].term] = adds ? 0 : NAN;
             drops[candidates[i].term] += !adds;
             *has_changed = true;
@@ -99,7 +104,7 @@ static bool change_terms(const ClassicalFit *fit, const ClassicalResult *result,
     return true;
 }
 
-bool support_revise(const ClassicalFit *fit, Error *error)
+bool revise_term_selection(const ClassicalFit *fit, Error *error)
 {
     ClassicalFitState *state = fit->state;
     double *drops = record_require(fit->record, CLASSICAL_STATE "drops", ENTRY_REAL, fit->problem->count);

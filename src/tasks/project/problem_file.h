@@ -1,6 +1,6 @@
-/* Reads the HDF5 input of `qis project`, a Bregman projection of d x d matrices. The datasets are the k
- * constraint operators F; either their `targets` or a reference matrix X0, which gives the targets tr(F[j]
- * X0); and optionally the matrix Y0 that is projected. */
+/* Reads the HDF5 input of `qis project`, which finds the d x d matrix X nearest to Y0, by a Bregman
+ * divergence, with tr(F[j] X) = targets[j]. The datasets are the k constraint operators F; either `targets`
+ * or a reference matrix X0, which gives targets[j] = tr(F[j] X0); and optionally Y0. */
 #ifndef QIS_TASKS_PROJECT_PROBLEM_FILE_H
 #define QIS_TASKS_PROJECT_PROBLEM_FILE_H
 

@@ -1,5 +1,5 @@
-/* qis project: the Legendre-Bregman projection of a matrix Y0 onto the constraints tr(Fj X) = targets, for a
- * chosen divergence. */
+/* qis project: finds the matrix X that is nearest to a given matrix Y0, by a chosen divergence, among those
+ * with tr(F_j X) = target_j for given operators F_j. This is the Legendre-Bregman projection of Y0. */
 #include "model/divergence.h"
 #include "run/task.h"
 #include "tasks/common/search/lambda_solver.h"

@@ -18,8 +18,8 @@ static size_t site_of(const Problem *problem, Factor factor)
     return (size_t)problem_site(problem, factor_place(factor));
 }
 
-/* Collects the Pauli products of -beta H, the prior included, as one term. It leaves out the identity, and
- * products with the coefficient 0. */
+/* Collects the Pauli products of -beta H, with the terms of --prior, as one term. It leaves out the identity,
+ * and products with the coefficient 0. */
 static bool collect_products(const Problem *problem, TermList *all, Pool *pool, Error *error)
 {
     TRY(terms_begin(all, pool, error));
@@ -36,7 +36,7 @@ static bool collect_products(const Problem *problem, TermList *all, Pool *pool, 
     return true;
 }
 
-/* Numbers the connected components, and sets `labels` to each site's. Returns their number. */
+/* Sets labels[site] to the index of the site's connected component, and returns the number of components. */
 static size_t label_sites(const Problem *problem, const TermList *all, size_t sites, size_t *parents,
                           size_t *labels)
 {
@@ -108,8 +108,8 @@ static void average_over_site(double *probabilities, size_t length, int site)
             probabilities[i] = probabilities[i | bit] = (probabilities[i] + probabilities[i | bit]) / 2;
 }
 
-/* The Boltzmann weights of a Hamiltonian that has only Z. A site that is measured in X or Y gives both
- * outcomes with equal probability. */
+/* Fills `probabilities` with the Boltzmann weights of a Hamiltonian that has only Z operators. A site that is
+ * measured in X or Y gives both outcomes with equal probability. */
 static void classical_probabilities(const SiteComponent *part, const char *letters, double *probabilities)
 {
     const size_t length = (size_t)1 << part->size;

@@ -1,6 +1,7 @@
-/* The shots begin as one row per basis. For each connected component of the Hamiltonian in turn, each
- * row's shots are divided multinomially among that component's outcomes. So the work grows with the number
- * of distinct rows, and not with the number of shots. */
+/* The shots are held as rows, each with a measurement basis, an outcome and a count. At first there is one
+ * row per basis. For each connected component of the Hamiltonian in turn, each row's count is divided
+ * multinomially among that component's outcomes, which gives new rows. So the time grows with the number of
+ * distinct rows, and not with the number of shots. */
 #include "tasks/simulate/drawn_shots.h"
 
 #include "base/random.h"
@@ -10,18 +11,19 @@
 #include "tasks/common/inputs.h"
 #include "tasks/simulate/component.h"
 
-/* Limits on memory: the probabilities that are held at once, and the bytes of all rows. */
+/* Bases are processed in batches of at most this many outcome probabilities, but at least one basis. */
 enum { MOST_PROBABILITIES = 1 << 19 };
+/* The most memory that all rows together may need. */
 static const double MOST_ROW_BYTES = 2e9;
 
-/* The words of a row of DrawnShots: the index of its basis, the number of shots with this outcome, and
+/* The 64-bit words of a row of DrawnShots: the index of its basis, the number of shots with this outcome, and
  * then one bit per site, which is set for the eigenvalue -1. */
 enum { WORD_OF_BASIS, WORD_OF_COUNT, FIRST_OUTCOME_WORD };
 
 typedef struct {
     Pool pool;
-    size_t count, words;
-    uint64_t *rows; /* count x words; one per distinct outcome of each basis, in the order of the plan */
+    size_t count, words; /* the number of rows, and the 64-bit words of each */
+    uint64_t *rows; /* one row per distinct outcome of each basis, in the order of the table of --bases */
 } DrawnShots;
 
 static void drawn_shots_free(DrawnShots *drawn)
@@ -32,8 +34,8 @@ static void drawn_shots_free(DrawnShots *drawn)
 typedef struct {
     const SiteComponent *part;
     Random random;
-    DrawnShots *to;
-    const uint64_t *row;
+    DrawnShots *to;      /* receives the new rows */
+    const uint64_t *row; /* the row whose shots are being divided */
     /* A binary tree whose leaves are the outcomes' probabilities; node n is the sum of nodes 2n and 2n + 1 */
     double *tree;
 } ShotSampler;
@@ -154,7 +156,7 @@ static bool write_shots(const DrawnShots *drawn, const BasisPlan *plan, Output *
     return true;
 }
 
-bool print_drawn_shots(const Options *options, const ProblemType *type, Outcome *outcome, Error *error)
+bool draw_and_write_shots(const Options *options, const ProblemType *type, Outcome *outcome, Error *error)
 {
     Output *output = &outcome->output;
     Notes *notes = &outcome->notes;

@@ -1,5 +1,5 @@
 /* qis simulate: the thermal averages of a given Hamiltonian. Its options may ask for a curve instead, which
- * is a task of its own, or for measurement records. */
+ * is a task of its own, or for single measured shots (--bases). */
 #include "run/task.h"
 #include "tasks/common/inputs.h"
 #include "tasks/common/tables.h"
@@ -17,7 +17,7 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
 
 static bool draw_shots(const Options *options, Outcome *outcome, Error *error)
 {
-    return print_drawn_shots(options, &task_simulate.problem, outcome, error);
+    return draw_and_write_shots(options, &task_simulate.problem, outcome, error);
 }
 
 static bool draws_shots(const Options *options)
@@ -45,7 +45,7 @@ const TaskType task_simulate = {
                            "kernel|no-symmetry|samples" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION,
                 .act = draw_shots,
                 .read = read_problem,
-                .is_act = draws_shots},
+                .should_act = draws_shots},
     .stages = {[REQUEST_SERIES] = &by_series, [REQUEST_AVERAGES] = &by_averages},
     .prepare = simulation_prepare,
     .table = write_table};

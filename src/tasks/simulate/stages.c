@@ -8,7 +8,7 @@
 #include "model/operators/term_store.h"
 #include "tasks/common/series_growth.h"
 
-/* Cancellation by more than this factor loses enough digits to deserve a warning. */
+/* A sum whose parts exceed the result by more than this factor loses enough digits to deserve a warning. */
 static const double LARGE_CANCELLATION = 1e7;
 
 static bool append_square(TermList *terms, const Pauli *pauli, Pool *pool, Error *error)
@@ -22,7 +22,7 @@ static bool append_square(TermList *terms, const Pauli *pauli, Pool *pool, Error
 }
 
 /* An experiment measures each Pauli product separately, so each becomes an observable. If there are spins
- * above 1/2, the squares of the products follow, from which their variances are found. */
+ * above 1/2, the squares of the products are appended too, to give the products' variances. */
 bool simulation_prepare(Problem *problem, const Record *record, Pool *pool, Error *error)
 {
     const TermList rows = problem->observed;
@@ -107,8 +107,9 @@ static double energy_at_infinite_temperature(const Problem *problem)
     return energy;
 }
 
-/* A high power of a large spin is a sum of far larger products, which almost cancel in the occupied
- * states. This warns if rounding then affects the energy levels or the values. */
+/* Warns if rounding affects the energy levels or the averages. That can happen for a high power of a large
+ * spin, such as Sz^6: it is stored as a sum of products with large weights, which almost cancel in the
+ * occupied states. */
 static void warn_of_rounding(const Problem *problem, const Averages *averages, Notes *warnings)
 {
     double level_scale = problem_prior_ceiling(problem) -
@@ -214,8 +215,8 @@ bool simulation_by_averages(TaskRun *run, Error *error)
     return store_results(run, &averages, error);
 }
 
-/* Sums the forward linked-cluster expansion. Fills the averages, with arrays from `pool`, and stores
- * result/truncation. The status is "stalled" if the accuracy was not reached. */
+/* Sums the linked-cluster expansion of the thermal averages. Fills the averages, with arrays from `pool`, and
+ * stores result/truncation. The status is "stalled" if the accuracy was not reached. */
 static bool sum_forward_series(TaskRun *run, const double *lambda, Pool *pool, Averages *averages,
                                Error *error)
 {

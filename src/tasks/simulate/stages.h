@@ -5,8 +5,8 @@
 
 #include "run/task.h"
 
-/* For TaskType.prepare. With --shots, it makes each Pauli product of the observed terms an observable of
- * its own. */
+/* With --shots, replaces problem->observed, the terms whose averages are wanted, with their single Pauli
+ * products, since each product gets its own shot noise. For TaskType.prepare. */
 bool simulation_prepare(Problem *problem, const Record *record, Pool *pool, Error *error);
 
 /* Stages.run for an engine that gives thermal averages, and for the linked-cluster expansion. */

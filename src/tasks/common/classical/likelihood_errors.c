@@ -5,12 +5,13 @@
 #include "model/records/design.h"
 #include "stats/bars/store.h"
 
-/* This share of a term's squared norm is added to the Hessian's diagonal, to keep it positive definite. */
-static const double FLOOR = 1e-11;
+/* RELATIVE_DIAGONAL_SHIFT * |term j|^2 is added to the Hessian's element (j, j), to keep the Hessian positive
+ * definite. */
+static const double RELATIVE_DIAGONAL_SHIFT = 1e-11;
 
-static double floor_of(const Problem *problem, size_t j)
+static double diagonal_shift(const Problem *problem, size_t j)
 {
-    return FLOOR * fmax(pow(term_bound(&problem->terms, j), 2), 1e-200);
+    return RELATIVE_DIAGONAL_SHIFT * fmax(pow(term_bound(&problem->terms, j), 2), 1e-200);
 }
 
 static bool invert_hessian(const ClassicalFit *fit, const double *hessian, double *work, double *inverse,
@@ -23,7 +24,7 @@ static bool invert_hessian(const ClassicalFit *fit, const double *hessian, doubl
         for (size_t j = 0; j < count; j++)
             work[i * count + j] = isnan(fit->couplings[i] + fit->couplings[j]) ? 0 : hessian[i * count + j];
         work[i * (count + 1)] +=
-            floor_of(problem, i) + (problem->ridge > 0 ? design_precision(problem, i) / shots : 0);
+            diagonal_shift(problem, i) + (problem->ridge > 0 ? design_precision(problem, i) / shots : 0);
         inverse[i * (count + 1)] = !isnan(fit->couplings[i]);
     }
     TRY(small_factorise(work, count) || FAIL(error, "the sampled covariance of the terms is not positive"));
@@ -42,7 +43,7 @@ bool likelihood_errors_store(const ClassicalFit *fit, const ClassicalResult *sam
     TRY(pool_check(&scratch, error) && invert_hessian(fit, sampled->covariance, work, inverse, error));
     for (size_t j = 0; j < count; j++) {
         const double variance = sampled->covariance[j * (count + 1)], noise = sampled->value_errors[j];
-        if (!isnan(fit->couplings[j]) && variance > floor_of(problem, j)) {
+        if (!isnan(fit->couplings[j]) && variance > diagonal_shift(problem, j)) {
             noise_share += noise * noise / variance;
             varying++;
         }
@@ -57,7 +58,7 @@ bool likelihood_errors_store(const ClassicalFit *fit, const ClassicalResult *sam
                noise_share / fmax(varying, 1) + (records->has_shots ? 1 / packed_shots_total(records) : 0),
                inverse, count * count);
     for (size_t j = 0; j < count; j++)
-        errors[j] = covariance_is_set_by_floor(inverse[j * (count + 1)], floor_of(problem, j))
+        errors[j] = covariance_is_set_by_floor(inverse[j * (count + 1)], diagonal_shift(problem, j))
                         ? INFINITY
                         : sqrt(fmax(covariance[j * (count + 1)], 0));
     pool_drop(&scratch, work); /* to make room for the record's copy of the covariance */

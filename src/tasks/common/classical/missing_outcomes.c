@@ -9,7 +9,7 @@ static const double ZERO_PROBABILITY = 1e-13;
 typedef struct {
     const Problem *problem;
     const double *couplings;
-    int64_t *fields; /* for each site, the index of its field's term, or -1 */
+    int64_t *field_terms; /* for each site, the index of the term that acts on that site alone, or -1 */
 } SiteMeans;
 
 /* If term j is in the model and is a single product on one or two sites, fills in those sites and returns
@@ -32,7 +32,7 @@ static double mean_of(const SiteMeans *means, int64_t j)
     return problem->targets[j] / problem->terms.weight[problem->terms.start[j]];
 }
 
-static bool is_constant(const SiteMeans *means, int64_t j)
+static bool never_varies(const SiteMeans *means, int64_t j)
 {
     return j >= 0 && 1 - fabs(mean_of(means, j)) < 2 * ZERO_PROBABILITY;
 }
@@ -41,15 +41,15 @@ static bool is_constant(const SiteMeans *means, int64_t j)
  * probability is (1 + s a + t b + s t c) / 4. */
 static bool lacks_outcome(const SiteMeans *means, size_t j, const int sites[2])
 {
-    const int64_t one = means->fields[sites[0]], other = means->fields[sites[1]];
+    const int64_t one = means->field_terms[sites[0]], other = means->field_terms[sites[1]];
     if (one < 0 || other < 0)
-        return is_constant(means, (int64_t)j);
+        return never_varies(means, (int64_t)j);
     const double a = mean_of(means, one), b = mean_of(means, other), c = mean_of(means, (int64_t)j);
     return fmin(1 + c - fabs(a + b), 1 - c - fabs(a - b)) < 4 * ZERO_PROBABILITY;
 }
 
-/* Lists the marked terms in as many warnings as their labels need. The first warning gives the
- * explanation. */
+/* Lists the terms j with is_named[j], in as many warnings as their labels need. The first warning reads "N of
+ * the `what`, `outcome`: labels". */
 static void warn_of_terms(const Problem *problem, const bool *is_named, const char *what, const char *outcome,
                           Notes *warnings)
 {
@@ -72,8 +72,8 @@ static void warn_of_terms(const Problem *problem, const bool *is_named, const ch
     }
 }
 
-bool missing_find(const Problem *problem, const double *couplings, bool *diverges, Notes *warnings,
-                  Error *error)
+bool missing_outcomes_find(const Problem *problem, const double *couplings, bool *diverges, Notes *warnings,
+                           Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = problem->count;
@@ -82,17 +82,17 @@ bool missing_find(const Problem *problem, const double *couplings, bool *diverge
     int sites[2];
     TRY(pool_check(&scratch, error));
     for (int site = 0; site < problem->sites; site++)
-        means.fields[site] = -1;
+        means.field_terms[site] = -1;
     for (size_t j = 0; j < count; j++)
         if (sites_of(&means, j, sites) == 1) {
-            means.fields[sites[0]] = (int64_t)j;
-            diverges[j] |= never_changes[j] = is_constant(&means, (int64_t)j);
+            means.field_terms[sites[0]] = (int64_t)j;
+            diverges[j] |= never_changes[j] = never_varies(&means, (int64_t)j);
         }
     for (size_t j = 0; j < count; j++) {
         if (sites_of(&means, j, sites) != 2)
             continue;
-        const int64_t one = means.fields[sites[0]], other = means.fields[sites[1]];
-        const bool has_constant = is_constant(&means, one) || is_constant(&means, other);
+        const int64_t one = means.field_terms[sites[0]], other = means.field_terms[sites[1]];
+        const bool has_constant = never_varies(&means, one) || never_varies(&means, other);
         is_missing[j] = !has_constant && lacks_outcome(&means, j, sites);
         if (problem->ridge > 0 || !(has_constant || is_missing[j]))
             continue;

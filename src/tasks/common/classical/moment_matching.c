@@ -1,6 +1,7 @@
-/* Each iteration samples the means of the terms and takes a Newton step; a residual is a sampled mean
- * minus the data's. Few sweeps are used until the residuals are no larger than the sampling noise, the
- * "noise floor". Then the sweeps are increased, until the noise is small beside the data's errors. */
+/* Each iteration makes one "sampling", a Monte Carlo estimate of the means of the terms, and takes a Newton
+ * step. A residual is a sampled mean minus the data's mean, and its noise is the statistical error of the
+ * sampling. Few sweeps are used until the residuals are no larger than their noise, the "noise floor". Then
+ * the sweeps are increased, until the noise is small beside the data's errors. */
 #include "tasks/common/classical/moment_matching.h"
 
 #include "base/vector.h"
@@ -11,44 +12,58 @@
 
 #define LAST_SAMPLING CLASSICAL_STATE "draw/"
 
-/* The sweeps of the first sampling, and the largest factor by which they grow at a time. */
-enum { FIRST_SWEEPS = 1 << 15, SWEEP_GROWTH = 4 };
+/* The number of Monte Carlo sweeps of the first sampling. */
+enum { FIRST_SWEEPS = 1 << 15 };
+/* The largest factor by which the number of sweeps grows at a time. */
+enum { SWEEP_GROWTH = 4 };
 
-/* After PATIENT_SAMPLINGS at one number of sweeps, the sweeps may grow even somewhat above the noise floor.
- * After STALL_SAMPLINGS, the fit has stalled. Among the first MOST_FAR_SAMPLINGS, the ones that make progress
- * far from the solution are not counted. */
-enum { PATIENT_SAMPLINGS = 8, STALL_SAMPLINGS = 40, MOST_FAR_SAMPLINGS = 200 };
+/* After this many samplings with the same number of sweeps, the sweeps may be increased even if the residuals
+ * are somewhat above the noise floor. */
+enum { SAMPLINGS_BEFORE_MORE_SWEEPS = 8 };
+/* After this many samplings with the same number of sweeps, the fit has stalled. */
+enum { STALL_SAMPLINGS = 40 };
+/* During this many first samplings, a step that makes progress far from the solution does not count towards
+ * STALL_SAMPLINGS. */
+enum { MOST_FAR_SAMPLINGS = 200 };
 
-/* The noise that is aimed at: this fraction of a value's error or, for data without errors, of the term's
- * norm. */
-static const double NOISE_PER_ERROR = 0.5, DEFAULT_NOISE = 1e-3;
+/* The sampling aims at noise = NOISE_PER_ERROR * the error of the measured value. */
+static const double NOISE_PER_ERROR = 0.5;
+/* For a value without an error, the sampling aims at noise = DEFAULT_NOISE * the norm of the term. */
+static const double DEFAULT_NOISE = 1e-3;
 
 /* The core-seconds that one sampling may take, unless --max-work is given. */
 static const double DEFAULT_WORK = 200;
 
-/* Thresholds on residuals in units of their noise. After a full Newton step a residual is the difference
- * of two noises, so its mean square is 2. The noise floor is reached if the mean square is at most
- * NOISE_FLOOR and no residual exceeds WORST_AT_FLOOR. The fit is far from the solution if the mean square
- * exceeds FAR_FACTOR * NOISE_FLOOR. */
-static const double NOISE_FLOOR = 3.5, WORST_AT_FLOOR = 10, FAR_FACTOR = 100;
+/* The noise floor requires mean((residual / noise)^2) <= FLOOR_MEAN_SQUARE. After a full Newton step a
+ * residual is the difference of two independent noises, so the expected mean is 2. */
+static const double FLOOR_MEAN_SQUARE = 3.5;
+/* The noise floor also requires |residual| / noise <= WORST_AT_FLOOR for every term. */
+static const double WORST_AT_FLOOR = 10;
+/* The fit is far from the solution if mean((residual / noise)^2) > FAR_FACTOR * FLOOR_MEAN_SQUARE. */
+static const double FAR_FACTOR = 100;
 
-/* Limits on the step length, as a multiple of the Newton step. The second holds once the sweeps have been
- * increased: shorter steps average the noise, and keep the couplings of rare events from oscillating. */
-static const double MOST_LENGTH = 64, MOST_FINAL_LENGTH = 0.6;
+/* The longest step, as a multiple of the Newton step. */
+static const double MOST_STEP_LENGTH = 64;
+/* The longest step near the solution once the sweeps have been increased, as a multiple of the Newton step.
+ * Shorter steps average the noise, and keep the couplings of rare events from oscillating. */
+static const double MOST_FINAL_STEP_LENGTH = 0.6;
 
-/* A step is mostly undone if the slope along it has changed sign and grown by this factor. */
-static const double OVERSHOOT = 3;
+/* A step has overshot, and 3/4 of it may be undone, if the objective's slope along the step has changed sign
+ * and grown by this factor. */
+static const double OVERSHOOT_FACTOR = 3;
 
 typedef struct {
     double largest;      /* the largest |residual| */
     double mean_square;  /* the mean of (residual / noise)^2 */
     double worst;        /* the largest |residual| / noise */
     double excess_noise; /* the root mean square of noise / (the noise aimed at) */
-    double slope;        /* residuals . last step, which is positive while the objective still falls */
+    /* the dot product of the residuals and the last step; positive while the objective still falls */
+    double slope;
 } ResidualSummary;
 
-/* Compares the sampled means with the data. A rare event that no sweep has met leaves no scatter. So each
- * noise is increased, in quadrature, by the change that one such sweep would make to the mean. */
+/* Compares the sampled means with the data. A rare configuration that no sweep has visited adds nothing to
+ * the estimated noise. So each noise is increased, in quadrature, by 2 |term| / sweeps, the most that one
+ * visit would change the mean. */
 static ResidualSummary summarise_residuals(const ClassicalFit *self, const ClassicalResult *result,
                                            const double *step)
 {
@@ -149,7 +164,7 @@ static bool store_comparison(const ClassicalFit *self, const ClassicalResult *re
 /* Compares the held-out data with the model's predictions. The derivative of a held-out average <O> by
  * lambda_j is the covariance of O and term j, which carries the errors of the couplings over to the
  * prediction. */
-static bool validate(const ClassicalFit *self, const ClassicalResult *result, Error *error)
+static bool store_validation(const ClassicalFit *self, const ClassicalResult *result, Error *error)
 {
     const size_t count = self->problem->count;
     const Search search = {.problem = self->problem, .count = count, .options = self->settings->search};
@@ -175,15 +190,16 @@ static bool warn_and_store(const ClassicalFit *self, const ClassicalResult *resu
     return store_comparison(self, result, error) && classical_store_result(self, error);
 }
 
-/* Lengthens the next step, or shortens it after an overshoot. A model that is in another phase than the
- * data has a constant slope, and needs ever longer steps to leave that phase. */
+/* Lengthens the next step, or shortens it after an overshoot. A model that is in another thermodynamic phase
+ * than the data has a constant slope, and needs ever longer steps to leave that phase. */
 static void adapt_step_length(ClassicalFitState *state, ResidualSummary residuals, bool is_far)
 {
-    const bool has_overshot = residuals.mean_square > NOISE_FLOOR && residuals.slope < -0.7 * state->slope;
+    const bool has_overshot =
+        residuals.mean_square > FLOOR_MEAN_SQUARE && residuals.slope < -0.7 * state->slope;
     state->length = is_far && state->slope > 0 && residuals.slope > 0.8 * state->slope
-                        ? fmin(2 * state->length, MOST_LENGTH)
+                        ? fmin(2 * state->length, MOST_STEP_LENGTH)
                         : fmin(state->length * (has_overshot ? 0.7 : 1.4),
-                               state->sweeps > FIRST_SWEEPS ? MOST_FINAL_LENGTH : 1);
+                               state->sweeps > FIRST_SWEEPS ? MOST_FINAL_STEP_LENGTH : 1);
 }
 
 /* Acts on one sampling: undoes the last step, ends the fit by setting `status`, or takes the next step,
@@ -192,17 +208,18 @@ static bool iterate(const ClassicalFit *self, const ClassicalResult *result, Res
                     double *step, Status *status, Error *error)
 {
     ClassicalFitState *state = self->state;
-    const bool is_at_floor = residuals.mean_square <= NOISE_FLOOR && residuals.worst <= WORST_AT_FLOOR;
-    /* Runs that have fallen into another phase make the noise as large as the residuals, which then seem
-     * to be at the noise floor. So their absolute size is tested too. */
-    if ((!is_at_floor || residuals.largest > OVERSHOOT * state->residual) && state->slope > 0 &&
-        residuals.slope < -OVERSHOOT * state->slope && state->samplings_at_sweeps < STALL_SAMPLINGS) {
+    const bool is_at_floor = residuals.mean_square <= FLOOR_MEAN_SQUARE && residuals.worst <= WORST_AT_FLOOR;
+    /* Markov chains that have fallen into another thermodynamic phase make the noise as large as the
+     * residuals, which then seem to be at the noise floor. So the absolute size of the residuals is tested
+     * too. */
+    if ((!is_at_floor || residuals.largest > OVERSHOOT_FACTOR * state->residual) && state->slope > 0 &&
+        residuals.slope < -OVERSHOOT_FACTOR * state->slope && state->samplings_at_sweeps < STALL_SAMPLINGS) {
         undo_most_of_step(self, step);
         return true;
     }
     state->residual = residuals.largest;
-    const bool is_near =
-        state->samplings_at_sweeps >= PATIENT_SAMPLINGS && residuals.mean_square <= 4 * NOISE_FLOOR;
+    const bool is_near = state->samplings_at_sweeps >= SAMPLINGS_BEFORE_MORE_SWEEPS &&
+                         residuals.mean_square <= 4 * FLOOR_MEAN_SQUARE;
     if (!((is_at_floor || is_near) && increase_sweeps(self, residuals.excess_noise)))
         *status = is_at_floor && state->samplings_at_sweeps >= 2        ? STATUS_CONVERGED
                   : state->samplings_at_sweeps >= STALL_SAMPLINGS       ? STATUS_STALLED
@@ -211,7 +228,7 @@ static bool iterate(const ClassicalFit *self, const ClassicalResult *result, Res
     if (*status != STATUS_RUNNING)
         return true;
     TRY(classical_log_iteration(self, residuals.mean_square, error));
-    const bool is_far = residuals.mean_square > FAR_FACTOR * NOISE_FLOOR;
+    const bool is_far = residuals.mean_square > FAR_FACTOR * FLOOR_MEAN_SQUARE;
     adapt_step_length(state, residuals, is_far);
     /* A step that makes progress far from the solution does not count towards the limit after which the
      * fit has stalled. */
@@ -221,8 +238,9 @@ static bool iterate(const ClassicalFit *self, const ClassicalResult *result, Res
     return true;
 }
 
-/* Samples at the present couplings, or reads that sampling from the checkpoint. It is kept there until the
- * couplings change, so that a job that was stopped during the error bars need not repeat it. */
+/* Samples the means at the present couplings, or reads them from the checkpoint. The checkpoint keeps them
+ * until the couplings change, so that a job that was stopped during the error bars need not sample them
+ * again. */
 static bool sample_means(const ClassicalFit *self, bool is_fit, ClassicalResult *result, Error *error)
 {
     Record *record = self->record;
@@ -242,7 +260,7 @@ static bool sample_means(const ClassicalFit *self, bool is_fit, ClassicalResult 
                                 .noise = record_require(record, LAST_SAMPLING "noise", ENTRY_REAL, count),
                                 .step = record_require(record, LAST_SAMPLING "step", ENTRY_REAL, count),
                                 .warning = record_text(record, LAST_SAMPLING "doubt", NULL)};
-    /* A run file of release 1.1.0 has no entry "errors", so the noise stands in for it. */
+    /* A run file of release 1.1.0 has no entry "errors", so the entry "noise" is used instead. */
     const double *errors = record_optional(record, LAST_SAMPLING "errors", ENTRY_REAL, count);
     result->value_errors = errors ? errors : result->noise;
     return record_check(record, error);
@@ -287,7 +305,8 @@ bool moment_matching_run(const ClassicalFit *self, bool is_fit, Status *status, 
     const ClassicalRequest request = {CLASSICAL_MOMENTS, (size_t)state->sweeps, (uint64_t)state->samplings,
                                       false, true};
     TRY(classical_evaluate(self, self->couplings, request, &result, error) &&
-        likelihood_errors_store(self, &result, error) && (!validates || validate(self, &result, error)));
+        likelihood_errors_store(self, &result, error) &&
+        (!validates || store_validation(self, &result, error)));
     if (!self->settings->wants_errors)
         error_bars_remove(self->record);
     return true;

@@ -4,8 +4,8 @@
 
 #include "tasks/common/classical/state.h"
 
-/* With `is_fit`, adjusts the couplings until the sampled means of the terms equal the data's. Otherwise it
- * only compares the two at the present couplings. */
+/* With `is_fit`, adjusts the couplings until the sampled means of the terms equal the data's. Otherwise only
+ * compares the sampled means with the data's at the present couplings. */
 bool moment_matching_run(const ClassicalFit *self, bool is_fit, Status *status, Error *error);
 
 #endif

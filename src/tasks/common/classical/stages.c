@@ -10,8 +10,8 @@
 #include "tasks/common/forecast.h"
 #include "tasks/learn/term_selection.h"
 
-/* The mean of a spin is limited to this, so that a spin that is the same in all shots starts from a finite
- * field. */
+/* For the first guess, |mean of a spin| is limited to this, so that a spin that is the same in all shots
+ * starts from a finite field. */
 static const double LARGEST_MEAN = 1 - 1e-6;
 
 bool classical_matches_moments(const ClassicalFit *self)
@@ -59,7 +59,7 @@ static void initialise_couplings(const ClassicalFit *self)
     const Problem *problem = self->problem;
     const bool selects = is_sparse(self);
     for (size_t j = 0; j < problem->count; j++)
-        if (selects && !support_is_field(&problem->terms, j))
+        if (selects && !term_is_single_site(&problem->terms, j))
             self->couplings[j] = NAN;
         else
             self->couplings[j] = problem->guess ? 0 - problem->guess[j] : independent_coupling(problem, j);
@@ -89,7 +89,9 @@ bool classical_open(TaskRun *run, Error *error)
     return classical_store_result(self, error);
 }
 
-static void restore_start_errors(const ClassicalFit *self)
+/* If there are too many terms for error bars by Monte Carlo, warns of that, and stores the pseudolikelihood's
+ * error bars if the checkpoint has them. */
+static void restore_pseudolikelihood_errors(const ClassicalFit *self)
 {
     const size_t count = self->problem->count;
     const double *errors = record_optional(self->record, CLASSICAL_STATE "errors", ENTRY_REAL, count);
@@ -111,7 +113,7 @@ static bool mark_diverging_couplings(const ClassicalFit *self, Status *status, E
     double *errors = record_optional(self->record, "result/error", ENTRY_REAL, count);
     size_t infinite = 0, unexplained = 0, first = 0;
     TRY(pool_check(&scratch, error) &&
-        missing_find(self->problem, self->couplings, diverges, self->warnings, error));
+        missing_outcomes_find(self->problem, self->couplings, diverges, self->warnings, error));
     for (size_t j = 0; j < count; j++) {
         if (errors && isinf(errors[j]) && !diverges[j] && !unexplained++)
             first = j;
@@ -143,7 +145,7 @@ bool classical_finish(TaskRun *run, Error *error)
         for (size_t j = 0; j < self->problem->count; j++)
             kept += !isnan(self->couplings[j]);
         record_put_integer(self->record, "kept", kept);
-        record_put_real(self->record, "threshold", support_threshold(self->problem->count));
+        record_put_real(self->record, "threshold", significance_threshold(self->problem->count));
     }
     return classical_store_result(self, error);
 }
@@ -151,7 +153,7 @@ bool classical_finish(TaskRun *run, Error *error)
 bool classical_match_moments(TaskRun *run, Error *error)
 {
     TRY(moment_matching_run(run->state, true, &run->status, error));
-    restore_start_errors(run->state);
+    restore_pseudolikelihood_errors(run->state);
     return classical_finish(run, error);
 }
 

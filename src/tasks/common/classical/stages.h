@@ -1,5 +1,5 @@
 /* The stages that all fits of classical spins share, whether the data are a table of averages or the shots
- * themselves. TaskRun.state is a ClassicalFit. */
+ * themselves. Stages and TaskRun are defined in run/task.h; here TaskRun.state is a ClassicalFit. */
 #ifndef QIS_TASKS_COMMON_CLASSICAL_STAGES_H
 #define QIS_TASKS_COMMON_CLASSICAL_STAGES_H
 

@@ -6,21 +6,24 @@
 #include "engine/classical/request.h"
 #include "run/task.h"
 
+/* The prefix of the checkpoint's entries for this fit. */
 #define CLASSICAL_STATE "checkpoint/learning/"
 
-/* The phases of a fit. With --sparse, it alternately adds terms and drops them, and at last drops fields
- * too. Then it minimises the pseudolikelihood loss, and may go on with Monte Carlo. These numbers are part
- * of the file format. */
+/* The steps that a fit goes through. With --sparse, it alternates between PHASE_ADD_TERMS and
+ * PHASE_DROP_TERMS; only PHASE_DROP_FIELDS may drop single-site terms. PHASE_FIT maximises the
+ * pseudolikelihood, and PHASE_SAMPLE goes on with Monte Carlo. These numbers are part of the file format. */
 enum { PHASE_START, PHASE_ADD_TERMS, PHASE_DROP_TERMS, PHASE_DROP_FIELDS, PHASE_FIT, PHASE_SAMPLE };
 
 /* The part of the state that is checkpointed, besides the couplings. */
 typedef struct {
     int64_t phase, iterations, evaluations;
+    /* the largest component of the gradient per shot, or the largest |sampled mean - data| */
     double residual;
-    /* The sweeps of one Monte Carlo sampling, the samplings so far, and those since the sweeps were last
-     * increased. */
+    /* A sampling is one Monte Carlo estimate of the terms' means. These count the sweeps per sampling, the
+     * samplings so far, and the samplings since `sweeps` was last increased. */
     int64_t sweeps, samplings, samplings_at_sweeps;
-    /* the last step's initial slope, and its length in Newton steps */
+    /* For the last Monte Carlo step: the rate at which the objective fell at the step's start, and the step's
+     * length as a multiple of the Newton step. */
     double slope, length;
 } ClassicalFitState;
 
@@ -31,22 +34,24 @@ typedef struct {
     const Settings *settings;
     Notes *warnings;
     ClassicalFitState *state;
-    double *couplings;
+    double *couplings; /* beta * coefficient for each term, or NaN; kept in the checkpoint */
 } ClassicalFit;
 
 /* Initialises the ClassicalFit in run->state, from the checkpoint if there is one. */
 bool classical_fit_open(TaskRun *run, Error *error);
 
+/* Has the engine answer the request at these couplings, on all ranks. */
 bool classical_evaluate(const ClassicalFit *self, const double *couplings, ClassicalRequest request,
                         ClassicalResult *result, Error *error);
 
 /* Stores the couplings, the counters and the residual in the record, as the result so far. */
 bool classical_store_result(const ClassicalFit *self, Error *error);
 
-/* Stores the result so far, and adds a row to the trajectory. */
+/* Stores the result so far, and adds a row to the history of the iterations (common/trajectory.h). */
 bool classical_log_iteration(const ClassicalFit *self, double objective, Error *error);
 
-/* Takes the errors and the covariance (or NULL) of the couplings, and stores those of the coefficients. */
+/* Stores the error bars and the covariance of the coefficients. The arguments are those of the couplings,
+ * beta * coefficient; `covariance` may be NULL. */
 bool classical_store_errors(const ClassicalFit *self, const double *errors, const double *covariance,
                             Error *error);
 

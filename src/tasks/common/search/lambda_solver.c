@@ -8,7 +8,8 @@
 #include "tasks/common/search/starting_point.h"
 #include "tasks/common/trajectory.h"
 
-/* The residual at a guess is usually only this fraction of its estimated truncation error. */
+/* At a first guess from the cluster expansion, the residual is usually only this fraction of the guess's
+ * estimated truncation error. */
 static const double GUESS_RESIDUAL_FRACTION = 0.03;
 
 /* The covariance matrix of the sampling noise is kept for up to this many terms. */
@@ -54,7 +55,8 @@ void lambda_solver_close(TaskRun *run)
     search_close(&((LambdaSolver *)run->state)->own_search);
 }
 
-/* Raises the number of samples from the pilot's to the final one, once. Returns whether it has grown. */
+/* Raises the number of samples from the small initial one to the final one, once per run. Returns whether the
+ * number has grown. */
 static bool raise_sample_count(const LambdaSolver *solver)
 {
     const Search *search = solver->search;
@@ -71,8 +73,9 @@ static bool raise_sample_count(const LambdaSolver *solver)
     return state->samples > before;
 }
 
-/* Stays at a guess that is more precise than the sampling noise, since a step would only lead away from
- * it. The guess is evaluated again with all samples, and ends the search if those confirm it. */
+/* Keeps the search at a first guess that is more precise than the sampling noise, since a step would only add
+ * noise. The guess is evaluated again with the final number of samples, and the search ends if that
+ * evaluation confirms the guess. */
 static void keep_precise_guess(const LambdaSolver *solver, const FirstGuess *guess)
 {
     Search *search = solver->search;

@@ -4,21 +4,31 @@
 #include "engine/expansion/link_operators.h"
 #include "engine/sampling.h"
 
-/* The guess may cost the fraction WORK_SHARE of one evaluation. Below LEAST_WORK core-seconds no series gets
- * far, and none needs more than MOST_WORK. */
-static const double WORK_SHARE = 0.6, LEAST_WORK = 0.02, MOST_WORK = 2000;
+/* The cluster expansion for the first guess may cost this fraction of one evaluation of the whole system. */
+static const double GUESS_WORK_FRACTION = 0.6;
+/* With a budget below this many core-seconds, the expansion would not get far and is skipped. */
+static const double LEAST_WORK = 0.02;
+/* The largest budget of the expansion, in core-seconds. */
+static const double MOST_WORK = 2000;
 
-/* The accuracy asked of the guess, in lambda_j scale_j: a fraction of the search's tolerance, but no finer
- * than rounding allows; and a fixed one for engines with random vectors. */
-static const double TOLERANCE_FRACTION = 0.1, FINEST_ACCURACY = 1e-12, SAMPLED_ACCURACY = 1e-6;
+/* With an exact engine, the guess is asked to be accurate to this fraction of the search's tolerance. All
+ * three accuracies here refer to the dimensionless couplings, lambda_j times the size of term j. */
+static const double TOLERANCE_FRACTION = 0.1;
+/* Rounding allows no finer accuracy of the guess than this. */
+static const double FINEST_ACCURACY = 1e-12;
+/* The accuracy asked of the guess if the engine uses random vectors. */
+static const double SAMPLED_ACCURACY = 1e-6;
 
-/* If an evaluation with random vectors costs fewer core-seconds than this, the search always steps away
- * from the guess. Its result then remains an independent check of the expansion. */
+/* If an evaluation with random vectors costs fewer core-seconds than this, the search always steps away from
+ * the guess. The search's result then remains an independent check of the expansion. */
 static const double LEAST_WORK_TO_KEEP_GUESS = 0.5;
 
-/* The guess is kept if its truncation error is at most this fraction of the sampling noise, and the
- * residuals, in units of the noise, are within these limits on their maximum and their mean square. */
-static const double NOISE_FRACTION = 0.1, MOST_RESIDUAL = 5, MOST_MEAN_SQUARE_RESIDUAL = 3;
+/* Keeping the guess as the result requires truncation error <= NOISE_FRACTION * sampling noise. */
+static const double NOISE_FRACTION = 0.1;
+/* Keeping the guess also requires |residual| / noise <= MOST_RESIDUAL for every term. */
+static const double MOST_RESIDUAL = 5;
+/* Keeping the guess also requires mean((residual / noise)^2) <= MOST_MEAN_SQUARE_RESIDUAL. */
+static const double MOST_MEAN_SQUARE_RESIDUAL = 3;
 
 static const char guess_truncation_path[] = "checkpoint/held_truncation";
 
@@ -41,11 +51,11 @@ bool starting_point_find(Search *search, const Evaluator *evaluator, size_t samp
                      search->options.tolerance / vector_largest(search->spectra->scale, search->count);
     if (given && vector_largest(given, search->count) > 0)
         record_put_text(record, "start", "given");
-    if (given || WORK_SHARE * work < LEAST_WORK || !can_be_guessed(search))
+    if (given || GUESS_WORK_FRACTION * work < LEAST_WORK || !can_be_guessed(search))
         return true;
     const GuessRequest request = {
         is_sampled ? SAMPLED_ACCURACY : fmin(fmax(TOLERANCE_FRACTION * tolerance, FINEST_ACCURACY), 1e-3),
-        fmin(WORK_SHARE * work, MOST_WORK)};
+        fmin(GUESS_WORK_FRACTION * work, MOST_WORK)};
     evaluator->announce(evaluator, "expanding for a start");
     /* The call counts as no evaluation, so that the first real one is still tried whatever the deadline. */
     EngineCall call = {REQUEST_FIRST_GUESS, CALL_ARGUMENTS(&request), CALL_RESULT(guess)};
