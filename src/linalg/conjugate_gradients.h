@@ -7,12 +7,14 @@
 #include "base/pool.h"
 
 typedef struct {
-    /* A is order x order, and B is order x width. */
+    /* `order` is the number of unknowns and `width` the number of right-hand sides: A is order x order, and B
+     * is order x width. */
     size_t order, width;
-    void *context;
+    void *context; /* passed to `apply` */
     /* Computes products = A vectors, for order x width arrays. */
     bool (*apply)(void *context, const double *vectors, double *products, Error *error);
-    const double *diagonal; /* the preconditioner D; an infinite element leaves its row out of the system */
+    /* The diagonal of the preconditioner D. An infinite element leaves its row out of the system. */
+    const double *diagonal;
     /* The largest accepted |residual| / |right-hand side|, in the norm |r|^2 = r . D^-1 r. */
     double tolerance;
     size_t most_steps;

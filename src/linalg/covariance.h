@@ -1,17 +1,19 @@
-/* From the Hessian H of a fit to the covariance of its parameters, H^-1 or H^-1 Sigma H^-1.
+/* From the Hessian H of a fit to the covariance of its parameters: H^-1, or H^-1 Sigma H^-1 for data with the
+ * covariance Sigma.
  *
  * H may have flat directions, along which the data determines nothing. A parameter that takes part in one has
  * an infinite error bar. There are two ways to find those: diagonalise H and drop the flat eigenvectors
- * (Eigenbasis), or add a small floor to its diagonal and solve with it (covariance_is_set_by_floor).
- * Matrices are symmetric, row-major, and on one rank. */
+ * (Eigenbasis), or add a small number, the floor, to its diagonal and solve with it
+ * (covariance_is_set_by_floor). Matrices are symmetric, row-major, and on one rank. */
 #ifndef QIS_LINALG_COVARIANCE_H
 #define QIS_LINALG_COVARIANCE_H
 
 #include "linalg/small.h"
 
-/* The caller allocates the arrays, zeroed, and fills the first two with small_eigen. */
+/* The eigenvectors and eigenvalues of H. The caller allocates the three arrays, zeroed, and fills `vectors`
+ * and `curvatures` with small_eigen. */
 typedef struct {
-    size_t order;
+    size_t order;         /* the number of parameters */
     double *vectors;      /* the eigenvectors of H, one a row */
     double *curvatures;   /* the eigenvalues; infinite for a direction that is left out of the inverse */
     double *flat_weights; /* for each parameter, the sum of its squared components in the flat directions */
@@ -26,11 +28,12 @@ static inline bool eigenbasis_is_undetermined(const Eigenbasis *basis, size_t j,
     return basis->flat_weights[j] > least * least;
 }
 
-/* Fills `inverse` with the sum of v v^T / curvature over the eigenvectors v, which it destroys. */
+/* Fills `inverse` with the sum of v v^T / curvature over the eigenvectors v. Overwrites basis->vectors. */
 void eigenbasis_invert(const Eigenbasis *basis, double *inverse);
 
-/* Whether a parameter takes part in a flat direction, given its variance with `floor` added to its diagonal
- * element of H. The floor alone would give the variance 1 / floor; a thousandth of that is taken as proof. */
+/* Whether a parameter takes part in a flat direction. `variance` is its variance after `floor` has been added
+ * to its diagonal element of H. The floor alone would give the variance 1 / floor, and the test is
+ * variance > 0.001 / floor. */
 static inline bool covariance_is_set_by_floor(double variance, double floor)
 {
     return variance * floor > 1e-3;

@@ -2,6 +2,7 @@
 
 #include "linalg/fortran.h"
 
+/* The preferred and the least edge length of the square blocks in which a matrix is distributed. */
 enum { BEST_BLOCK = 32, SMALLEST_BLOCK = 2 };
 
 GridShape grid_shape(size_t order, int ranks)

@@ -6,19 +6,19 @@
 #include "comm/comm.h"
 
 typedef struct {
-    int rows, columns;
+    int rows, columns; /* the numbers of rows and columns of ranks */
     /* The matrix is distributed in blocks of block x block elements. */
     int block;
 } GridShape;
 
-/* The most nearly square grid for a matrix of this order. It uses as many of the ranks as can each get at
+/* The most nearly square grid for an order x order matrix. It uses as many of the ranks as can each get at
  * least one block. */
 GridShape grid_shape(size_t order, int ranks);
 
 typedef struct {
     Comm comm; /* the grid's ranks; of size 0 on a rank that is not in the grid */
     GridShape shape;
-    int row, column;
+    int row, column; /* this rank's position in the grid */
     bool has_context;
     int context; /* the BLACS context */
 } Grid;

@@ -136,6 +136,7 @@ bool matrix_apply(const Matrix *matrix, MatrixForm form, const double *vector, d
     return comm_sum(&matrix->grid->comm, image, matrix->order * parts, error);
 }
 
+/* A whole matrix is sent between the ranks in bands of this many rows. */
 enum { BAND_ROWS = 64 };
 
 /* Copies between this rank's blocks and the global rows first .. end - 1, held row-major in `band`. */

@@ -8,7 +8,7 @@
 
 typedef struct {
     const Grid *grid;
-    size_t order;
+    size_t order;         /* the number of rows, and of columns, of the whole matrix */
     size_t parts;         /* doubles per element: 1 if real, 2 if complex */
     size_t rows, columns; /* the numbers of local rows and columns, which this rank stores */
     size_t stride;        /* the leading dimension: elements from one local column to the next */
@@ -35,6 +35,8 @@ static inline double *matrix_at(const Matrix *matrix, size_t row, size_t column)
     return matrix->data + (column * matrix->stride + row) * matrix->parts;
 }
 
+/* The global index of a local row or column, for process number `mine` of `all` along that axis of the
+ * grid. */
 static inline size_t global_index(size_t local, int block, int mine, int all)
 {
     const size_t size = (size_t)block;
@@ -60,8 +62,8 @@ void matrix_descriptor(const Matrix *matrix, int descriptor[9]);
 void matrix_zero(Matrix *matrix);
 void matrix_copy(Matrix *target, const Matrix *source);
 
-/* Copies this rank's rows of a local column to their global positions in the full vector `whole`, whose
- * doubles are `stride` apart. */
+/* Copies this rank's rows of a local column into the full vector `whole`. Double number k of the global
+ * column goes to whole[k * stride]. */
 void matrix_put_column(const Matrix *matrix, size_t column, double *whole, size_t stride);
 
 /* target += factor * source */
@@ -72,12 +74,12 @@ typedef enum { AS_IS, ADJOINT } MatrixForm;
 void matrix_multiply(Matrix *product, const Matrix *left, MatrixForm left_form, const Matrix *right,
                      MatrixForm right_form);
 
-/* This rank's contribution to V^H X, where V is `vectors`; the caller sums it over the grid column. X is
- * `columns`: `count` vectors with an element for each local row. The result is `count` vectors with an
- * element for each local column. */
+/* Computes this rank's contribution to V^H X, which the caller must sum over the grid column. V is `vectors`.
+ * X is `columns`, which holds `count` vectors one after the other, each with an element for each local row of
+ * V. `result` gets `count` vectors, each with an element for each local column of V. */
 void matrix_project(const Matrix *vectors, const double *columns, size_t count, double *result);
 
-/* result = V diag(values) V^H. `spare` is overwritten. */
+/* result = V diag(values) V^H, where V is `vectors`. `spare` is work space of the same size. */
 void matrix_from_spectrum(Matrix *result, const Matrix *vectors, const double *values, Matrix *spare);
 
 /* image = A vector, or A^H vector. Every rank has both vectors in full. They are complex if the matrix is. */

@@ -19,8 +19,9 @@ bool small_tridiagonal_eigen(double *diagonal, double *subdiagonal, double *vect
  * false if the matrix is not positive definite or x is not finite. */
 bool small_solve(double *matrix, double *right, size_t order);
 
-/* small_solve in two steps: factorise in place, then solve for `width` right-hand sides, which are the
- * columns of `rights`. */
+/* Solves A X = B in two steps. small_factorise replaces A with its Cholesky factor, and returns false unless
+ * A is positive definite. small_solve_factorised replaces B with X, where B is `rights` and has `width`
+ * columns. */
 bool small_factorise(double *matrix, size_t order);
 void small_solve_factorised(const double *factor, size_t order, double *rights, size_t width);
 

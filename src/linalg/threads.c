@@ -17,7 +17,7 @@ static long cores_per_rank(const Comm *comm)
 }
 
 static const struct {
-    const char *get, *set;
+    const char *get, *set; /* the names of the functions that get and set the number of threads */
 } thread_functions[] = {{"openblas_get_num_threads", "openblas_set_num_threads"},
                         {"MKL_Get_Max_Threads", "MKL_Set_Num_Threads"},
                         {"flexiblas_get_num_threads", "flexiblas_set_num_threads"}};

@@ -5,6 +5,7 @@
 
 #include "comm/comm.h"
 
+/* As the argument `most` of blas_share_cores, this sets no limit. */
 enum { ALL_THREADS = 1 << 20 };
 
 /* Sets the number of BLAS threads to this rank's share of the node's cores, but to no more than `most`.

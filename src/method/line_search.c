@@ -3,7 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+/* The search stalls if one step has to be shortened more often than this. */
 enum { MOST_RETRIES = 40 };
+/* Armijo's constant: the objective must fall by this fraction of what its initial slope predicts. */
 static const double SUFFICIENT_DECREASE = 1e-4;
 
 bool line_search_open(Search *search, Record *record, Error *error)
@@ -58,8 +60,8 @@ TrialDecision line_search_check_armijo(Search *search, const Averages *at_trial)
         return backtrack(search, 0.3);
     const double first_slope = search_linear_change(search, search->values),
                  last_slope = search_linear_change(search, at_trial->values);
-    /* If the change cannot be measured, integrate the slopes at both ends by the trapezoidal rule, which
-     * is exact for a parabola. */
+    /* If the objective's change is not known accurately enough, estimate it from the slopes at both ends of
+     * the step by the trapezoidal rule, which is exact for a parabola. */
     if (isnan(change))
         change = (first_slope + last_slope) / 2 - line_search_noise(search, at_trial);
     if (change <= SUFFICIENT_DECREASE * first_slope)

@@ -1,5 +1,6 @@
-/* A backtracking line search from the iterate along a direction, with Armijo's condition of sufficient
- * decrease. */
+/* A backtracking line search, with Armijo's condition of sufficient decrease. It starts at the iterate, the
+ * last accepted lambda, and goes along search->direction. The trial is the point that is evaluated next
+ * (search.h). */
 #ifndef QIS_METHOD_LINE_SEARCH_H
 #define QIS_METHOD_LINE_SEARCH_H
 
@@ -8,8 +9,9 @@
 /* Finds or creates the search's `direction` and `retries` in the record. */
 bool line_search_open(Search *search, Record *record, Error *error);
 
-/* Sets the trial to iterate + direction. Where the divergence has a fixed scale, the step is first
- * shortened to a scaled norm of at most 2, or that of the iterate if it is larger. */
+/* Sets the trial to iterate + direction. If the problem's divergence has_fixed_scale, as it has for a thermal
+ * state, the direction is first shortened until search_length(direction) <= max(2,
+ * search_length(iterate)). */
 void line_search_start(Search *search);
 
 /* Sets the trial to iterate + direction, however long that step is. */
@@ -21,8 +23,8 @@ TrialDecision line_search_check_armijo(Search *search, const Averages *at_trial)
 /* Accepts every trial that does not provably raise the objective, and otherwise halves the step. */
 TrialDecision line_search_check_no_rise(Search *search, const Averages *at_trial);
 
-/* The standard error of search_linear_change at the trial, if the noise is independent between evaluations;
- * else 0. */
+/* The standard error, due to the noise of the averages at the trial, of the objective's first-order change
+ * (trial - iterate) . gradient. It is 0 unless the noise is independent between evaluations. */
 double line_search_noise(const Search *search, const Averages *at_trial);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "method/method.h"
 
-/* Both return NULL for an index past the end of the list. */
+/* Method number `index`, and its name. Both are NULL for an index past the end of the list. */
 const Method *method_listed(size_t index);
 const char *method_name(size_t index);
 

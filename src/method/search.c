@@ -1,3 +1,6 @@
+/* The search for the lambda at which the averages <Fj> match the data. search.h defines the objective, the
+ * iterate (the last accepted lambda), the trial point and the witness of infeasible data. The residual is the
+ * largest |gradient_j| of the objective. */
 #include "method/search.h"
 
 #include "base/vector.h"
@@ -14,7 +17,8 @@ static const StateMember progress_members[] = {
     STATE_MEMBER(SearchProgress, queries),         STATE_MEMBER(SearchProgress, pending_queries)};
 static const StateLayout progress_layout = STATE_LAYOUT(SearchProgress, progress_members);
 
-/* Returns the minimum of lambda . x over lower <= x <= upper. `size` gets the sum of |lambda_j x_j| there. */
+/* Returns the minimum of lambda . x over lower <= x <= upper. `size` gets the sum of |lambda_j x_j| at the
+ * minimum, from which its rounding error follows. */
 static double minimum_over_bounds(const Search *search, const double *lambda, double *size)
 {
     double sum = *size = 0;
@@ -27,8 +31,9 @@ static double minimum_over_bounds(const Search *search, const double *lambda, do
     return sum;
 }
 
-/* Whether all data within the bounds and the tolerance has weights . F above `support`, the largest value
- * that any state has. That proves that no state matches the data. */
+/* Whether weights . x > support + margin for all averages x within the data's bounds. `support` is an upper
+ * bound on <weights . F> in any state, and the margin allows for the tolerance and for rounding. If so, no
+ * state matches the data. */
 static bool proves_infeasible(const Search *search, const double *weights, double support)
 {
     double size;
@@ -51,8 +56,8 @@ static void try_witness(Search *search, const double *weights, double support)
     }
 }
 
-/* A null combination of the terms has the same value in every state, so data with another value is
- * infeasible. */
+/* Tries each null combination of the terms, with both signs, as a witness. Such a combination has the same
+ * average in every state, so data that gives it another value is infeasible. */
 static bool try_null_witnesses(Search *search, Error *error)
 {
     const OperatorSpectra *spectra = search->spectra;
@@ -137,9 +142,9 @@ double search_relative_noise(const Search *search)
     return sqrt(sum / (double)search->count);
 }
 
-/* The accuracy to ask of the engine. An engine's stated accuracy is a bound, some hundred times its true
- * error, so a fraction of the residual is enough. Only an evaluation that may be the last must be within
- * the tolerance. */
+/* The accuracy to ask of the engine, given the expected relative residual; 0 means full precision. An
+ * engine's stated accuracy is a bound, some hundred times its true error, so a fraction of the residual is
+ * enough. Only an evaluation that may be the last must be accurate to within the tolerance. */
 static double accuracy_needed(const Search *search, double residual)
 {
     if (search->method->is_projection || !problem_is_normalized(search->problem))
@@ -228,8 +233,9 @@ static void update_stall_test(const Search *search)
     }
     const int64_t patience =
         25 + progress->iteration / 4 + (search->method->is_projection ? 20 * (int64_t)search->count : 0);
-    /* For feasible data, the objective never falls below minus the norm of the prior. With noisy averages
-     * a lower objective proves nothing, so the search counts as stalled rather than infeasible. */
+    /* For feasible data, the objective is at least -(the largest eigenvalue of beta * prior), where the prior
+     * is the known part of the Hamiltonian. With noisy averages a lower objective proves nothing, so the
+     * search counts as stalled rather than infeasible. */
     const double floor = -problem_prior_ceiling(search->problem);
     progress->is_stalled = progress->iteration - progress->last_improvement > patience ||
                            (progress->is_noisy && progress->objective < floor - 0.5);
@@ -259,8 +265,8 @@ static void accept_trial(Search *search, const Averages *averages)
 }
 
 /* Whether the iterate should be evaluated again, more accurately. After a step that gained more than
- * expected, its gradient may be smaller than the engine's error. Noisy engines are exempt: they are always
- * asked for the same accuracy, so the repetition would never end. */
+ * expected, the gradient at the iterate may be smaller than the engine's error. Noisy engines are exempt:
+ * they are always asked for the same accuracy, so the repetition would never end. */
 static bool needs_reevaluation(const Search *search, const Averages *at_trial)
 {
     const double accuracy = search->progress->accuracy;

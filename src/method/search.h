@@ -1,8 +1,14 @@
-/* The loop that all methods share: search_ask says which averages are needed at the trial point, and
- * search_tell takes them and sets the next trial point. The last accepted point is the iterate. The
- * objective is the convex dual
- *   potential(lambda) - sum of lambda_j * (lower_j if lambda_j > 0, else upper_j),
- * where both bounds equal the target of <Fj> unless there are inequalities. */
+/* The loop that all optimisation methods share. It seeks the parameters lambda at which the averages <Fj> of
+ * the terms match their targets. search_ask says which averages are needed at the trial point, and
+ * search_tell takes them and sets the next trial point. The last accepted point is the iterate.
+ *
+ * The objective is the convex function potential(lambda) - sum of lambda_j * (lower_j if lambda_j > 0, else
+ * upper_j). The potential is ln Z for a thermal state (model/problem.h). Both bounds equal the target of <Fj>
+ * unless there are inequalities.
+ *
+ * scale_j is spectra->scale[j], the size of the operator Fj. Data is infeasible if no state has such
+ * averages. A witness proves that: it is a vector w for which the data's value of w . F exceeds that of every
+ * state. */
 #ifndef QIS_METHOD_SEARCH_H
 #define QIS_METHOD_SEARCH_H
 
@@ -10,41 +16,45 @@
 #include "model/problem.h"
 
 typedef struct {
-    int64_t iteration, evaluations;
-    bool has_iterate; /* if false, the next trial is accepted unchecked */
-    /* These five are the iterate's. The residual is the largest |gradient_j|. */
+    int64_t iteration, evaluations; /* the numbers of accepted steps, and of evaluations by the engine */
+    bool has_iterate;               /* if false, the next trial is accepted unchecked */
+    /* The values at the iterate. `residual` is the largest |gradient_j|, and `accuracy` is the engine's bound
+     * on its error there. */
     double objective, potential, entropy, residual, accuracy;
     bool is_noisy, is_stalled, is_infeasible;
-    /* If infeasible: the least value of witness . F that the data allows, and the largest that any state
-     * has. */
+    /* If the data is infeasible: witness_measured is the least value of witness . F that the data allows, and
+     * witness_support is an upper bound on its value in any state. */
     double witness_measured, witness_support;
     double best_objective, best_residual;
-    int64_t last_improvement;         /* the iteration of the last new best objective or residual */
-    int64_t queries, pending_queries; /* oracle queries of the simulated quantum search */
+    int64_t last_improvement; /* the iteration of the last new best objective or residual */
+    /* For --select quantum: the oracle queries that the simulated quantum search for the next term has made,
+     * for the accepted steps and for the step that is being tried. */
+    int64_t queries, pending_queries;
 } SearchProgress;
 
 typedef struct {
-    double tolerance;
+    double tolerance; /* --tol: the search has converged once the largest |gradient_j| is at most this */
     uint64_t seed;
-    bool selects_quantum;
-    bool noise_is_fresh; /* the noise is independent between evaluations, as on a device */
+    bool selects_quantum; /* --select quantum: a simulated quantum search picks the term to move next */
+    bool noise_is_fresh;  /* the noise is independent between evaluations, as on a quantum device */
 } SearchOptions;
 
 struct Search {
-    /* Set by the caller */
+    /* The caller sets the first four members before search_open. */
     const Method *method;
     const Problem *problem;
     const OperatorSpectra *spectra;
     SearchOptions options;
 
-    size_t count;
+    size_t count; /* the number of terms */
     SearchProgress *progress;
-    double *lower, *upper;
+    double *lower, *upper;           /* the present bounds on each <Fj>, which start as the problem's */
     double *trial;                   /* the lambda at which the averages are needed next */
     double *lambda, *values, *noise; /* the iterate, its averages <Fj>, and their standard errors */
-    /* The smallest subgradient at the iterate: <Fj> minus its target or active bound */
+    /* The objective's gradient at the iterate: <Fj> minus its target, or minus the bound that applies. Where
+     * lambda_j = 0 and the objective has a kink, it is the subgradient nearest to zero. */
     double *gradient;
-    /* if infeasible: weights for which no state reaches the data's value of witness . F */
+    /* If the data is infeasible: weights w for which no state reaches the data's value of w . F. */
     double *witness;
     /* For line_search.h: the step from the iterate to the trial, and how often it has been shortened */
     double *direction;
@@ -57,20 +67,23 @@ struct Search {
 bool search_open(Search *search, Record *record, Error *error);
 void search_close(Search *search);
 
-/* Sets the trial point to `lambda`. A component is zeroed if the bound that its sign selects is infinite.
- * Without inequalities, the combinations of terms that do not change the state are projected out. */
+/* Sets the trial point to `lambda`, with two changes. lambda_j becomes 0 if its bound (lower_j if
+ * lambda_j > 0, else upper_j) is infinite. Without inequalities, the combinations of terms that do not change
+ * the state are projected out. */
 void search_begin_at(Search *search, const double *lambda);
 
 /* What the engine must compute at the trial point, and how accurately. */
 AveragesRequest search_ask(const Search *search);
 
-/* Like search_ask, for a trial point whose relative residual is expected to be at most `residual`. */
+/* What the engine must compute at a trial point where the largest |gradient_j| / scale_j is expected to be at
+ * most `residual`. */
 AveragesRequest search_ask_near(const Search *search, double residual);
 
 /* Takes the averages at the trial point, accepts or rejects that point, and sets the next one. */
 bool search_tell(Search *search, const Averages *averages, bool *was_accepted, Error *error);
 
-/* Makes the next trial be accepted unchecked. Call it when the bounds or the engine have changed. */
+/* Makes the search accept the next trial without a check. Call it when the bounds or the engine have
+ * changed. */
 void search_restart(Search *search);
 
 /* Whether lambda_j is free to move, rather than held at zero by an inequality that is not tight. */
@@ -79,7 +92,7 @@ static inline bool search_is_active(const Search *search, size_t j)
     return search->lower[j] == search->upper[j] || search->lambda[j] != 0;
 }
 
-/* The rest is mainly for the methods. */
+/* The functions below are mainly for the methods themselves. */
 
 /* The WANT_ flags that the method needs in every evaluation. */
 unsigned method_base_wants(const Method *method, const Problem *problem);
@@ -91,8 +104,9 @@ double search_gradient(const Search *search, size_t j, double lambda, double val
  * `values` all along the step. */
 double search_linear_change(const Search *search, const double *values);
 
-/* The same change from the computed potentials. NaN if the engine gives no potential, is noisy, or has an
- * error that exceeds the change. */
+/* The change of the objective from the iterate to the trial point, from the potentials that the engine
+ * computed at both. NaN if the engine gives no potential, is noisy, or has an error that exceeds the
+ * change. */
 double search_measured_change(const Search *search, const Averages *at_trial);
 
 /* The largest |gradient_j| / scale_j. */
@@ -101,7 +115,7 @@ double search_relative_residual(const Search *search);
 /* The root mean square of noise_j / scale_j. */
 double search_relative_noise(const Search *search);
 
-/* The largest |vector_j| scale_j. */
+/* The length of a step or a point in the space of lambda: the largest |vector_j| * scale_j. */
 double search_length(const Search *search, const double *vector);
 
 #endif

@@ -9,10 +9,10 @@ const char *status_name(size_t status)
     return status < COUNT_OF(names) ? names[status] : NULL;
 }
 
-/* Whether the gradient is within the noise. If the noise is independent between evaluations, the mean of
- * (gradient / noise)^2 is at best 2: 1 from this evaluation, and 1 from the one that chose the step. Noise
- * that is the same in each evaluation is a smooth bias, so the search goes on until the gradient is well
- * below it. */
+/* Whether the gradient is within the noise of the averages. If the noise is independent between evaluations,
+ * the mean of (gradient / noise)^2 is at best 2: 1 from this evaluation, and 1 from the one that chose the
+ * step. So the test is mean <= 2.5. Noise that is the same in each evaluation is a smooth bias, so the search
+ * goes on until every |gradient| / noise <= 0.3. */
 static bool is_at_noise_floor(const Search *search)
 {
     double mean_square = 0, worst = 0;
@@ -38,7 +38,8 @@ static bool meets_tolerance(const Search *search)
     return progress->residual + uncertainty <= tolerance;
 }
 
-/* Where the trace is free but the matrix Y is positive, the range of a semidefinite operator ends at zero. */
+/* If the state's trace is not fixed to one, <Fj> = tr(Fj Y) for a matrix Y. Its range then has an end, at
+ * zero, if the divergence keeps Y positive semidefinite and Fj is semidefinite too. */
 bool search_is_at_end_of_range(const Search *search, size_t j)
 {
     const OperatorSpectra *spectra = search->spectra;
@@ -52,8 +53,9 @@ bool search_is_at_end_of_range(const Search *search, size_t j)
            fabs(search->lower[j] - spectra->constant[j]) <= near;
 }
 
-/* Whether the solution is a singular state. One sign is a target at the end of its range. Another is that
- * the steps stay long while the residual vanishes. */
+/* Whether the solution is a singular density matrix, for which lambda diverges. One sign is a target at the
+ * least or greatest possible value of its <Fj>. Another is that the steps stay long while the residual
+ * vanishes. */
 static bool is_on_boundary(const Search *search)
 {
     const OperatorSpectra *spectra = search->spectra;
@@ -64,8 +66,9 @@ static bool is_on_boundary(const Search *search)
             return true;
         next_step += fabs(search->trial[j] - search->lambda[j]) * spectra->scale[j];
     }
-    /* In boosting, a total loss below that of one eigenvalue at zero means that every eigenvalue of lambda
-     * . F is negative: the data is separable. */
+    /* In boosting, the total loss is the sum of f*(k) over the eigenvalues k of lambda . F, where
+     * f* = divergence->conjugate is positive and increasing. A total below f*(0) means that every k is
+     * negative: the training data is separable, and lambda diverges. */
     const double dimension =
         problem->kind == OPERATORS_PAULI ? exp(problem_log_states(problem)) : (double)problem->dimension;
     if (problem->potential == POTENTIAL_MEAN_TRACE &&

@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 
-static double free_dot(const InverseHessian *inverse, const double *one, const double *other)
+static double dot_over_free_unknowns(const InverseHessian *inverse, const double *one, const double *other)
 {
     double sum = 0;
     for (size_t j = 0; j < inverse->unknowns; j++)
@@ -17,10 +17,10 @@ bool two_loop_apply(const InverseHessian *inverse, double *vector, Error *error)
     double rho[MOST_LBFGS_PAIRS], alpha[MOST_LBFGS_PAIRS], newest_curvature = 0;
     for (size_t m = 0; m < inverse->pair_count; m++) {
         const SecantPair pair = inverse->pairs[m];
-        const double curvature = free_dot(inverse, pair.step, pair.change),
+        const double curvature = dot_over_free_unknowns(inverse, pair.step, pair.change),
                      whole = inverse->is_free ? vector_dot(pair.step, pair.change, count) : curvature;
         rho[m] = curvature > 0.1 * whole ? 1 / curvature : 0;
-        alpha[m] = rho[m] * free_dot(inverse, pair.step, vector);
+        alpha[m] = rho[m] * dot_over_free_unknowns(inverse, pair.step, vector);
         vector_add(vector, -alpha[m], pair.change, count);
         if (!newest_change && rho[m] > 0) {
             newest_change = pair.change;
@@ -30,7 +30,8 @@ bool two_loop_apply(const InverseHessian *inverse, double *vector, Error *error)
     TRY(inverse->apply_first_matrix(inverse, newest_change, newest_curvature, vector, error));
     for (size_t m = inverse->pair_count; m-- > 0;) {
         const SecantPair pair = inverse->pairs[m];
-        vector_add(vector, alpha[m] - rho[m] * free_dot(inverse, pair.change, vector), pair.step, count);
+        vector_add(vector, alpha[m] - rho[m] * dot_over_free_unknowns(inverse, pair.change, vector),
+                   pair.step, count);
     }
     return true;
 }

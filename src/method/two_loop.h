@@ -16,18 +16,18 @@ typedef struct {
 } SecantPair;
 
 typedef struct InverseHessian {
-    size_t unknowns, pair_count;
-    const SecantPair *pairs; /* newest first; at most MOST_LBFGS_PAIRS */
-    const bool *is_free;     /* the unknowns that count in inner products, or NULL for all */
+    size_t unknowns, pair_count; /* the length of each vector, and the number of pairs */
+    const SecantPair *pairs;     /* newest first; at most MOST_LBFGS_PAIRS */
+    const bool *is_free;         /* the unknowns that count in inner products, or NULL for all */
     /* Multiplies `vector` by H0, scaled so that y . H0 y = s . y for the newest usable pair. `change` is that
      * pair's y and `curvature` its s . y; without such a pair they are NULL and 0, and H0 is not scaled. */
     bool (*apply_first_matrix)(const struct InverseHessian *inverse, const double *change, double curvature,
                                double *vector, Error *error);
-    const void *context;
+    const void *context; /* for use by apply_first_matrix */
 } InverseHessian;
 
-/* Replaces `vector` with the inverse Hessian times it. A pair is not used unless the free unknowns have over
- * a tenth of its curvature s . y. It fails only if apply_first_matrix does. */
+/* Replaces `vector` with (inverse Hessian) * vector. A pair is used only if s . y over the free unknowns
+ * exceeds 0.1 * (s . y over all unknowns). Fails only if apply_first_matrix does. */
 bool two_loop_apply(const InverseHessian *inverse, double *vector, Error *error);
 
 #endif

@@ -1,5 +1,10 @@
-/* What passes between an engine and a method: the request for thermal averages at some lambda, and the
- * answer. The state is rho = exp(K) / Z, with K = K0 + lambda . F for the terms Fj. */
+/* What passes between an engine, which computes thermal averages, and a method, which chooses the parameters
+ * lambda: the request for the averages at some lambda, and the answer.
+ *
+ * The state is rho = exp(K) / Z, with K = K0 + lambda . F. The terms Fj, j < count, are the operators whose
+ * coefficients are fitted or given, and K0 is a fixed matrix. The Hessian is d<Fi> / d lambda_j. A problem of
+ * matrices may use a convex function f of divergence.h; its state is then (f*)'(K), where f* is the Legendre
+ * transform of f. */
 #ifndef QIS_MODEL_AVERAGES_H
 #define QIS_MODEL_AVERAGES_H
 
@@ -11,74 +16,82 @@ enum {
     WANT_CURVATURE = 1, /* some approximation of the Hessian; the engine chooses one that is worth its cost */
     WANT_HESSIAN = 2,   /* the exact Hessian, unless finite differences are cheaper */
     WANT_PARTS = 4,     /* the averages of each operator's positive and negative part */
-    WANT_OBSERVED = 8,
-    WANT_VARIANCE = 16,
-    WANT_NOISE = 32, /* the covariance of a noisy engine's values */
-    /* Only the Hessian, estimated from `samples` random vectors; with WANT_OBSERVED also the derivatives
-     * of the observed terms by lambda. An engine with HessianCosts gives it unless memory is short. */
+    WANT_OBSERVED = 8,  /* the averages of Problem.observed: further terms, which are only predicted */
+    WANT_VARIANCE = 16, /* <K^2> - <K>^2 */
+    WANT_NOISE = 32,    /* the covariance of a noisy engine's values */
+    /* Asks only for the Hessian, estimated from AveragesRequest.samples random vectors. With WANT_OBSERVED it
+     * also asks for the derivatives of the observed terms by lambda. An engine that offers this (see
+     * HessianCosts in engine/engine.h) gives it unless memory is short. */
     WANT_SAMPLED_HESSIAN = 64,
 };
 
 typedef struct {
-    unsigned wants;
-    /* the error allowed in ln Z, and in each <Fj> divided by its scale; 0 asks for full precision */
+    unsigned wants; /* a combination of the WANT_ flags */
+    /* the error allowed in ln Z, and in each <Fj> / OperatorSpectra.scale[j]; 0 asks for full precision */
     double accuracy;
-    size_t samples; /* the random vectors or sweeps, for an engine that samples */
-    /* about how many states share the thermal weight, judging by the last entropy; 0 if not known */
+    size_t samples; /* the number of random vectors or Monte Carlo sweeps, for an engine that samples */
+    /* exp(entropy) at the last lambda: about how many states are thermally populated; 0 if not known */
     double states;
 } AveragesRequest;
 
 typedef enum {
     CURVATURE_NONE,
     CURVATURE_COVARIANCE, /* G = <{Fi, Fj}> / 2 - <Fi><Fj>, an upper bound on the Hessian */
-    CURVATURE_COMMUTATOR, /* G and C = <[[K, Fi], Fj]> */
+    CURVATURE_COMMUTATOR, /* the covariance G, and the double commutator C = <[[K, Fi], Fj]> */
     CURVATURE_SAMPLED,    /* the Hessian, estimated from some eigenvectors, random vectors or clusters */
     CURVATURE_EXACT,
 } CurvatureKind;
 
-/* The arrays belong to the engine, hold until its next evaluation, and are filled on rank 0. */
+/* An engine's answer. The arrays belong to the engine, stay valid until its next evaluation, and are filled
+ * on rank 0. */
 typedef struct {
     /* ln Z, or another Potential of problem.h; infinite outside its domain, NaN if the engine cannot tell */
     double potential;
-    const double *values;
-    double accuracy;
-    double support; /* an upper bound on <lambda . F> over all states; NaN if unknown */
+    const double *values; /* values[j] = <Fj> */
+    double accuracy;      /* a bound on the errors, in the sense of AveragesRequest.accuracy */
+    double support;       /* an upper bound on <lambda . F> over all states; NaN if unknown */
 
     CurvatureKind curvature_kind;
-    const double *curvature, *commutator; /* count x count */
-    /* For WANT_SAMPLED_HESSIAN. The deviations are count x count matrices, the sum of whose squares
-     * estimates the square of the Hessian's statistical error. The bias bounds a further relative error of
-     * its inverse, which the deviations do not show. */
+    /* `curvature` is the Hessian or its approximation, as curvature_kind says. `commutator` is C, for
+     * CURVATURE_COMMUTATOR. Element (i, j) of each is at [i * count + j]. */
+    const double *curvature, *commutator;
+    /* For WANT_SAMPLED_HESSIAN: deviation_count matrices of the Hessian's shape, one after the other. For
+     * each element, the sum of its squares over these matrices estimates the squared statistical error. */
     const double *deviations;
     size_t deviation_count;
-    double curvature_bias;
+    double curvature_bias; /* a bound on a relative error of the inverse Hessian that the deviations omit */
 
-    /* These are set for a state of trace one, and are NaN where unknown */
+    /* The next three are set for a state of trace one, and are NaN where unknown. */
     double entropy, mean, variance; /* the last two are <K> and <K^2> - <K>^2 */
-    const double *observed;
+    const double *observed;         /* for WANT_OBSERVED: the average of each term of Problem.observed */
 
-    /* For WANT_PARTS, with F = F+ - F-. For the Kullback-Leibler divergence these are <F+> and <F-> of
-     * each term. For another divergence f they are each part's weight on every eigenvalue of K, as count x
-     * level_count, so that <F+> is the sum of plus[level] (f*)'(level). */
+    /* For WANT_PARTS. Each term is split into its positive and negative part, Fj = Fj+ - Fj-. For the
+     * Kullback-Leibler divergence, plus[j] = <Fj+> and minus[j] = <Fj->. For any other,
+     * plus[j * level_count + i] = <i|Fj+|i> in eigenvector i of K, so that <Fj+> is the sum over i of
+     * <i|Fj+|i> (f*)'(levels[i]); `minus` has the same for Fj-. */
     const double *plus, *minus;
-    const double *levels;
+    const double *levels; /* the eigenvalues of K, for a divergence other than Kullback-Leibler */
     size_t level_count;
 
-    /* Standard errors of a noisy engine, else NULL */
+    /* The standard errors of `values` and of `observed`, and for WANT_NOISE the covariance matrix of
+     * `values`. All are NULL unless the engine's results have statistical noise. */
     const double *noise, *observed_noise, *noise_covariance;
-    double mean_noise, variance_noise; /* 0 where unknown */
+    double mean_noise, variance_noise; /* the standard errors of `mean` and `variance`; 0 where unknown */
     const char *warning;               /* a warning that the sampling has not converged, or NULL */
 } Averages;
 
 /* Bounds on the spectra of the terms Fj, from which a method takes its step sizes. */
 typedef struct {
-    double *center, *radius;  /* the spectrum of Fj lies within center +- radius */
-    double *lowest, *highest; /* <Fj> lies within these, which are tight where a target is near them */
-    double *scale;            /* how much a unit of lambda j changes K; never 0 */
-    double *norm;             /* the norm of |Fj|; set only if WANT_PARTS will be asked for */
-    double norm_of_sum;       /* the norm of the sum of all |Fj|; set in the same case */
-    double *constant;         /* the part of <Fj> that is the same in every state */
-    /* Orthonormal combinations of the Fj / scale that do not change the state: null_count x count */
+    double *center, *radius; /* the spectrum of Fj lies within center +- radius */
+    /* lowest[j] <= <Fj> <= highest[j] in every state. A bound is computed exactly, if that is affordable,
+     * where the measured value of <Fj> is near it. */
+    double *lowest, *highest;
+    double *scale;      /* the size of Fj, and so of the change of K per unit of lambda_j; never 0 */
+    double *norm;       /* the operator norm of Fj; set only if WANT_PARTS will be asked for */
+    double norm_of_sum; /* the operator norm of the sum of all |Fj|; set only when `norm` is */
+    double *constant;   /* the part of <Fj> that is the same in every state */
+    /* The null combinations: orthonormal combinations of the Fj / scale[j] whose addition to K does not
+     * change the state. null[n * count + j] is the weight of term j in combination n. */
     size_t null_count;
     double *null;
 } OperatorSpectra;

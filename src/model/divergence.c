@@ -1,3 +1,5 @@
+/* The Bregman divergences. Each is given by a convex function f and its conjugate f*, the Legendre transform;
+ * see divergence.h. */
 #include "model/divergence.h"
 
 #include <math.h>
@@ -140,8 +142,8 @@ const Divergence divergence_fermi_dirac = {
     .has_fixed_scale = true,
 };
 
-/* The Burg entropy: f(x) = -ln x. Its conjugate is f*(y) = -1 - ln(-y); Ji's table 1 misprints the
- * sign of the 1. */
+/* The Burg entropy: f(x) = -ln x. Its conjugate is f*(y) = -1 - ln(-y). The paper cited in divergence.h
+ * misprints the sign of the 1 in its table 1. */
 static double burg_primal(double x)
 {
     return -log(x);

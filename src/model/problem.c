@@ -38,6 +38,7 @@ double problem_idle_entropy(const Problem *problem)
            problem_extensive_divisor(problem);
 }
 
+/* Whether each single-site operator in the terms is for a spin of the size that its site has. */
 static bool factors_match_spins(const Problem *problem, const TermList *terms)
 {
     Factor factors[MOST_FACTORS];
@@ -57,8 +58,8 @@ bool problem_site_map(const Problem *problem, SiteMap *map, Error *error)
     return true;
 }
 
-/* For --beta inf, levels within this fraction of the Hamiltonian's norm count as degenerate. Rounding
- * moves them by about 1e-15 of it. */
+/* For --beta inf, two energy levels count as degenerate if they differ by less than DEGENERATE * (the
+ * Hamiltonian's norm). Rounding moves a level by about 1e-15 * norm. */
 static const double DEGENERATE = 1e-12;
 
 static void set_ground_state_beta(Problem *problem)
@@ -70,6 +71,7 @@ static void set_ground_state_beta(Problem *problem)
     problem->beta = norm > 0 ? 1 / (DEGENERATE * norm) : 1;
 }
 
+/* Fills the members of a problem whose terms are spin operators from the record. */
 static bool view_spins(Problem *problem, Record *record, Error *error)
 {
     static const char misfit[] = "the run file is damaged: its terms do not fit together";
@@ -97,6 +99,7 @@ static bool view_spins(Problem *problem, Record *record, Error *error)
            REFUSE(error, misfit);
 }
 
+/* Fills the members of a problem whose terms are diagonals or matrices from the record. */
 static void view_matrices(Problem *problem, Record *record)
 {
     const size_t dimension = (size_t)record_number(record, "problem/dimension", 0);

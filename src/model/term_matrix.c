@@ -1,14 +1,15 @@
 #include "model/term_matrix.h"
 
-/* One factor of a product, with the nonzero elements of its matrix (see tensor_band). */
+/* One single-site operator of a product, with the nonzero elements of its matrix. */
 typedef struct {
     Tensor tensor;
-    size_t stride; /* 0 marks the end of the list of factors */
-    double band[MOST_LEVELS];
+    /* the change of a state's index when this site's Sz falls by 1; 0 ends the list of factors */
+    size_t stride;
+    double band[MOST_LEVELS]; /* band[i] = A(i, i + tensor.shift), for the matrix A of operators/tensor.h */
 } FactorBand;
 
-/* Applies the remaining factors to a basis state, and adds the result to a column. A factor may raise or
- * lower its spin, so the recursion branches. */
+/* Applies the factors from `factor` on to the Sz product state `state`, and adds `weight` times the result to
+ * a column. A factor may both raise and lower its spin, so the recursion branches. */
 static void apply_factors(Matrix *matrix, size_t column, size_t state, double complex weight,
                           const FactorBand *factor)
 {
@@ -34,7 +35,8 @@ static void apply_factors(Matrix *matrix, size_t column, size_t state, double co
 void term_add_to_matrix(Matrix *matrix, const TermList *terms, size_t j, const size_t *strides)
 {
     Factor factors[MOST_FACTORS];
-    /* Each site at least doubles the matrix's order, which fits a size_t. */
+    /* Each factor at least doubles the matrix's dimension, which fits a size_t. So there are no more factors
+     * than a size_t has bits. */
     FactorBand bands[8 * sizeof(size_t) + 1] = {0};
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
         const int count = pauli_factors(&terms->pauli[p], factors);

@@ -5,7 +5,8 @@
 #include "linalg/matrix.h"
 #include "model/operators/term_list.h"
 
-/* Adds term j to a complex matrix. Lowering Sz by one on a place adds strides[place] to a state's index. */
+/* Adds term j to a complex matrix. Lowering Sz by one on the site with index p adds strides[p] to the index
+ * of a product state. */
 void term_add_to_matrix(Matrix *matrix, const TermList *terms, size_t j, const size_t *strides);
 
 #endif

@@ -5,15 +5,18 @@
 #include "model/symmetry/assemble.h"
 #include "model/term_matrix.h"
 
-/* The largest terms that term_range and term_absolute diagonalise, in qubits or in states. */
-enum { MOST_RANGE_BITS = 8, MOST_RANGE_ORDER = 512, MOST_ABSOLUTE_BITS = 6 };
+enum {
+    MOST_RANGE_BITS = 8,    /* the most qubits of a term on spins 1/2 that term_range diagonalises */
+    MOST_RANGE_ORDER = 512, /* the most states of a term on spins above 1/2 that is diagonalised */
+    MOST_ABSOLUTE_BITS = 6, /* the most qubits of a term that term_absolute diagonalises */
+};
 
 typedef struct {
     Pool pool;
     Grid grid;
-    Frame *frame; /* expresses the term's products on the fewest qubits; NULL for large spins */
-    Matrix matrix, vectors;
-    double *levels; /* the eigenvalues; NULL if the term is too large to diagonalise */
+    Frame *frame; /* expresses the term on the fewest qubits (symmetry/frame.h); NULL for spins above 1/2 */
+    Matrix matrix, vectors; /* the term's matrix, and its eigenvectors */
+    double *levels;         /* the eigenvalues; NULL if the term is too large to diagonalise */
 } TermEigensystem;
 
 static void eigensystem_free(TermEigensystem *term)
@@ -56,8 +59,8 @@ static bool has_large_spin(const TermList *terms, size_t j)
     return false;
 }
 
-/* Finds the eigenvalues of a term on any places and spins, after moving it to low places, which keeps its
- * spectrum. `levels` stays NULL for a term on too many sites. */
+/* Finds the eigenvalues of term j, for spins of any size. The term's sites are first renumbered to lie below
+ * MASK_SITES, which keeps its spectrum. term->levels stays NULL for a term on too many sites. */
 static bool diagonalise_relocated(TermEigensystem *term, const TermList *terms, size_t j, Error *error)
 {
     AT_SCOPE_END(site_map_free) SiteMap places = {0};
@@ -95,8 +98,8 @@ bool term_range(const TermList *terms, size_t j, double value, Interval *range, 
 {
     const double center = term_identity(terms, j), bound = term_bound(terms, j);
     *range = (Interval){center - bound, center + bound};
-    /* For each product P with weight w, the state (1 +- P) / d gives the term the value center +- w
-     * tr(P^2) / d. So the spectrum reaches at least that far. */
+    /* For each product P with weight w, the state (1 +- P) / d of dimension d gives the term the average
+     * center +- w tr(P^2) / d. So the spectrum reaches at least that far. */
     double reached = 0;
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
         reached = fmax(reached, pauli_is_identity(&terms->pauli[p])
@@ -111,7 +114,7 @@ bool term_range(const TermList *terms, size_t j, double value, Interval *range, 
     return true;
 }
 
-/* The weight of a Pauli word W in a matrix A of order d: tr(W A) / d. */
+/* The coefficient of a Pauli product W in a d x d matrix A: tr(W A) / d. */
 static double word_weight(const Matrix *matrix, Word word)
 {
     const int turns = word_turns(word);

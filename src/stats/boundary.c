@@ -1,3 +1,6 @@
+/* Finds measurement outcomes to which the data gives the probability zero. A "basis" here is a Pauli product
+ * such as X0 Z1, which says along which axis each of a few sites is measured. An outcome has bit i set if
+ * site i of the basis gave -1. */
 #include "stats/boundary.h"
 
 #include <stdio.h>
@@ -8,18 +11,25 @@
 #include "method/stopping.h"
 #include "model/symmetry/word.h"
 
-enum { MARGINAL_SITES = 5, MOST_SUBSETS = 1 << MARGINAL_SITES, MOST_PRODUCTS = 20000, MOST_NAMED = 6 };
+enum {
+    MARGINAL_SITES = 5, /* the most sites of a basis whose outcomes are tested */
+    MOST_SUBSETS = 1 << MARGINAL_SITES,
+    MOST_PRODUCTS = 20000, /* no outcomes are tested if the terms have more Pauli products than this */
+    MOST_NAMED = 6,        /* the most outcomes that get a warning of their own */
+};
 
 /* A probability below this is zero to within rounding. */
 static const double ZERO_PROBABILITY = 1e-13;
 
-/* The terms that a measurement of a few sites in one basis determines. Each term is a vector of
- * coefficients, one for the Pauli product on each subset of those sites. */
+/* The terms whose averages follow from measuring a few sites in one basis. */
 typedef struct {
     const Search *search;
     Pauli basis;
+    /* the number of sites of the basis, and their indices in the problem */
     int sites, places[MARGINAL_SITES];
-    size_t count, members[2 * MOST_SUBSETS];
+    size_t count, members[2 * MOST_SUBSETS]; /* the number of such terms, and their indices in the problem */
+    /* vectors[a][subset] is the coefficient, in term members[a] divided by its scale, of the product of the
+     * basis's Pauli matrices on the sites in the bit mask `subset`. */
     double vectors[2 * MOST_SUBSETS][MOST_SUBSETS];
 } Marginal;
 
@@ -63,9 +73,9 @@ static bool collect_terms(Marginal *marginal)
     return marginal->sites > 0 && marginal->count > 0;
 }
 
-/* Writes the projector on an outcome of n sites as 2^-n plus a weighted sum of the terms, by least
- * squares. The projector is 2^-n times the sum over subsets of sign * product. Returns false unless the
- * terms span it exactly. */
+/* Writes the projector on an outcome of n sites as 2^-n + the sum of weights[a] * vectors[a], by least
+ * squares. The projector is 2^-n times the sum over all subsets of the sites of (the outcome's sign on the
+ * subset) * (the Pauli product on it). Returns false unless the terms span the projector exactly. */
 static bool expand_projector(const Marginal *marginal, int outcome, double *weights)
 {
     const size_t count = marginal->count, subsets = (size_t)1 << marginal->sites;
@@ -73,7 +83,8 @@ static bool expand_projector(const Marginal *marginal, int outcome, double *weig
     for (size_t subset = 1; subset < subsets; subset++)
         projector[subset] = parity_sign((size_t)outcome & subset) / (double)subsets;
     vector_fill(weights, 0, count);
-    /* A small ridge allows for linearly dependent terms, and a second round removes its bias. */
+    /* The 1e-10 on the diagonal allows for linearly dependent terms, and a second round removes the bias that
+     * it causes. */
     for (int round = 0; round < 2; round++) {
         double step[COUNT_OF(marginal->members)];
         for (size_t a = 0; a < count; a++) {
@@ -120,7 +131,8 @@ static void warn_of_outcome(const Marginal *marginal, int outcome, Notes *warnin
               values.text);
 }
 
-/* Marks and names the outcomes whose probability is zero. Returns `named` plus their number. */
+/* For each outcome whose probability is zero, sets `diverges` for the terms that determine it, and adds a
+ * warning. `named` counts such outcomes so far; returns the new count. */
 static size_t find_missing_outcomes(const Marginal *marginal, bool *diverges, size_t named, Notes *warnings)
 {
     for (int outcome = 0; outcome < 1 << marginal->sites; outcome++) {
@@ -136,7 +148,7 @@ static size_t find_missing_outcomes(const Marginal *marginal, bool *diverges, si
     return named;
 }
 
-static int by_size(const void *one, const void *other)
+static int compare_by_site_count(const void *one, const void *other)
 {
     const int sizes[] = {pauli_weight(one), pauli_weight(other)};
     return sizes[0] != sizes[1] ? sizes[0] - sizes[1] : pauli_compare(one, other);
@@ -152,7 +164,7 @@ bool boundary_find(const Search *search, bool *diverges, Notes *warnings, Error 
     TRY(pool_check(&scratch, error));
     for (size_t j = 0; j < terms->count; j++)
         diverges[j] = search_is_at_end_of_range(search, j);
-    qsort(bases, count, sizeof *bases, by_size);
+    qsort(bases, count, sizeof *bases, compare_by_site_count);
     size_t named = 0;
     for (size_t p = 0; p < count; p++) {
         if (p > 0 && pauli_compare(&bases[p], &bases[p - 1]) == 0)

@@ -4,6 +4,7 @@
 
 #include "base/vector.h"
 
+/* The most terms of a combination, and the most combinations, that the warnings list. */
 enum { MOST_NAMED = 6 };
 
 LongText diagnosis_combination(const Search *search, const double *direction)
@@ -61,8 +62,9 @@ static void explain_status(Notes *warnings, const Search *search, Status status)
                                                 : " If the data is noisy, give its errors and try --slack 1");
 }
 
-/* The tolerance is absolute, so it hardly constrains a term whose operator is small. */
-static void explain_small_units(Notes *warnings, const Search *search)
+/* Warns if a term's operator is very small. The tolerance is absolute, so it hardly constrains such a
+ * term. */
+static void warn_of_small_operator(Notes *warnings, const Search *search)
 {
     const double *scale = search->spectra->scale;
     size_t least = 0;
@@ -80,7 +82,7 @@ void diagnosis_explain(Notes *warnings, const Search *search, Status status)
     const OperatorSpectra *spectra = search->spectra;
     explain_status(warnings, search, status);
     if (status_is_met(status))
-        explain_small_units(warnings, search);
+        warn_of_small_operator(warnings, search);
     for (size_t n = 0; status != STATUS_INFEASIBLE && n < size_min(spectra->null_count, MOST_NAMED); n++)
         notes_add(warnings,
                   "the terms are linearly dependent: the combination %s is undetermined, since adding it "

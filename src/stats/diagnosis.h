@@ -1,16 +1,16 @@
-/* Warnings about the result of a search. */
+/* Warnings about the result of a search for the couplings (method/search.h). */
 #ifndef QIS_STATS_DIAGNOSIS_H
 #define QIS_STATS_DIAGNOSIS_H
 
 #include "base/text.h"
 #include "method/stopping.h"
 
-/* Warns of a search that did not converge, of a tolerance that is large beside a term, and of linearly
- * dependent terms. */
+/* Warns if the search did not converge, if the tolerance is not small compared with the size of some term's
+ * operator, and if the terms are linearly dependent. */
 void diagnosis_explain(Notes *warnings, const Search *search, Status status);
 
-/* Writes out the largest components of a direction, as in "1 (Z0) - 0.5 (Z1)". The direction is given in
- * terms of the operators Fj / scale_j. */
+/* Formats the largest components of a combination of terms, as in "1 (Z0) - 0.5 (Z1)". direction[j] is the
+ * coefficient of Fj / scale_j, where scale_j is the size of the operator Fj. */
 LongText diagnosis_combination(const Search *search, const double *direction);
 
 #endif

@@ -1,7 +1,10 @@
+/* Means and covariances of Pauli products, from batches of 64 records. A record is a measured outcome with a
+ * weight, and is one bit of each mask; see estimator.h. */
 #include "stats/estimator.h"
 
 #include "base/vector.h"
 
+/* The most pairs of Pauli products whose joint results are counted. */
 static const double MOST_PAIRS = 3e7;
 
 /* Among the shots that measure both of two Pauli products: their number, and how often the first, the
@@ -10,8 +13,8 @@ typedef struct PairCounts {
     double shots, first, second, product;
 } PairCounts;
 
-/* Pairs of products (p, q) are stored in the order of p. For a p of this term, q runs from p + 1 to below
- * the index returned. */
+/* The pairs of products (p, q) are stored in the order of p. For a product p of this term, the partners are
+ * the q with p < q < partners_end. */
 static int64_t partners_end(const Estimator *estimator, size_t term)
 {
     return estimator->terms->start[estimator->all_pairs ? estimator->terms->count : term + 1];
@@ -120,6 +123,7 @@ void estimator_add_rows(Estimator *estimator, const RowSet *rows)
     }
 }
 
+/* The sum of `shots` results +-1, of which `minus` are -1. */
 static double signed_sum(double shots, double minus)
 {
     return shots - 2 * minus;
@@ -130,8 +134,9 @@ static double mean_of(const PairCounts *own)
     return own->shots > 0 ? signed_sum(own->shots, own->first) / own->shots : NAN;
 }
 
-/* The covariance of the means of two weighted products: the sum of (s_p - mean_p)(s_q - mean_q) over their
- * common shots, divided by the numbers of shots of each. */
+/* The covariance of the means of the products p and q, times their weights in the terms. With the results
+ * s = +-1, it is the sum of (s_p - mean_p)(s_q - mean_q) over their common shots, divided by
+ * shots_p * shots_q. */
 static double covariance_of(const Estimator *estimator, const PairCounts *pair, int64_t p, int64_t q)
 {
     const PairCounts *one = &estimator->own[p], *other = &estimator->own[q];
@@ -141,7 +146,8 @@ static double covariance_of(const Estimator *estimator, const PairCounts *pair, 
     return estimator->terms->weight[p] * estimator->terms->weight[q] * sum / (one->shots * other->shots);
 }
 
-/* Returns the variance of term i, and fills its row of the covariance to the right of the diagonal. */
+/* Sets `value` to the mean of term i and returns the variance of that mean. Also fills row i of the
+ * covariance to the right of the diagonal, unless `row` is NULL. */
 static double finish_term(const Estimator *estimator, double unit_shots, size_t i, const PairCounts **pair,
                           double *value, double *row)
 {

@@ -1,6 +1,7 @@
-/* Estimates the means of terms, and the covariance of those means, in one pass over measured shots. The
- * mean of a Pauli product is over the shots whose bases match it. Records are processed 64 at a time, one
- * in each bit of a word. */
+/* Estimates the means of terms, and the covariance of those means, in one pass over measured shots. A record
+ * is one measured outcome: for each site a basis (X, Y or Z) and a result +1 or -1. Its weight says how often
+ * it occurred. The mean of a Pauli product is over the records whose bases match its factors. Records are
+ * processed in batches of 64, and record r of a batch is bit r of each 64-bit mask. */
 #ifndef QIS_STATS_ESTIMATOR_H
 #define QIS_STATS_ESTIMATOR_H
 
@@ -10,23 +11,28 @@
 typedef struct {
     Pool pool;
     const TermList *terms;
-    bool all_pairs;
-    double weight; /* the total of all records */
+    bool all_pairs; /* whether the covariances between different terms are computed too */
+    double weight;  /* the sum of the weights of all records */
 
-    /* The records in the current batch, and the binary digits of their largest weight. */
+    /* batch_size is the number of records in the current batch. count_bits is the number of binary digits of
+     * their largest integer weight. */
     size_t batch_size, count_bits;
-    size_t places;
-    /* For each site, a bit a record: whether the basis is X or Y, whether it is Z or Y, and whether the
-     * outcome is -1. */
+    size_t places; /* the number of sites */
+    /* Masks over the batch, one for each site. Bit r of x[site] is set if record r measured the site in X or
+     * Y, bit r of z[site] if in Z or Y, and bit r of minus[site] if the result was -1. */
     uint64_t *x, *z, *minus;
-    uint64_t counts[64];       /* word b has bit b of each record's integer weight */
-    uint64_t fractional;       /* marks the records whose weight is fractional or negative */
-    double fractions[64];      /* the weights of those records */
-    uint64_t *matches, *signs; /* for each product: the records that measure it, and those that give -1 */
+    uint64_t counts[64];  /* bit r of counts[b] is bit b of record r's integer weight */
+    uint64_t fractional;  /* a mask of the records whose weight is fractional or negative */
+    double fractions[64]; /* the weight of each record that is marked in `fractional` */
+    /* Masks over the batch, one for each Pauli product: the records that measure the product, and those in
+     * which it is -1. */
+    uint64_t *matches, *signs;
+    /* the counts of results for each product alone, and for each pair of products */
     struct PairCounts *own, *pairs;
 } Estimator;
 
-/* Without `all_pairs`, only the covariances within a term are kept. */
+/* Prepares an estimator for terms on `places` sites. Without `all_pairs`, only the covariances between the
+ * products within each term are kept. */
 bool estimator_open(Estimator *estimator, const TermList *terms, size_t places, bool all_pairs, Error *error);
 
 /* Sets the basis and the outcome of one site of the next record. A letter other than X, Y and Z means that
@@ -43,8 +49,9 @@ void estimator_add(Estimator *estimator, double weight);
 
 void estimator_add_rows(Estimator *estimator, const RowSet *rows);
 
-/* A unit of weight stands for `unit_shots` shots. A term with a product that no record measures gets the
- * value NaN. `covariance` needs all_pairs, or is NULL. */
+/* Computes each term's mean and its standard error. A record of weight w stands for w * unit_shots shots. A
+ * term with a product that no record measures gets the value NaN. `covariance` gets the covariance matrix of
+ * the means; it may be NULL, and must be unless all_pairs is set. */
 void estimator_finish(Estimator *estimator, double unit_shots, double *values, double *errors,
                       double *covariance);
 void estimator_close(Estimator *estimator);

@@ -1,11 +1,18 @@
+/* --refit, as refit.h describes it. The fit "with slack" matches each measured value only to within Z error
+ * bars, for --slack Z. The exact fit matches the values of the remaining terms exactly. */
 #include "stats/refit.h"
 
 #include "base/vector.h"
 
-enum { WITH_SLACK, PRUNING, FINISHED, ABANDONED };
+enum {
+    WITH_SLACK, /* the first fit */
+    PRUNING,    /* exact fits, after each of which negligible terms are dropped */
+    FINISHED,   /* the last exact fit, after terms have been restored */
+    ABANDONED,  /* the exact fit failed, so the fit with slack is the result */
+};
 
 /* In a nearly singular state, even a large coupling can be within its error bar of zero. A dropped term is
- * therefore restored if its residual exceeds this many times its slack. */
+ * therefore restored if |<Fj> - target| > LARGE_RESIDUAL * Z * (the target's error bar). */
 static const double LARGE_RESIDUAL = 2;
 
 static bool is_in_phase(const Refit *refit, int phase)
@@ -39,7 +46,8 @@ bool refit_open(Refit *refit, Search *search, Record *record, Error *error)
     return true;
 }
 
-/* A term that is not fitted gets infinite bounds, which keep its lambda at zero. */
+/* Includes term j in the exact fit, starting from `lambda`, or leaves it out. A term that is left out gets
+ * infinite bounds on its average, which keep its lambda at zero. */
 static void set_term(const Refit *refit, size_t j, bool is_fitted, double lambda)
 {
     refit->search->lower[j] = is_fitted ? refit->search->problem->targets[j] : -INFINITY;

@@ -1,6 +1,8 @@
-/* --refit: the terms that stay nonzero under --slack Z are fitted to their exact values, and those within
- * Z error bars of zero are then dropped. When refit_advance or refit_prune returns true, it has changed
- * the search's bounds and trial point, so the search must restart. */
+/* The option --refit. With --slack Z, a first fit matches each measured value only to within Z error bars,
+ * which leaves many couplings at zero. --refit then fits the terms with nonzero couplings to their exact
+ * values, and drops those whose couplings come out within Z error bars of zero. When refit_advance or
+ * refit_prune returns true, it has changed the search's bounds and trial point, so the search must
+ * restart. */
 #ifndef QIS_STATS_REFIT_H
 #define QIS_STATS_REFIT_H
 
@@ -9,21 +11,23 @@
 
 typedef struct {
     Search *search;
-    double slack;
-    int64_t *phase;       /* NULL without --refit */
+    double slack;         /* the Z of --slack Z */
+    int64_t *phase;       /* the stage that the refit has reached (see refit.c); NULL without --refit */
     double *tolerance;    /* the tolerance of the fit with slack */
-    double *slack_lambda; /* the result of that fit; nonzero for the terms that survive */
+    double *slack_lambda; /* the lambda of the fit with slack; nonzero for the terms that are kept */
 } Refit;
 
-/* A run that is resumed with a smaller tolerance repeats the fit with slack. */
+/* Finds or creates the refit's state in the record. A run that is resumed with a smaller tolerance repeats
+ * the fit with slack. */
 bool refit_open(Refit *refit, Search *search, Record *record, Error *error);
 
-/* Call after a search has ended. Begins the exact fit, or returns to the fit with slack if the exact one
- * is infeasible. */
+/* Call after a search has ended. If the fit with slack has converged, this begins the exact fit. If no state
+ * matches the exact values, it returns to the fit with slack. */
 bool refit_advance(const Refit *refit, Status status);
 
-/* Call after each exact fit, with the coefficients' error bars or NULL. Drops negligible terms, or
- * restores those whose values are far off without them. */
+/* Call after each exact fit, with the couplings' error bars or NULL. Drops the terms whose couplings are
+ * within Z error bars of zero. If there are none, it restores the dropped terms whose predicted averages are
+ * far from the data. */
 bool refit_prune(const Refit *refit, const double *errors);
 
 void refit_explain(const Refit *refit, Notes *warnings);

@@ -1,3 +1,5 @@
+/* Tests a fit on held-out values. The operators of those values, here called observables, are
+ * Problem.observed. Their Jacobian is d<observable> / d lambda. */
 #include "stats/validation.h"
 
 #include <stdio.h>
@@ -5,14 +7,18 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* The probabilities of a false alarm, from the worst value and from chi^2. The second is stricter, since
- * correlations between the predictions widen the tail of chi^2. */
-static const double WORST_P_VALUE = 1e-3, CHI_SQUARED_P_VALUE = 1e-5;
+/* The validation fails if the largest deviation has a p-value below this, allowing for the number of
+ * values. */
+static const double WORST_P_VALUE = 1e-3;
+/* The validation also fails if chi^2 has a p-value below this. It is smaller, since correlations between the
+ * predictions widen the tail of chi^2. */
+static const double CHI_SQUARED_P_VALUE = 1e-5;
+/* The number of worst predictions that are listed. */
 enum { MOST_NAMED = 3 };
 
-/* Without the observables' Jacobian, the Cauchy-Schwarz inequality bounds a prediction's variance by the
- * observable's squared norm times the largest eigenvalue of Hessian * (covariance of lambda). Returns that
- * eigenvalue, by the power method; or 0 if the Jacobian is known. */
+/* Returns the largest eigenvalue of Hessian * (covariance of lambda), by the power method, or 0 if the
+ * observables' Jacobian is known. Without the Jacobian, the Cauchy-Schwarz inequality gives: a prediction's
+ * variance <= |observable|^2 * that eigenvalue. */
 static double variance_bound(const Search *search, const Response *response, const double *covariance,
                              double *vector)
 {
@@ -56,8 +62,8 @@ static double chi_squared_p_value(double chi_squared, double freedom)
     return erfc((cbrt(chi_squared / freedom) - 1 + variance) / sqrt(2 * variance)) / 2;
 }
 
-/* Lists the terms with the largest deviations in `text`, and zeroes their scores. Returns the largest
- * |score|, in standard deviations. */
+/* A score is (held-out value - prediction) / its standard error. Lists the terms with the largest |score| in
+ * `text`, and zeroes their scores. Returns the largest |score|. */
 static double list_worst(char *text, size_t size, const Entry *labels, double *scores, size_t count)
 {
     const double worst = vector_largest(scores, count);

@@ -5,8 +5,8 @@
 
 #include "stats/bars/response.h"
 
-/* Stores the predictions and the outcome of the test. A prediction's own error includes that of the
- * couplings, if the record has result/covariance. */
+/* Stores the predicted values and the outcome of the test in the record. If the record has result/covariance,
+ * a prediction's error bar includes the uncertainty of the fitted couplings. */
 bool validation_store(Record *record, const Search *search, const Response *response, Notes *warnings,
                       Error *error);
 

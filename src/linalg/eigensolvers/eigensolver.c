@@ -72,7 +72,8 @@ bool eigensolver_decompose(const Eigensolver *solver, Matrix *matrix, double *le
     TRY(comm_agree(comm, vector_finite(image, length) || FAIL(error, "the matrix has overflowed"), error));
     TRY(comm_agree(comm, solver->solve(matrix, levels, vectors, error), error));
 
-    /* For the random vector x, check that V V^H x = x and that V diag(levels) V^H x = A x. */
+    /* For the random vector x, the matrix A and its eigenvectors V, check that V V^H x = x and that V
+     * diag(levels) V^H x = A x. */
     TRY(matrix_apply(vectors, ADJOINT, probe, rotated, error) &&
         matrix_apply(vectors, AS_IS, rotated, rebuilt, error));
     double defect = relative_distance(probe, rebuilt, length, 1);

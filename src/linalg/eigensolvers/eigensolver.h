@@ -8,10 +8,12 @@
 typedef struct {
     const char *name;
     bool is_distributed;
-    /* The peak memory for a real and for a complex matrix, including the matrix and its eigenvectors. The
-     * unit is the memory of one rank's part of one matrix. */
+    /* The solver's peak memory for a real and for a complex matrix, including the matrix and its
+     * eigenvectors. Each is a multiple of one "share": the memory that one rank needs for its part of the
+     * matrix. */
     double real_shares, complex_shares;
-    /* The size of the largest single array in the same unit: [0] for a real matrix, [1] for a complex one. */
+    /* The size of the solver's largest single array, as a multiple of one rank's part of the matrix: [0] for
+     * a real matrix, [1] for a complex one. */
     double largest_array[2];
     /* Computes the eigenvalues in ascending order, and the eigenvectors as columns unless `vectors` is
      * NULL. Both triangles of the matrix must be set, and the matrix is destroyed. The pointer is NULL if

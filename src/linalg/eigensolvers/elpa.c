@@ -18,7 +18,8 @@ static bool set_option(elpa_t handle, const char *name, int value, Error *error)
     return check_elpa(code, name, error);
 }
 
-/* Tells ELPA the matrix's size and distribution. ELPA requires "na" to be set before "nev". */
+/* Tells ELPA the matrix's size and distribution. ELPA requires the dimension "na" to be set before the number
+ * of eigenvectors "nev". */
 static bool set_matrix_layout(elpa_t handle, const Matrix *matrix, Error *error)
 {
     const Grid *grid = matrix->grid;

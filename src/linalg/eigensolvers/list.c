@@ -19,7 +19,8 @@ bool eigensolver_find(const char *name, const Eigensolver **solver, Error *error
     return true;
 }
 
-/* The thresholds come from the benchmark "eigensolvers". */
+/* The size up to which LAPACK on one rank is fastest comes from the benchmark "eigensolvers" in
+ * tests/bench. */
 const Eigensolver *eigensolver_choose(size_t order, int ranks)
 {
     if (ranks == 1 || order <= 256)

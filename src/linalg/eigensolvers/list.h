@@ -4,7 +4,8 @@
 
 #include "linalg/eigensolvers/eigensolver.h"
 
-/* The first name is "auto", for which eigensolver_find gives a NULL solver. */
+/* eigensolver_name gives the name of solver number `index`, or NULL past the last one. Name 0 is "auto", for
+ * which eigensolver_find gives a NULL solver. */
 const char *eigensolver_name(size_t index);
 bool eigensolver_find(const char *name, const Eigensolver **solver, Error *error);
 

@@ -6,9 +6,9 @@
 #include "linalg/matrix.h"
 
 typedef struct {
-    double *work, *real_work;
-    int *integer_work;
-    int size, real_size, integer_size;
+    double *work, *real_work;          /* LAPACK's WORK, which is complex if the matrix is, and RWORK */
+    int *integer_work;                 /* LAPACK's IWORK */
+    int size, real_size, integer_size; /* the lengths of work, real_work and integer_work */
 } Workspace;
 
 /* Calls the library's routine, and returns its INFO. Sizes of -1 make the call a query for the sizes. */

@@ -1,20 +1,25 @@
-/* Anderson acceleration of iterative scaling. With f(lambda) the plain scaling step, it takes the
- * combination of past iterates whose f is smallest, and adds a multiple of that f. If this mixed step
- * fails to lower the objective, the plain step is taken instead. Near the boundary a small f does not mean
- * that the solution is near, so a long search switches to L-BFGS. */
+/* Anderson acceleration of iterative scaling (paper/scaling.h). Let f(lambda) be the plain step of iterative
+ * scaling. The method finds the combination of past iterates (accepted values of lambda) whose f is smallest,
+ * and adds a multiple of that f. If this "mixed" step fails to lower the objective, the plain step is taken
+ * instead. Near a singular state a small f does not mean that the solution is near, so a long search switches
+ * to L-BFGS. */
 #include "base/vector.h"
 #include "linalg/small.h"
 #include "method/accelerated/secants.h"
 #include "method/line_search.h"
 #include "method/paper/scaling.h"
 
-enum { MOST_RETRIES = 3, ITERATIONS_BEFORE_LBFGS = 40 };
+enum {
+    MOST_RETRIES = 3, /* an Anderson step that is shortened more often gives way to the plain step */
+    ITERATIONS_BEFORE_LBFGS = 40,
+};
 
 typedef struct {
-    Secants secants; /* the past steps, with the changes of -f */
+    Secants secants; /* the past steps of lambda, each with the change of -f along it */
     /* The past steps with the changes of the averages, for L-BFGS. */
     Secants lbfgs_pairs;
-    double *plain; /* f at the iterate */
+    double *plain_step; /* the plain step f at the iterate */
+    /* whether the step being tried is an Anderson or L-BFGS step, rather than the plain one */
     bool *is_mixed;
 } Anderson;
 
@@ -24,7 +29,7 @@ static bool open_anderson(Search *search, Record *record, Error *error)
     TRY(pool_check(&search->pool, error) && line_search_open(search, record, error));
     secants_open(&self->secants, search, record);
     secants_open_separate(&self->lbfgs_pairs, search, record);
-    self->plain = record_state(record, METHOD_STATE "plain", search->count);
+    self->plain_step = record_state(record, METHOD_STATE "plain", search->count);
     self->is_mixed = record_flag(record, METHOD_STATE "is_mixed");
     return true;
 }
@@ -32,7 +37,7 @@ static bool open_anderson(Search *search, Record *record, Error *error)
 static void start_plain_step(Search *search, const Anderson *self)
 {
     *self->is_mixed = false;
-    vector_copy(search->direction, self->plain, search->count);
+    vector_copy(search->direction, self->plain_step, search->count);
     line_search_start_full_step(search);
 }
 
@@ -47,7 +52,7 @@ static TrialDecision check_trial(Search *search, const Averages *at_trial)
     const TrialDecision decision =
         (*self->is_mixed ? line_search_check_armijo : line_search_check_no_rise)(search, at_trial);
     if (decision == TRIAL_ACCEPT) {
-        vector_copy(secants_push(&self->secants, search), self->plain, search->count);
+        vector_copy(secants_push(&self->secants, search), self->plain_step, search->count);
         secants_add_pair(&self->lbfgs_pairs, search, at_trial);
     } else if (*self->is_mixed &&
                (decision == TRIAL_STALL || (*search->retries > MOST_RETRIES && !uses_lbfgs(search)))) {
@@ -58,7 +63,7 @@ static TrialDecision check_trial(Search *search, const Averages *at_trial)
     return decision;
 }
 
-/* The inner product of two steps, with each component in the scale of its term. */
+/* The inner product of two steps of lambda, with component j multiplied by the size scale_j of term j. */
 static double scaled_dot(const Search *search, const double *one, const double *other)
 {
     double sum = 0;
@@ -75,7 +80,7 @@ static bool mix_steps(const Search *search, const Anderson *self, size_t depth)
     const double *steps = self->secants.steps, *changes = self->secants.changes;
     double normal[RECENT_PAIRS * RECENT_PAIRS], weights[RECENT_PAIRS];
     for (size_t a = 0; a < depth; a++) {
-        weights[a] = scaled_dot(search, changes + a * count, self->plain);
+        weights[a] = scaled_dot(search, changes + a * count, self->plain_step);
         for (size_t b = 0; b < depth; b++)
             normal[a * depth + b] =
                 scaled_dot(search, changes + a * count, changes + b * count) * (a == b ? 1 + 1e-8 : 1);
@@ -84,7 +89,7 @@ static bool mix_steps(const Search *search, const Anderson *self, size_t depth)
     TRY(small_solve(normal, weights, depth));
     double *direction = search->direction;
     for (size_t j = 0; j < count; j++)
-        direction[j] = gain * self->plain[j];
+        direction[j] = gain * self->plain_step[j];
     for (size_t a = 0; a < depth; a++) {
         vector_add(direction, weights[a], steps + a * count, count);
         vector_add(direction, -gain * weights[a], changes + a * count, count);
@@ -96,8 +101,8 @@ static bool propose(Search *search, const Averages *averages, Error *error)
 {
     (void)error;
     const Anderson *self = search->state;
-    scaling_steps(search, averages, self->plain);
-    vector_add(self->secants.changes, -1, self->plain, search->count);
+    scaling_steps(search, averages, self->plain_step);
+    vector_add(self->secants.changes, -1, self->plain_step, search->count);
     if (uses_lbfgs(search) && *self->lbfgs_pairs.used) {
         *self->is_mixed = true;
         secants_direction(&self->lbfgs_pairs, search);

@@ -17,8 +17,9 @@ static double falk_bruch(double y)
     return tanh(x) / x;
 }
 
-/* For the covariance G and the commutator C, with C u = 4 y G u and U^T G U = 1, the estimate is
- * U^-T diag(falk_bruch(y)) U^-1. */
+/* Let G be the terms' covariance and C their double commutator. Solve the generalised eigenproblem C u = 4 y
+ * G u, with the eigenvectors u as the columns of U and U^T G U = 1. The estimate of the Hessian is U^-T
+ * diag(falk_bruch(y)) U^-1. */
 bool curvature_estimate(const Averages *averages, const double *scale, size_t count, double *hessian,
                         Error *error)
 {

@@ -1,6 +1,7 @@
-/* Newton's method with a line search. An approximate Hessian is corrected by BFGS updates along the step
- * before it was computed, and along every step since. Where the engine gives no Hessian at all, the steps
- * are those of L-BFGS. */
+/* Newton's method with a line search. If the engine's Hessian is only approximate, it is corrected by BFGS
+ * updates: along the last step before the Hessian was computed, and along every step since. Where the engine
+ * gives no Hessian at all, the steps are those of L-BFGS. Distances of lambda are measured by
+ * search_length. */
 #include "base/vector.h"
 #include "linalg/small.h"
 #include "method/accelerated/curvature.h"
@@ -8,20 +9,27 @@
 #include "method/accelerated/secants.h"
 #include "method/line_search.h"
 
-enum { EARLIER_PAIRS = 1, MOST_TERMS_TO_STORE = 512, ITERATIONS_BEFORE_EXACT = 20 };
+enum {
+    EARLIER_PAIRS = 1, /* the number of steps from before a Hessian was computed that give BFGS updates */
+    MOST_TERMS_TO_STORE = 512,    /* with more terms, the Hessian is not stored for reuse */
+    ITERATIONS_BEFORE_EXACT = 20, /* from this iteration on, the exact Hessian is requested */
+};
 
-/* Within this scaled distance, the Hessian changes by less than the error of its approximation, so the
- * stored one is reused. */
-static const double REUSE_DISTANCE = 0.15, REUSE_DISTANCE_IF_SAMPLED = 0.02;
+/* The stored Hessian is reused until lambda has moved this far. Within that distance, the Hessian changes by
+ * less than the error of its approximation. */
+static const double REUSE_DISTANCE = 0.15;
+/* The distance for reusing a sampled Hessian, which is more accurate and so is outdated sooner. */
+static const double REUSE_DISTANCE_IF_SAMPLED = 0.02;
 
-/* A step is lengthened if the curvature has fallen by more than the first factor, and by at most the
- * second. */
-static const double LEAST_CURVATURE_RATIO = 1.1, MOST_STRETCH = 1.5;
+/* A step is lengthened only if (mean curvature over the last step) / (present curvature) exceeds this. */
+static const double LEAST_CURVATURE_RATIO = 1.1;
+/* The largest factor by which a step is lengthened. */
+static const double MOST_STRETCH = 1.5;
 
 typedef struct {
     bool is_reusable;
     double distance; /* how far lambda has moved since the Hessian was computed */
-    int64_t age;     /* the steps accepted since then */
+    int64_t age;     /* the number of steps accepted since the Hessian was computed */
 } HessianAge;
 
 static const StateMember age_members[] = {STATE_MEMBER(HessianAge, is_reusable),
@@ -29,8 +37,8 @@ static const StateMember age_members[] = {STATE_MEMBER(HessianAge, is_reusable),
 static const StateLayout age_layout = STATE_LAYOUT(HessianAge, age_members);
 
 typedef struct {
-    Secants secants;
-    HessianAge *stored;
+    Secants secants;    /* the past steps, each with the change of the gradient along it */
+    HessianAge *stored; /* how outdated stored_hessian is */
     double *stored_hessian;
 } Newton;
 
@@ -45,7 +53,7 @@ static bool open_newton(Search *search, Record *record, Error *error)
     return true;
 }
 
-static unsigned wants(const Search *search)
+static unsigned wanted_curvature(const Search *search)
 {
     const Newton *self = search->state;
     if (search->progress->iteration >= ITERATIONS_BEFORE_EXACT)
@@ -87,9 +95,9 @@ static void apply_bfgs_updates(const Search *search, size_t depth, double *hessi
     }
 }
 
-/* Returns the factor by which to lengthen Newton's step. In a cold state the curvature falls exponentially
- * along the path, so the plain step falls short. The rate of that fall follows from the ratio of the mean
- * curvature over the last step to the present one. */
+/* Returns the factor by which to lengthen Newton's step. At low temperature the curvature falls exponentially
+ * along the path of lambda, so Newton's step is too short. The rate of that fall follows from ratio = (mean
+ * curvature over the last step) / (present curvature). */
 static double stretch_factor(const Search *search, const double *hessian, double *work)
 {
     const Secants *secants = &((const Newton *)search->state)->secants;
@@ -155,6 +163,6 @@ const Method method_newton = {.name = "newton",
                               .default_iterations = 10000,
                               .needs_curvature = true,
                               .open = open_newton,
-                              .wants = wants,
+                              .wants = wanted_curvature,
                               .check_trial = check_trial,
                               .propose = propose};

@@ -1,17 +1,23 @@
+/* Minimises the quadratic model of a search's objective. Coordinate j is lambda_j * scale_j, where scale_j is
+ * the size of the term Fj. If <Fj> is bounded by an inequality, the objective has a kink where that
+ * coordinate is 0. */
 #include "method/accelerated/quadratic.h"
 
 #include "base/vector.h"
 #include "linalg/small.h"
 
-enum { MOST_ROUNDS = 300, SWEEPS = 4 };
+enum {
+    MOST_ROUNDS = 300, /* the most alternations between Newton's steps and coordinate descent */
+    SWEEPS = 4,        /* the sweeps of coordinate descent in each round */
+};
 
 /* The quadratic model at the point lambda + step, in the units of the operators Fj / scale_j. */
 typedef struct {
     const Search *search;
     const double *hessian;
-    double *step, *gradient_change; /* the latter is hessian * step */
-    size_t *free_indices;
-    double *free_hessian, *free_step;
+    double *step, *gradient_change;   /* the latter is hessian * step */
+    size_t *free_indices;             /* the coordinates that are not held at a kink */
+    double *free_hessian, *free_step; /* the Hessian and Newton's step, restricted to those coordinates */
 } QuadraticModel;
 
 static double scaled_lambda(const QuadraticModel *model, size_t j)
@@ -59,7 +65,7 @@ static bool sweep_coordinates(QuadraticModel *model)
 }
 
 /* Takes Newton's step in the coordinates that are off their kinks, but stops at the first kink on the way.
- * `is_whole` gets whether there was none. Returns false if the Hessian is not positive definite. */
+ * Sets `is_whole` if the full step was taken. Returns false if the Hessian is not positive definite. */
 static bool step_to_first_kink(QuadraticModel *model, bool *is_whole)
 {
     const size_t count = model->search->count;
@@ -111,8 +117,9 @@ static bool minimise(QuadraticModel *model)
     return vector_finite(model->step, search->count);
 }
 
-/* Adds a curvature along the combinations that do not change the state, which keeps the step out of them.
- * Returns the ridge to add to the diagonal, which shrinks with the residual. */
+/* Adds a curvature to the Hessian along the combinations of terms that do not change the state, which keeps
+ * the step out of them. Returns a small number, the ridge, for the caller to add to the diagonal; it shrinks
+ * as the gradient does. */
 static double regularise(const Search *search, double *hessian)
 {
     const size_t count = search->count;

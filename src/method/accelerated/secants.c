@@ -1,10 +1,14 @@
+/* The history of secant pairs: past steps of lambda, each with the change of the averages <Fj> along it. */
 #include "method/accelerated/secants.h"
 
 #include "base/vector.h"
 #include "method/line_search.h"
 #include "method/two_loop.h"
 
-enum { PAIRS_PER_TERM = 4, MOST_STORED_DOUBLES = 250000 };
+enum {
+    PAIRS_PER_TERM = 4,           /* a lengthened history has up to this many pairs for each term */
+    MOST_STORED_DOUBLES = 250000, /* the limit on pairs * terms in a lengthened history */
+};
 
 void secants_open(Secants *secants, Search *search, Record *record)
 {
@@ -39,7 +43,7 @@ void secants_open_separate(Secants *secants, Search *search, Record *record)
     secants_lengthen(secants, record);
 }
 
-/* The newest pair has the age 0. */
+/* The pair that was added `age` steps ago; the newest has the age 0. */
 static SecantPair pair_at(const Secants *secants, size_t age)
 {
     const size_t count = secants->count;
@@ -77,13 +81,15 @@ void secants_add_pair(const Secants *secants, const Search *search, const Averag
         change[j] = at_trial->values[j] - search->values[j];
 }
 
-/* The multiplier of an inequality stays at zero, and is not free, while the inequality holds. */
+/* Whether lambda_j may move. If <Fj> is bounded by an inequality, lambda_j stays at zero while the inequality
+ * holds. */
 static bool is_free(const Search *search, size_t j)
 {
     return search_is_active(search, j) || search->gradient[j] != 0;
 }
 
-/* The first matrix of L-BFGS is diagonal: H0 is proportional to 1 / scale_j^2. */
+/* Multiplies `vector` by H0, the initial inverse Hessian of L-BFGS. H0 is diagonal and proportional to
+ * 1 / scale_j^2, where scale_j is the size of term j. */
 static bool apply_first_matrix(const InverseHessian *inverse, const double *change, double curvature,
                                double *vector, Error *error)
 {

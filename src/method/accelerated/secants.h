@@ -1,5 +1,6 @@
 /* A search's history of secant pairs, newest first: each is a step s of lambda, with the change y of the
- * averages along it. L-BFGS, Anderson mixing and the BFGS updates of Newton's method use them. */
+ * averages <Fj> along it. L-BFGS, Anderson mixing and the BFGS updates of Newton's method use them. search.h
+ * defines the iterate and the trial. */
 #ifndef QIS_METHOD_ACCELERATED_SECANTS_H
 #define QIS_METHOD_ACCELERATED_SECANTS_H
 
@@ -11,31 +12,34 @@ enum { RECENT_PAIRS = 24 };
 typedef struct {
     size_t count;            /* the number of terms */
     size_t depth;            /* the most pairs that are kept */
-    double *steps, *changes; /* RECENT_PAIRS x count */
+    double *steps, *changes; /* s and y of the newest pairs: pair m has term j at [m * count + j] */
     double *older;           /* any further pairs, each as its step and then its change */
-    int64_t *used;           /* the number of pairs so far */
-    bool *is_free;           /* working space, a flag for each term */
+    int64_t *used;           /* the number of pairs that are stored, at most `depth` */
+    bool *is_free;           /* work space: whether each lambda_j may move in the next step */
 } Secants;
 
-/* Check the record and the search's pool afterwards. */
+/* Finds or creates a history of RECENT_PAIRS pairs in the record. The caller must check the record and the
+ * search's pool for failed allocations afterwards. */
 void secants_open(Secants *secants, Search *search, Record *record);
 
-/* Near the boundary the Hessian's eigenvalues span many orders of magnitude, and L-BFGS is slow unless it
- * remembers a few pairs for each term. This function extends an open history to that length. */
+/* Extends an open history to a few pairs for each term. Near a singular state the Hessian's eigenvalues span
+ * many orders of magnitude, and L-BFGS is slow with fewer pairs. */
 void secants_lengthen(Secants *secants, Record *record);
 
-/* Opens a long history under other names in the record, so that it can exist beside one of secants_open. */
+/* Opens a second history, with a few pairs for each term. It has its own names in the record, so it can exist
+ * beside the history of secants_open. */
 void secants_open_separate(Secants *secants, Search *search, Record *record);
 
 /* Adds the step from the iterate to the trial as the newest pair. Returns the array for its change y,
  * which the caller fills. */
 double *secants_push(const Secants *secants, const Search *search);
 
-/* Adds that step and the change of the averages, if their curvature s . y is well above the noise. */
+/* Adds the step s from the iterate to the trial, with the change y of the averages, as the newest pair. Does
+ * nothing unless s . y is well above its noise. */
 void secants_add_pair(const Secants *secants, const Search *search, const Averages *at_trial);
 
-/* Sets the search's direction to that of L-BFGS. The multiplier of an inequality stops at zero rather than
- * change sign, as in OWL-QN. */
+/* Sets the search's direction to that of L-BFGS. If <Fj> is bounded by an inequality, lambda_j stops at zero
+ * rather than change sign, as in the orthant-wise quasi-Newton method OWL-QN. */
 void secants_direction(const Secants *secants, const Search *search);
 
 #endif

@@ -3,8 +3,17 @@
 #include "base/vector.h"
 #include "method/two_loop.h"
 
-enum { PAIRS = 20, MOST_RETRIES = 25 };
-static const double LONGEST_STEP = 2, ARMIJO = 1e-4, LOSS_ROUNDING = 1e-13;
+enum {
+    KEPT_PAIRS =
+        20, /* the number of secant pairs (a step and its change of the gradient) that L-BFGS keeps */
+    MOST_RETRIES = 25, /* the most times that one step is shortened */
+};
+/* No step moves unknown j by more than LONGEST_STEP / scales[j]. */
+static const double LONGEST_STEP = 2;
+/* Armijo's constant: the loss must fall by this fraction of what its initial slope predicts. */
+static const double ARMIJO = 1e-4;
+/* The relative rounding error of the loss. */
+static const double LOSS_ROUNDING = 1e-13;
 
 static const StateMember members[] = {
     STATE_MEMBER(MinimiserState, has_iterate), STATE_MEMBER(MinimiserState, is_stalled),
@@ -19,17 +28,17 @@ bool minimiser_open(Minimiser *self, Record *record, const double *start, const 
     const bool is_fresh = !record_find(record, MINIMISER_STATE "vectors");
     if (is_fresh) {
         record_put(record, MINIMISER_STATE "vectors", ENTRY_REAL, VECTOR(3 * count), NULL);
-        record_put(record, MINIMISER_STATE "secants", ENTRY_REAL, VECTOR(2 * count * PAIRS), NULL);
+        record_put(record, MINIMISER_STATE "secants", ENTRY_REAL, VECTOR(2 * count * KEPT_PAIRS), NULL);
         record_put(record, MINIMISER_STATE "state", ENTRY_REAL, VECTOR(layout.count), NULL);
     }
     double *vectors = record_require(record, MINIMISER_STATE "vectors", ENTRY_REAL, 3 * count),
-           *secants = record_require(record, MINIMISER_STATE "secants", ENTRY_REAL, 2 * count * PAIRS);
+           *secants = record_require(record, MINIMISER_STATE "secants", ENTRY_REAL, 2 * count * KEPT_PAIRS);
     MinimiserState *state = record_struct(record, MINIMISER_STATE "state", &layout);
     TRY(record_check(record, error));
     *self = (Minimiser){count,           scales,
                         state,           vectors,
                         vectors + count, vectors + 2 * count,
-                        secants,         secants + PAIRS * count};
+                        secants,         secants + KEPT_PAIRS * count};
     if (is_fresh)
         vector_copy(self->point, start, count);
     return true;
@@ -44,7 +53,7 @@ void minimiser_ask(const Minimiser *self, double *trial)
 /* The offset of a secant pair in the ring buffers. The newest pair has the age 0. */
 static size_t pair_offset(const Minimiser *self, size_t age)
 {
-    return ((size_t)self->state->secants - 1 - age) % PAIRS * self->count;
+    return ((size_t)self->state->secants - 1 - age) % KEPT_PAIRS * self->count;
 }
 
 static void add_pair(Minimiser *self, const double *gradient)
@@ -60,7 +69,8 @@ static void add_pair(Minimiser *self, const double *gradient)
     }
 }
 
-/* The first matrix of L-BFGS is the inverse of the caller's Hessian. */
+/* Multiplies `vector` by H0, the initial inverse Hessian of L-BFGS. H0 is the inverse of the caller's
+ * approximate Hessian, scaled as two_loop.h describes. */
 static bool apply_first_matrix(const InverseHessian *inverse, const double *change, double curvature,
                                double *vector, Error *error)
 {
@@ -79,8 +89,8 @@ static bool apply_first_matrix(const InverseHessian *inverse, const double *chan
 static bool find_direction(Minimiser *self, const TrialLoss *at_trial, Error *error)
 {
     const size_t count = self->count,
-                 used = at_trial->solves_exactly ? 0 : size_min((size_t)self->state->secants, PAIRS);
-    SecantPair pairs[PAIRS];
+                 used = at_trial->solves_exactly ? 0 : size_min((size_t)self->state->secants, KEPT_PAIRS);
+    SecantPair pairs[KEPT_PAIRS];
     for (size_t age = 0; age < used; age++)
         pairs[age] =
             (SecantPair){self->steps + pair_offset(self, age), self->changes + pair_offset(self, age)};
@@ -90,8 +100,9 @@ static bool find_direction(Minimiser *self, const TrialLoss *at_trial, Error *er
     return two_loop_apply(&inverse, self->direction, error);
 }
 
-/* Backtracks by quadratic interpolation. After too many retries it forgets the secant pairs and starts
- * again from the iterate; if there were none, the minimisation has stalled. */
+/* Shortens the step by quadratic interpolation. After MOST_RETRIES such tries it forgets the secant pairs and
+ * starts again from the last accepted point. If there were no pairs to forget, the minimisation has
+ * stalled. */
 static void backtrack(Minimiser *self, double loss)
 {
     MinimiserState *state = self->state;

@@ -1,24 +1,30 @@
 /* Minimises a smooth convex loss with a backtracking line search. The steps are Newton's if the caller can
  * solve with the exact Hessian, and otherwise those of L-BFGS, which starts from the caller's approximate
- * Hessian. All state is in the record, so a run can be checkpointed between any two evaluations. */
+ * Hessian. All state is in the record, so a run can be checkpointed between any two evaluations. The iterate
+ * is the last accepted point, and the trial point is the one to evaluate next. */
 #ifndef QIS_METHOD_CONVEX_MINIMISER_H
 #define QIS_METHOD_CONVEX_MINIMISER_H
 
 #include "base/record.h"
 
+/* The path in the Record under which the minimiser keeps its state. */
 #define MINIMISER_STATE "checkpoint/minimiser/"
 
 typedef struct {
     bool has_iterate, is_stalled;
+    /* the numbers of secant pairs added, and of times that this step was shortened */
     int64_t secants, retries;
-    double loss, length;
-    double slope; /* gradient . direction; for Newton's method, minus the squared Newton decrement */
+    double loss, length; /* the loss at the iterate; the trial point is iterate + length * direction */
+    double slope;        /* gradient . direction; for Newton's method, minus the squared Newton decrement */
 } MinimiserState;
 
 typedef struct {
-    size_t count;
+    size_t count;         /* the number of unknowns */
     const double *scales; /* no step moves unknown j by more than 2 / scales[j] */
     MinimiserState *state;
+    /* `point` is the iterate, `gradient` the loss's gradient there, and `direction` that of the next step.
+     * `steps` and `changes` are ring buffers of the secant pairs of L-BFGS: past steps, and the change of the
+     * gradient along each. */
     double *point, *gradient, *direction, *steps, *changes;
 } Minimiser;
 
@@ -39,7 +45,8 @@ bool minimiser_open(Minimiser *self, Record *record, const double *start, const 
 /* Fills `trial` with the point at which the loss is needed next. */
 void minimiser_ask(const Minimiser *self, double *trial);
 
-/* Takes the loss at that point. Accepts the point and finds a new direction, or else shortens the step. */
+/* Takes the loss at the trial point. Accepts the point and finds a new direction, or else shortens the
+ * step. */
 bool minimiser_tell(Minimiser *self, const TrialLoss *at_trial, bool *is_accepted, Error *error);
 
 #endif

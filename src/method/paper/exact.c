@@ -1,17 +1,19 @@
-/* Bregman's exact projection (section 4.1 of Ji's paper; see scaling.h). The lambda of the term that is
- * farthest from its target moves until the term's average meets the target. Finding that root takes
- * several evaluations, by the secant method within a bracket. */
+/* Bregman's exact projection (section 4.1 of the paper by Z. Ji that scaling.h cites). Each iteration picks
+ * the term Fj whose average is farthest from its target, and moves lambda_j alone until <Fj> meets the
+ * target. Finding that root takes several evaluations, by the secant method within a bracket. */
 #include "base/vector.h"
 #include "method/paper/selection.h"
 
+/* After this many evaluations for one root, any point with a finite potential is accepted. */
 enum { MOST_TRIES = 80 };
 
-/* The search for one root. Distances are measured downhill from the iterate. The excess, sign * (<Fj> -
- * target), starts negative and increases with the distance. */
+/* The search for one root. A trial point has lambda_j = (the last accepted lambda_j) + sign * distance. The
+ * excess, sign * (<Fj> - target), starts negative and increases with the distance. */
 typedef struct {
-    int64_t term, tries;
-    double sign;
-    double low, high; /* high is 0 until the root is bracketed */
+    int64_t term, tries; /* the index j, and the number of rejected trials so far */
+    double sign;         /* +1 or -1: the direction of lambda_j in which the objective falls */
+    double low, high; /* the distances that bracket the root; `high` is 0 until a trial has passed the root */
+    /* this trial's distance; the previous one's, and its excess */
     double distance, last_distance, last_excess;
 } RootSearch;
 

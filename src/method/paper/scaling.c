@@ -1,10 +1,15 @@
+/* Iterative scaling and the approximate Bregman projections, from the paper by Z. Ji that scaling.h cites.
+ * The state is (f*)'(K) with K = K0 + lambda . F, where f* is the Legendre transform of the divergence's
+ * function f (model/divergence.h). For the Kullback-Leibler (KL) divergence that is exp K. Each step moves
+ * the averages <Fj> of the terms towards their targets. */
 #include "method/paper/scaling.h"
 
 #include "base/vector.h"
 #include "method/line_search.h"
 #include "method/paper/selection.h"
 
-/* Replaces an infinite step. It is long enough, since exp(-20) is below the default tolerance. */
+/* The step that is taken where a formula gives an infinite one. It is long enough, since exp(-20) is below
+ * the default tolerance. */
 static const double LONGEST_STEP = 20;
 
 /* A formula for the step of lambda_j that moves <Fj> towards a target. */
@@ -16,8 +21,9 @@ static double finite_atanh(double x)
     return fabs(x) < 1 ? atanh(x) : copysign(LONGEST_STEP, x);
 }
 
-/* Quantum iterative scaling on the POVM of the 2k operators (1 +- Fj / bj) / 2k, with k = `damping`:
- *   [atanh(target / bj) - atanh(<Fj> / bj)] / (k bj) */
+/* The step of quantum iterative scaling: [atanh(target / b) - atanh(<Fj> / b)] / (k b), where k = `damping`.
+ * Here Fj and its target are shifted so that the spectrum of Fj lies within +-b. The formula comes from the
+ * POVM (generalised measurement) with the 2k outcomes (1 +- Fj / b) / 2k. */
 static double povm_step(const Search *search, const Averages *averages, size_t j, double target,
                         double damping)
 {
@@ -50,8 +56,9 @@ static double largest_shift(const Divergence *divergence, const Averages *averag
                                          : 1e100;
 }
 
-/* Solves the equation of parts_step for any divergence. Its left side increases with the step, so Newton's
- * method is kept within a shrinking bracket. */
+/* Solves tr[F+ (f*)'(K + d)] - tr[F- (f*)'(K - d)] = target for the step d, for any divergence. F+ and F- are
+ * the positive and negative parts of term j. The left side increases with d, so Newton's method is kept
+ * within a shrinking bracket. */
 static double general_root(const Divergence *divergence, const Averages *averages, size_t j, double target)
 {
     const double *plus = averages->plus + j * averages->level_count,
@@ -82,14 +89,15 @@ static double general_root(const Divergence *divergence, const Averages *average
     return step;
 }
 
-/* The approximate projection. Solves <F+, L(Y, d)> - <F-, L(Y, -d)> = target for the step d, with the
- * operator F / damping. F = F+ - F-, and L(Y, d) is the state with all eigenvalues of K shifted by d. */
+/* The step of the approximate Bregman projection. Split term j into its positive and negative parts,
+ * Fj = F+ - F-. Solves tr[F+ (f*)'(K + d)] - tr[F- (f*)'(K - d)] = target for d, and returns d / damping. */
 static double parts_step(const Search *search, const Averages *averages, size_t j, double target,
                          double damping)
 {
     const Divergence *divergence = search->problem->divergence;
     const OperatorSpectra *spectra = search->spectra;
-    /* For states of trace one, these steps would approach the end of a term's range only as 1 / iteration. */
+    /* For states of trace one, a target at an end of the term's spectrum would be approached only as
+     * 1 / iteration by these steps, so povm_step is used instead. */
     if (problem_is_normalized(search->problem) && fabs(target - spectra->center[j]) >= spectra->radius[j])
         return povm_step(search, averages, j, target, fmax(1, damping / spectra->scale[j]));
     if (!problem_is_normalized(search->problem))
@@ -104,8 +112,8 @@ static bool uses_parts(const Search *search)
     return method_base_wants(search->method, search->problem) & WANT_PARTS;
 }
 
-/* The step of lambda_j, shortened by `damping` to allow for the other terms that move at the same time. The
- * multiplier of an inequality stops at zero rather than change sign. */
+/* The step of lambda_j, shortened by `damping` to allow for the other terms that move at the same time. If
+ * <Fj> is bounded by an inequality, lambda_j stops at zero rather than change sign. */
 static double scaling_step(const Search *search, const Averages *averages, size_t j, double damping)
 {
     StepRule *rule = uses_parts(search) ? parts_step : povm_step;
@@ -155,12 +163,12 @@ static bool propose_one(Search *search, const Averages *averages, Error *error)
     return true;
 }
 
-/* Each method halves a step that raises the objective, since descent is proved only for the KL divergence or
- * for commuting operators. */
+/* Each method below halves a step that raises the objective, since the paper proves descent only for the KL
+ * divergence or for commuting operators. */
 
-/* Quantum iterative scaling (section 5.3 of the paper). All terms take povm_step at once.
- * Where the trace is free, as in `project`, the step is ln(target / <Fj>), which is parts_step for a
- * positive operator. */
+/* Quantum iterative scaling (section 5.3 of the paper). All terms take povm_step at once. Where the state's
+ * trace is not fixed to one, as in `qis project`, they take parts_step instead, which for a positive operator
+ * is proportional to ln(target / <Fj>). */
 const Method method_qis = {.name = "qis",
                            .source = STEPS_FROM_SCALING,
                            .needs_kl = true,

@@ -6,9 +6,9 @@
 
 #include "method/search.h"
 
-/* Fills in the step of every lambda_j, for all terms moving at once: that of the approximate projection if
- * the method asks for the operators' positive and negative parts, and else that of quantum iterative
- * scaling. */
+/* Sets steps[j] to the change of lambda_j, for all terms moving at once. If the method asks for the averages
+ * of the operators' positive and negative parts (WANT_PARTS), this is the step of the approximate Bregman
+ * projection. Otherwise it is that of quantum iterative scaling. */
 void scaling_steps(const Search *search, const Averages *averages, double *steps);
 
 #endif

@@ -7,7 +7,8 @@ static size_t random_below(Random *random, double end)
     return (size_t)(random_uniform(random) * end);
 }
 
-/* Returns the index of the score that is number `rank`, from 0, among those above the threshold. */
+/* Returns the index of a score above the threshold: the first such score for rank 0, the second for rank 1,
+ * and so on. */
 static size_t marked_item(const double *scores, double threshold, size_t rank)
 {
     size_t j = 0;
@@ -24,9 +25,10 @@ static size_t count_above(const double *scores, size_t count, double threshold)
     return above;
 }
 
-/* Each search for a better item is that of Boyer, Brassard, Hoyer and Tapp: r Grover iterations, with r
- * random below a growing limit, find one of t among k with probability sin^2((2r + 1) asin(sqrt(t / k))).
- * The algorithm cannot know that it has the maximum, so it runs until its budget is spent. */
+/* Simulates repeated quantum searches for an item with a higher score, each by the algorithm of Boyer,
+ * Brassard, Hoyer and Tapp. If t of the k items are better, r Grover iterations find one with the probability
+ * sin^2((2r + 1) asin(sqrt(t / k))). r is drawn at random below a growing limit. The algorithm cannot know
+ * that it has the maximum, so it runs until its budget of oracle queries is spent. */
 size_t quantum_maximum(const double *scores, size_t count, Random *random, int64_t *queries)
 {
     const double root = sqrt((double)count), budget = 22.5 * root + 1.4 * pow(log2((double)count), 2);

@@ -1,12 +1,12 @@
-/* Chooses the term that a sequential method moves next. */
+/* Chooses the term Fj whose parameter lambda_j is changed next, for a method that changes one at a time. */
 #ifndef QIS_METHOD_PAPER_SELECTION_H
 #define QIS_METHOD_PAPER_SELECTION_H
 
 #include "base/random.h"
 #include "method/search.h"
 
-/* Returns the first term with the largest violation; with --select quantum, the one that quantum_maximum
- * finds. */
+/* Returns the first index j with the largest violations[j], the distance of <Fj> from its target. With
+ * --select quantum, returns the index that quantum_maximum finds instead. */
 size_t select_term(Search *search, const double *violations);
 
 /* Simulates Durr and Hoyer's quantum search for the largest score, with the exact probabilities of each

@@ -1,3 +1,6 @@
+/* Levenberg-Marquardt steps within bounds. The cost is the sum of the squared residuals. Their removable part
+ * is the part that a step could remove if the model were linear. A scaled step has each parameter divided by
+ * its scale_of. */
 #include "method/squares/descent.h"
 
 #include <cminpack.h>
@@ -5,24 +8,30 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* Radii of the trust region, in the parameters' scales. */
+/* The first, the largest and the smallest radius of the trust region, as lengths of a scaled step. */
 static const double FIRST_RADIUS = 0.5, MOST_RADIUS = 4, LEAST_RADIUS = 1e-14;
 
-/* A direction of the Jacobian is singular if it is below this share of the data's norm or of the strongest
- * direction. */
+/* Column k of the scaled Jacobian's pivoted QR factorisation is treated as zero if
+ * |R_kk| <= SINGULAR * max(|R_00|, data_norm). */
 static const double SINGULAR = 1e-12;
 
-/* Whatever the tolerance, a descent goes on until a step could remove less than the first share of the
- * residuals, or the second share of the data. So data that can be fitted exactly is fitted to rounding
- * error. */
-static const double REMOVABLE_SHARE = 1e-3, ROUNDING = 1e-14;
+/* However large the tolerance, it does not end a descent while |removable
+ * part| > REMOVABLE_SHARE * |residuals|. So data that can be fitted exactly is fitted to rounding error. */
+static const double REMOVABLE_SHARE = 1e-3;
+/* Residuals with a norm below ROUNDING * data_norm are rounding error. */
+static const double ROUNDING = 1e-14;
 
-/* A symmetry of the first guess, such as D = 0 or two equal couplings, can hold the descent on a saddle
- * point. The Jacobian is then zero along some direction, and steps of these lengths are tried along it. */
-static const double PROBE_LENGTHS[] = {0.3, -0.3, 0.03, -0.03}, FLAT = 1e-13, PROBE_GAIN = 1e-6;
+/* A symmetry of the first guess, such as a zero anisotropy or two equal couplings, can hold the descent on a
+ * saddle point. The Jacobian is then zero along some direction. Scaled steps of these lengths, called probes,
+ * are tried along that direction. */
+static const double PROBE_LENGTHS[] = {0.3, -0.3, 0.03, -0.03};
+/* The Jacobian J is zero along an eigenvector of J^T J whose eigenvalue is below FLAT * the largest. */
+static const double FLAT = 1e-13;
+/* A probe is accepted only if it lowers the cost by more than PROBE_GAIN * cost. */
+static const double PROBE_GAIN = 1e-6;
 
-/* Near a minimum where the Jacobian is singular, progress is very slow. The descent ends when so many
- * steps lower the cost by less than this share of the mean squared residual. */
+/* Near a minimum where the Jacobian is singular, progress is very slow. The descent ends when SLOW_STEPS
+ * steps together lower the cost by at most SLOW_GAIN * cost / points. */
 static const double SLOW_STEPS = 50, SLOW_GAIN = 1e-3;
 
 enum { HEAD_DOUBLES = sizeof(struct DescentHead) / sizeof(double) };
@@ -52,11 +61,13 @@ void descent_start(const Descent *descent, const double *point, size_t count)
 typedef struct {
     const Descent *descent;
     const Squares *squares;
-    int moving; /* the number of parameters that no bound holds */
+    int moving_count; /* the number of moving parameters: those that are not held at a bound */
+    /* the moving parameters' indices; the column order of MINPACK's pivoted QR */
     int *moving_indices, *pivots;
-    bool *is_held;
-    double *matrix,
-        *right; /* the moving columns of the Jacobian, scaled and factorised; the right-hand side */
+    bool *is_held;  /* for each parameter, whether it is held at a bound */
+    double *matrix; /* the Jacobian's columns for the moving parameters, scaled and factorised */
+    double *right;  /* the right-hand side Q^T * residuals */
+    /* the scaled step; a vector of ones, as MINPACK's scale factors; work space */
     double *step, *ones, *spare;
 } StepWorkspace;
 
@@ -79,6 +90,7 @@ static void accept_trial(const StepWorkspace *self, double *columns, double cost
     descent->head->cost = cost;
 }
 
+/* Whether parameter j is at a bound that stops it from moving with the sign of `direction`. */
 static bool is_blocked(const StepWorkspace *self, size_t j, double direction)
 {
     const double value = self->descent->point[j];
@@ -89,27 +101,27 @@ static bool is_blocked(const StepWorkspace *self, size_t j, double direction)
 static void gather_columns(StepWorkspace *self)
 {
     const size_t count = self->squares->count;
-    self->moving = 0;
+    self->moving_count = 0;
     for (size_t j = 0; j < count; j++)
         if (!self->is_held[j]) {
-            double *column = self->matrix + (size_t)self->moving * count;
+            double *column = self->matrix + (size_t)self->moving_count * count;
             vector_copy(column, self->descent->r_factor + j * count, count);
             vector_scale(column, scale_of(self, j), count);
-            self->moving_indices[self->moving++] = (int)j;
+            self->moving_indices[self->moving_count++] = (int)j;
         }
 }
 
-/* Factorises the columns of the moving parameters. Returns the norm of the part of the residuals that they
- * could remove. */
+/* Computes the QR factorisation of the Jacobian's columns for the moving parameters. Returns the norm of the
+ * part of the residuals that those parameters could remove. */
 static double factorise(StepWorkspace *self)
 {
     const size_t count = self->squares->count;
     double *diagonal = self->spare, *right = self->right;
     gather_columns(self);
     vector_copy(right, self->descent->r_factor + count * count, count);
-    qrfac((int)count, self->moving, self->matrix, (int)count, 1, self->pivots, self->moving, diagonal,
-          diagonal + count, diagonal + 2 * count);
-    for (size_t k = 0; k < (size_t)self->moving; k++) {
+    qrfac((int)count, self->moving_count, self->matrix, (int)count, 1, self->pivots, self->moving_count,
+          diagonal, diagonal + count, diagonal + 2 * count);
+    for (size_t k = 0; k < (size_t)self->moving_count; k++) {
         double *reflector = self->matrix + k * count + k;
         if (*reflector != 0)
             vector_add(right + k, -vector_dot(reflector, right + k, count - k) / *reflector, reflector,
@@ -118,10 +130,10 @@ static double factorise(StepWorkspace *self)
         if (fabs(diagonal[k]) > SINGULAR * fmax(fabs(diagonal[0]), self->squares->data_norm))
             continue;
         right[k] = 0;
-        for (size_t j = k; j < (size_t)self->moving; j++)
+        for (size_t j = k; j < (size_t)self->moving_count; j++)
             self->matrix[j * count + k] = 0;
     }
-    return sqrt(vector_dot(right, right, (size_t)self->moving));
+    return sqrt(vector_dot(right, right, (size_t)self->moving_count));
 }
 
 /* Sets the trial to point + factor * step, within the bounds. `step` is scaled, and has the moving
@@ -134,7 +146,7 @@ static double move_trial(const StepWorkspace *self, double factor)
     double *change = self->spare;
     vector_copy(descent->trial, descent->point, count);
     vector_fill(change, 0, count);
-    for (int k = 0; k < self->moving; k++) {
+    for (int k = 0; k < self->moving_count; k++) {
         const size_t j = (size_t)self->moving_indices[k];
         descent->trial[j] =
             fmin(fmax(descent->point[j] + factor * self->step[k] * scale_of(self, j), squares->lower[j]),
@@ -163,11 +175,12 @@ static bool choose_step(StepWorkspace *self)
         TRY(head->residual > fmin(squares->tolerance,
                                   fmax(REMOVABLE_SHARE * sqrt(head->cost) / squares->data_norm, ROUNDING)));
         TRY(removable > squares->residual_fraction * fmin(sqrt(head->cost / (double)squares->points), 1));
-        for (bool has_held = true; has_held && self->moving;) {
-            lmpar(self->moving, self->matrix, (int)count, self->pivots, self->ones, self->right, head->radius,
-                  &head->damping, self->step, self->spare, self->spare + count, self->spare + 2 * count);
+        for (bool has_held = true; has_held && self->moving_count;) {
+            lmpar(self->moving_count, self->matrix, (int)count, self->pivots, self->ones, self->right,
+                  head->radius, &head->damping, self->step, self->spare, self->spare + count,
+                  self->spare + 2 * count);
             has_held = false;
-            for (int k = 0; k < self->moving; k++)
+            for (int k = 0; k < self->moving_count; k++)
                 has_held |= self->is_held[self->moving_indices[k]] =
                     is_blocked(self, (size_t)self->moving_indices[k], -self->step[k]);
             if (has_held)
@@ -213,9 +226,9 @@ static double length_of_step(const StepWorkspace *self)
     return sqrt(square);
 }
 
-/* Accepts or rejects the trial, and adapts the trust region. Returns false if the cost has stopped
- * falling, as it does in an endless valley. */
-static bool check_step(const StepWorkspace *self, double *columns, double cost)
+/* Accepts or rejects the trial, and adapts the trust region. Returns false if the cost has all but stopped
+ * falling, as it also does when it only approaches its infimum as a parameter diverges. */
+static bool judge_trial_and_adapt_radius(const StepWorkspace *self, double *columns, double cost)
 {
     const Squares *squares = self->squares;
     const double *trial = self->descent->trial, *point = self->descent->point;
@@ -266,7 +279,7 @@ bool descent_tell(const Descent *descent, const Squares *squares, double *column
     bool goes_on = head->phase == DESCENT_STARTING ||
                    cost < (1 - PROBE_GAIN) * head->cost - pow(ROUNDING * squares->data_norm, 2);
     if (head->phase == DESCENT_STEPPING) {
-        goes_on = check_step(&self, columns, cost);
+        goes_on = judge_trial_and_adapt_radius(&self, columns, cost);
     } else if (isinf(cost) && head->phase == DESCENT_STARTING) {
         head->phase = DESCENT_LOST;
         return true;

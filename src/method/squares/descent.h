@@ -1,6 +1,7 @@
-/* Nonlinear least squares within bounds, by the Levenberg-Marquardt method in a trust region (More 1978),
- * one evaluation at a time. MINPACK finds each step, but its own driver has no bounds and cannot be
- * checkpointed. */
+/* Nonlinear least squares within bounds, by the Levenberg-Marquardt method in a trust region (J. J. More,
+ * 1978), one evaluation at a time. MINPACK finds each step, but its own driver has no bounds and cannot be
+ * checkpointed. A descent is one minimisation from one starting point. The removable part of the residuals is
+ * their projection on the Jacobian's columns: the part that a step could remove if the model were linear. */
 #ifndef QIS_METHOD_SQUARES_DESCENT_H
 #define QIS_METHOD_SQUARES_DESCENT_H
 
@@ -10,22 +11,22 @@
  * scale. */
 typedef struct {
     size_t count, points;
-    const double *lower, *upper;
+    const double *lower, *upper; /* the bounds of each parameter */
     /* a step of parameter j is measured in units[j], or in |parameter j| if that is larger */
     const double *units;
-    double data_norm; /* the norm of the data, divided as the residuals are */
-    /* A descent ends once the part of the residuals that a step could remove has a norm below tolerance *
-     * data_norm. */
+    /* the norm of the data, each value divided by the same error or scale as its residual */
+    double data_norm;
+    /* A descent can end once |removable part of the residuals| <= tolerance * data_norm. */
     double tolerance;
-    /* It also ends once that norm is below this share of min(1, root mean square residual). 0 turns this
-     * test off. */
+    /* A descent also ends once |removable part| <= residual_fraction * min(1, root mean square residual). 0
+     * turns this test off. */
     double residual_fraction;
 } Squares;
 
 typedef enum {
     DESCENT_STARTING,
     DESCENT_STEPPING,
-    /* Steps along flat directions test whether the point is a saddle. */
+    /* Steps along directions in which the Jacobian vanishes test whether the point is a saddle. */
     DESCENT_PROBING,
     DESCENT_CONVERGED,
     /* The cost at the starting point is not finite. */
@@ -36,15 +37,19 @@ typedef enum {
  * of the run file's format. */
 typedef struct {
     struct DescentHead {
+        /* a DescentPhase; the numbers of steps, and of tests for a saddle */
         double phase, iterations, probes;
         double cost; /* the sum of the squared residuals */
-        /* `residual` is the removable part of the residuals over data_norm, and `radius` that of the trust
-         * region. */
+        /* `residual` is |removable part of the residuals| / data_norm. `radius` is that of the trust region,
+         * and `damping` is the Levenberg-Marquardt parameter. `predicted_fall` is the fall of the cost at the
+         * trial point by the linear model. */
         double residual, radius, damping, predicted_fall;
-        double earlier_cost; /* at the last check for slow progress */
+        double earlier_cost; /* the cost at the last check for slow progress */
     } * head;
-    double *point, *trial;
-    double *r_factor; /* R of the Jacobian's QR factorisation by columns, and then Q^T times the residuals */
+    double *point, *trial; /* the accepted parameters, and those to evaluate next */
+    /* For the Jacobian's factorisation J = Q R: the count x count matrix R, column by column, followed by the
+     * `count` numbers Q^T * residuals. */
+    double *r_factor;
 } Descent;
 
 /* The number of doubles in the state for `count` parameters, and a view of such an array. */
@@ -59,8 +64,8 @@ static inline bool descent_has_ended(const Descent *descent)
     return !(descent->head->phase < DESCENT_CONVERGED);
 }
 
-/* `columns` holds the Jacobian at the trial point by columns, followed by the residuals, and is destroyed.
- * Accepts or rejects the trial point, and sets the next one. */
+/* Accepts or rejects the trial point, and sets the next one. `columns` holds the Jacobian at the trial point,
+ * column by column, followed by the residuals there. It is overwritten. */
 bool descent_tell(const Descent *descent, const Squares *squares, double *columns, Error *error);
 
 #endif

@@ -1,16 +1,18 @@
+/* Prepares a spin problem for block diagonalisation, as a Magnet. magnet.h defines that, and the pivot. The
+ * state is proportional to exp K, and the active operators are those that make up K. */
 #include "model/blocks/magnet.h"
 
 #include "base/vector.h"
 
-static bool terms_fit_strings(const TermList *terms)
+static bool terms_within_string_limits(const TermList *terms)
 {
     for (size_t p = 0; p < terms_products(terms); p++)
         TRY(pauli_fits_strings(&terms->pauli[p]));
     return true;
 }
 
-/* Marks with 1 the sites on which a term acts, and returns their number. For curves the magnetic field
- * acts on all. */
+/* Sets marks[site] = 1 for the sites on which a term acts, and returns their number. In a problem of
+ * thermodynamic curves the magnetic field acts on every site, so all are marked. */
 static int mark_sites(const Problem *problem, int *marks)
 {
     const TermList *lists[] = {&problem->terms, &problem->prior};
@@ -38,8 +40,8 @@ bool magnet_check_size(const Problem *problem, Error *error)
                       "the problem is too large: its terms act on %d sites, and one vector of their states "
                       "would need more memory than any machine has. Use --engine expansion",
                       sites);
-    return (terms_fit_strings(&problem->terms) && terms_fit_strings(&problem->prior) &&
-            terms_fit_strings(&problem->observed)) ||
+    return (terms_within_string_limits(&problem->terms) && terms_within_string_limits(&problem->prior) &&
+            terms_within_string_limits(&problem->observed)) ||
            REFUSE(
                error,
                "beside a spin above 1/2, a product may have at most %d factors, and %d that are not along z",
@@ -65,8 +67,9 @@ static bool open_expansions(Magnet *magnet, OperatorExpansions *expansions, size
     return true;
 }
 
-/* Removes the multiple of the identity from an operator, and returns it. In a matrix, a large constant
- * would cost the rest its precision. The identity sorts first. */
+/* Removes the multiple of the identity from an operator, and returns its coefficient. Left in a matrix, a
+ * large constant would cause rounding errors in the other elements. The identity, if present, is the first of
+ * the sorted strings. */
 static double remove_constant(SpinOperator *sum)
 {
     if (!sum->count || sum->strings[0].factors.count)
@@ -76,7 +79,7 @@ static double remove_constant(SpinOperator *sum)
     return constant;
 }
 
-/* Records that term j is a constant plus the operator o. */
+/* Records that term j equals constant + operators[o] of the magnet. */
 static void set_expansion(OperatorExpansions *expansions, size_t j, double constant, size_t o)
 {
     expansions->weight[2 * j] = constant;
@@ -93,7 +96,9 @@ static bool term_to_operator(Magnet *magnet, const TermList *terms, size_t j, Po
     return true;
 }
 
-static bool add_active(Magnet *magnet, const TermList *terms, OperatorExpansions *expansions, Error *error)
+/* Adds each term, without its constant part, as an operator of K. */
+static bool add_active_operators(Magnet *magnet, const TermList *terms, OperatorExpansions *expansions,
+                                 Error *error)
 {
     TRY(open_expansions(magnet, expansions, terms->count, error));
     for (size_t j = 0; j < terms->count; j++) {
@@ -136,9 +141,10 @@ bool magnet_open(Magnet *magnet, const Problem *problem, bool uses_symmetry, Err
             set.levels[magnet->site_of[place]] = problem_levels(problem, place);
     }
     TRY(add_operator(magnet, identity, error) &&
-        (problem_is_forward(problem) ? add_hamiltonian(magnet, error)
-                                     : add_active(magnet, &problem->terms, &magnet->terms, error)) &&
-        add_active(magnet, &problem->prior, &magnet->prior, error));
+        (problem_is_forward(problem)
+             ? add_hamiltonian(magnet, error)
+             : add_active_operators(magnet, &problem->terms, &magnet->terms, error)) &&
+        add_active_operators(magnet, &problem->prior, &magnet->prior, error));
     set.count = magnet->active = magnet->count;
     set.operators = magnet->operators;
     for (size_t o = 0; o < magnet->active; o++)
@@ -148,8 +154,10 @@ bool magnet_open(Magnet *magnet, const Problem *problem, bool uses_symmetry, Err
            sectors_list(&magnet->symmetry, pool, &magnet->sectors, &magnet->sector_count, error);
 }
 
-/* Adds the symmetric part of each term as an operator. Terms whose symmetric parts are equal share one. */
-static bool add_measured(Magnet *magnet, const TermList *terms, OperatorExpansions *expansions, Error *error)
+/* Adds an operator for each term: the part of the term that has the magnet's symmetry, which alone
+ * contributes to its average. Terms whose symmetric parts are equal share one operator. */
+static bool add_measured_operators(Magnet *magnet, const TermList *terms, OperatorExpansions *expansions,
+                                   Error *error)
 {
     TRY(open_expansions(magnet, expansions, terms->count, error));
     for (size_t j = 0; j < terms->count; j++) {
@@ -171,8 +179,9 @@ static bool add_measured(Magnet *magnet, const TermList *terms, OperatorExpansio
     return true;
 }
 
-/* Splits an operator into a constant, a multiple of the charge, and a rest. The charge is the sum of S -
- * Sz over the sites, and its multiple is read from the Sz of the first site. */
+/* Splits `sum` into constant + of_charge * charge + rest, where the charge is the sum of S - Sz over the
+ * sites. of_charge is read from the coefficient of Sz on the first site, or is 0 if total Sz is not
+ * conserved. */
 static bool split_off_charge(const Magnet *magnet, const SpinOperator *sum, Pool *pool, SpinOperator *rest,
                              PivotForm *pivot_form, Error *error)
 {
@@ -215,9 +224,10 @@ static bool find_pivot_form(Magnet *magnet, size_t o, Error *error)
 bool magnet_complete(Magnet *magnet, const TermList *absolutes, Error *error)
 {
     const Problem *problem = magnet->problem;
-    TRY((!problem_is_forward(problem) || add_measured(magnet, &problem->terms, &magnet->terms, error)) &&
-        add_measured(magnet, absolutes, &magnet->absolutes, error) &&
-        add_measured(magnet, &problem->observed, &magnet->observed, error));
+    TRY((!problem_is_forward(problem) ||
+         add_measured_operators(magnet, &problem->terms, &magnet->terms, error)) &&
+        add_measured_operators(magnet, absolutes, &magnet->absolutes, error) &&
+        add_measured_operators(magnet, &problem->observed, &magnet->observed, error));
     magnet->pivot_form = ALLOC(&magnet->pool, PivotForm, magnet->count);
     TRY(pool_check(&magnet->pool, error));
     for (size_t o = 0; o < magnet->count; o++)

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A weight counts as zero below this fraction of the weights that cancel in it, and two weights as equal
- * within this fraction. */
+/* The relative rounding error of a string's weight. A sum of weights is zero if |sum| <= ROUNDING * (sum of
+ * |weights|), and two weights a and b are equal if |a - b| <= ROUNDING * |a|. */
 static const double ROUNDING = 5e-14;
 
 Transformation transformation_identity(void)
@@ -61,13 +61,13 @@ bool operator_append(SpinOperator *sum, Pool *pool, double scale, const TermList
     return true;
 }
 
-static int by_factors(const void *one, const void *other)
+static int compare_factors(const void *one, const void *other)
 {
     return memcmp(&((const OperatorString *)one)->factors, &((const OperatorString *)other)->factors,
                   sizeof(struct StringFactors));
 }
 
-static double size_of(double complex weight)
+static double magnitude_of(double complex weight)
 {
     return fabs(creal(weight)) + fabs(cimag(weight));
 }
@@ -77,15 +77,15 @@ void operator_collect(SpinOperator *sum)
     OperatorString *strings = sum->strings;
     size_t kept = 0;
     if (sum->count > 1)
-        qsort(strings, sum->count, sizeof *strings, by_factors);
+        qsort(strings, sum->count, sizeof *strings, compare_factors);
     for (size_t i = 0; i < sum->count;) {
         OperatorString total = {0, strings[i].factors};
         double size = 0;
-        for (; i < sum->count && by_factors(&strings[i], &total) == 0; i++) {
+        for (; i < sum->count && compare_factors(&strings[i], &total) == 0; i++) {
             total.weight += strings[i].weight;
-            size += size_of(strings[i].weight);
+            size += magnitude_of(strings[i].weight);
         }
-        if (size_of(total.weight) > ROUNDING * size)
+        if (magnitude_of(total.weight) > ROUNDING * size)
             strings[kept++] = total;
     }
     sum->count = kept;
@@ -127,13 +127,13 @@ bool string_is_diagonal(const OperatorString *string)
 double complex operator_weight(const SpinOperator *sum, const OperatorString *like)
 {
     const OperatorString *found =
-        sum->count ? bsearch(like, sum->strings, sum->count, sizeof *like, by_factors) : NULL;
+        sum->count ? bsearch(like, sum->strings, sum->count, sizeof *like, compare_factors) : NULL;
     return found ? found->weight : 0;
 }
 
 static bool is_near(double complex one, double complex other)
 {
-    return size_of(one - other) <= ROUNDING * size_of(one);
+    return magnitude_of(one - other) <= ROUNDING * magnitude_of(one);
 }
 
 bool operator_is_invariant(const SpinOperator *sum, const Transformation *transform)
@@ -149,7 +149,7 @@ bool operator_equal(const SpinOperator *one, const SpinOperator *other)
 {
     TRY(one->count == other->count);
     for (size_t i = 0; i < one->count; i++)
-        TRY(by_factors(&one->strings[i], &other->strings[i]) == 0 &&
+        TRY(compare_factors(&one->strings[i], &other->strings[i]) == 0 &&
             is_near(one->strings[i].weight, other->strings[i].weight));
     return true;
 }

@@ -6,10 +6,14 @@
 
 #include "model/operators/term_list.h"
 
-enum { MOST_BLOCK_SITES = 64, MOST_STRING_FACTORS = 16, MOST_TRANSVERSE_FACTORS = 12 };
+enum {
+    MOST_BLOCK_SITES = 64,        /* the most sites of a system that is split into symmetry blocks */
+    MOST_STRING_FACTORS = 16,     /* the most factors of a string */
+    MOST_TRANSVERSE_FACTORS = 12, /* the most factors that change Sz; each doubles the strings of a product */
+};
 
-/* The matrix A of model/operators/tensor.h, of this rank, that raises the site's Sz by `shift`. For a
- * negative shift it is the transpose. */
+/* One factor of a string: the real spherical tensor of this rank that raises the site's Sz by `shift` (the
+ * matrix A of model/operators/tensor.h). For a negative shift it is the transpose, which lowers Sz. */
 typedef struct {
     uint8_t site, rank;
     int8_t shift;
@@ -19,7 +23,7 @@ typedef struct {
     double complex weight;
     struct StringFactors {
         uint8_t count;
-        StringFactor on[MOST_STRING_FACTORS]; /* sorted by site; the unused ones are zero */
+        StringFactor on[MOST_STRING_FACTORS]; /* the factors, sorted by site; the unused ones are zero */
     } factors;
 } OperatorString;
 
@@ -29,8 +33,8 @@ typedef struct {
     OperatorString *strings;
 } SpinOperator;
 
-/* A possible symmetry. It moves the spin of each site to the site's image, then may flip all spins (Sz to
- * -Sz), and may take the complex conjugate. */
+/* A candidate for a symmetry. It moves the spin of site s to site image[s]. It then reverses all spins (Sz to
+ * -Sz) if `flips`, and takes the complex conjugate if `conjugates`. */
 typedef struct {
     uint8_t image[MOST_BLOCK_SITES];
     bool flips, conjugates;
@@ -38,13 +42,14 @@ typedef struct {
 
 Transformation transformation_identity(void);
 
-/* The number of strings into which a product of Pauli matrices expands, and whether it is within the
- * limits above. */
+/* The number of strings into which a product of Pauli matrices expands. */
 double pauli_string_count(const Pauli *pauli);
+/* Whether a product is within MOST_STRING_FACTORS and MOST_TRANSVERSE_FACTORS. */
 bool pauli_fits_strings(const Pauli *pauli);
 
-/* Appends scale times term j, without sorting. `site_of` maps the problem's sites to the strings'. It is
- * negative where no term acts; a product with a factor there has the average 0, and is left out. */
+/* Appends the strings of scale * (term j), without sorting. A factor on the problem's site s goes to
+ * site_of[s]. If that is negative, the Hamiltonian does not act on s, so the product has the average 0 and is
+ * left out. */
 bool operator_append(SpinOperator *sum, Pool *pool, double scale, const TermList *terms, size_t j,
                      const int *site_of, Error *error);
 
@@ -58,7 +63,7 @@ bool string_is_diagonal(const OperatorString *string);
 /* The weight in the sum of the string with the same factors as `like`, or 0 if there is none. */
 double complex operator_weight(const SpinOperator *sum, const OperatorString *like);
 
-/* Both comparisons allow for rounding. */
+/* operator_is_invariant and operator_equal both allow for rounding errors in the weights. */
 bool operator_is_invariant(const SpinOperator *sum, const Transformation *transform);
 bool operator_equal(const SpinOperator *one, const SpinOperator *other);
 

@@ -5,20 +5,24 @@
 
 #include "base/random.h"
 
-/* The most permutations found, and the most steps of the search, for each image of the first site. A cubic
- * lattice has 48 symmetries that fix a site. */
-enum { MOST_FOUND = 48, MOST_STEPS = 20000 };
+enum {
+    /* The most permutations that are listed for each image of the first site. A cubic lattice has 48
+     * symmetries that fix a site. */
+    MOST_FOUND = 48,
+    MOST_STEPS = 20000, /* the most steps of the search for each image of the first site */
+};
 
 typedef struct {
-    int sites;
-    /* a hash of the terms on each pair, and on each site */
+    int sites; /* the number of sites */
+    /* hashes[a][b] is a hash of the terms that act on both sites a and b; hashes[a][a] is for site a
+     * alone. */
     uint64_t hashes[MOST_BLOCK_SITES][MOST_BLOCK_SITES];
-    int order[MOST_BLOCK_SITES]; /* the sites as the search takes them: breadth first over the bonds */
-    Transformation transform;
-    bool is_taken[MOST_BLOCK_SITES];
-    int steps;
-    Transformation *found;
-    size_t count, end;
+    int order[MOST_BLOCK_SITES];     /* the sites as the search takes them: breadth first over the bonds */
+    Transformation transform;        /* the permutation that is being built */
+    bool is_taken[MOST_BLOCK_SITES]; /* whether each site is already the image of another */
+    int steps;                       /* the steps taken for the present image of the first site */
+    Transformation *found;           /* the complete permutations so far */
+    size_t count, end; /* the length of `found`, and the length at which the search for this image stops */
 } PermutationSearch;
 
 static void hash_couplings(PermutationSearch *self, const OperatorSet *set)

@@ -5,14 +5,15 @@
 #include "model/blocks/operator_string.h"
 
 typedef struct {
-    int sites;
-    int levels[MOST_BLOCK_SITES];
-    size_t count;
+    int sites;                    /* the number of sites */
+    int levels[MOST_BLOCK_SITES]; /* 2 S + 1 for each site */
+    size_t count;                 /* the number of operators */
     const SpinOperator *operators;
 } OperatorSet;
 
-/* Lists candidates: permutations that preserve the size of each spin, and the absolute weights on each
- * site and each pair of sites. The work is bounded, so the list may be incomplete. */
+/* Lists the permutations that are candidates for a symmetry: they preserve the size of each spin, and the
+ * absolute values of the couplings on each site and each pair of sites. The search takes a limited number of
+ * steps, so the list may be incomplete. */
 bool permutations_list(const OperatorSet *set, Pool *pool, Transformation **transforms, size_t *count,
                        Error *error);
 

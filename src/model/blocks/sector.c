@@ -1,3 +1,6 @@
+/* Lists the symmetry sectors and builds their bases. A state's charge is the sum of S - Sz over the sites. An
+ * involution is a product of spin flip, complex conjugation and spatial inversion (symmetry.h). A sector's
+ * stabiliser is the set of involutions that map the sector to itself. */
 #include "model/blocks/sector.h"
 
 #include <math.h>
@@ -59,7 +62,8 @@ static bool is_unitary_in_stabiliser(const SectorLabel *sector, int involution)
     return sector->stabiliser >> involution & 1 && !(involution & INVOLUTION_CONJUGATES);
 }
 
-/* A bit for each unitary involution of the stabiliser that has the eigenvalue -1, given these odd bits. */
+/* Returns a mask in which bit v is set if involution v is unitary, is in the stabiliser, and has the
+ * eigenvalue (-1)^popcount(v & odd) = -1. */
 static unsigned involution_signs(const SectorLabel *sector, int odd)
 {
     unsigned signs = 0;
@@ -70,6 +74,7 @@ static unsigned involution_signs(const SectorLabel *sector, int odd)
     return signs;
 }
 
+/* Whether no smaller value of sector->odd gives the involutions the same eigenvalues. */
 static bool has_distinct_signs(const SectorLabel *sector)
 {
     for (int odd = 0; odd < sector->odd; odd++)
@@ -144,8 +149,8 @@ static ProductState state_transformed(const SectorBasis *basis, const int *digit
     return state;
 }
 
-/* Lists the product states of the sector's charge, and builds the two tables that give a state's index (H.
- * Q. Lin, Phys. Rev. B 42, 6561, 1990). */
+/* Lists the product states with the sector's charge, and builds the tables high_offset and low_rank, which
+ * give a state's index in that list (H. Q. Lin, Phys. Rev. B 42, 6561, 1990). */
 static bool list_states(SectorBasis *basis, const SectorLabel *sector, Pool *scratch, ProductState **states,
                         Error *error)
 {
@@ -185,7 +190,8 @@ static bool list_states(SectorBasis *basis, const SectorLabel *sector, Pool *scr
     return true;
 }
 
-/* The projector onto a sector: its unitary symmetries, with the complex conjugates of their eigenvalues. */
+/* The projector onto a sector: the mean of phases[g] * transforms[g] over its `count` unitary symmetries g.
+ * Each phase is the complex conjugate of the symmetry's eigenvalue in the sector. */
 typedef struct {
     size_t count;
     Transformation transforms[MOST_GROUP_ORDER * INVOLUTIONS / 2];
@@ -209,8 +215,9 @@ static void make_projector(Projector *projector, const BlockSymmetry *symmetry, 
     }
 }
 
-/* Finds the orbits of the states under the projector's symmetries. The first state of each orbit whose
- * projection is not zero is moved to the front. Returns the number of those. */
+/* Groups the states into orbits: sets that the projector's symmetries map to each other. For each orbit whose
+ * projection is not zero, its first state is moved to the front of `states`. Returns the number of such
+ * orbits. */
 static size_t find_orbits(SectorBasis *basis, const Projector *projector, ProductState *states, size_t count)
 {
     struct OrbitMember *images[COUNT_OF(projector->transforms)];
@@ -237,10 +244,11 @@ static size_t find_orbits(SectorBasis *basis, const Projector *projector, Produc
     return orbits;
 }
 
-/* Makes basis vectors between which every matrix element is real, if the sector has an antiunitary
- * involution. That maps the orbit |j> to w |k>, with a phase w. It leaves sqrt(w) |j> unchanged if k = j,
- * and otherwise |j> + w |k> and i (|j> - w |k>). */
-static void make_rows(SectorBasis *basis, const SectorLabel *sector, const ProductState *states, size_t count)
+/* Builds the basis vectors from the projected orbits |j>. If the sector has an antiunitary involution, they
+ * are chosen to make every matrix element real. The involution maps |j> to w |k>, with a phase w. The vectors
+ * that it leaves unchanged are sqrt(w) |j> if k = j, and otherwise |j> + w |k> and i (|j> - w |k>). */
+static void build_basis_vectors(SectorBasis *basis, const SectorLabel *sector, const ProductState *states,
+                                size_t count)
 {
     int involution = INVOLUTIONS - 1, digits[MOST_BLOCK_SITES];
     while (involution > 0 && !(sector->stabiliser >> involution & 1 && involution & INVOLUTION_CONJUGATES))
@@ -281,7 +289,7 @@ bool basis_open(SectorBasis *basis, const BlockSymmetry *symmetry, const SectorL
     basis->orbits = ALLOC(&basis->pool, struct Orbit, count);
     basis->representatives = ALLOC(&basis->pool, struct Representative, count * basis->parts);
     TRY(pool_check(&basis->pool, error));
-    make_rows(basis, sector, states, count);
+    build_basis_vectors(basis, sector, states, count);
     return true;
 }
 

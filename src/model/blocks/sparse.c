@@ -31,7 +31,9 @@ CompiledString *strings_compile(const SpinOperator *sum, const int *levels, Pool
 typedef struct {
     Pool *pool;
     SparseMatrix *matrix;
-    size_t *last; /* for each column, the index of its latest element, plus one */
+    size_t *last; /* for each column, 1 + the index of its latest element, or 0 if it has none */
+    /* The index of the current row's first element, the number of elements so far, and the number
+     * allocated. */
     size_t first, count, capacity;
 } SparseBuilder;
 
@@ -61,6 +63,7 @@ static bool add_element(SparseBuilder *self, uint32_t column, double value, Erro
     return true;
 }
 
+/* Adds weight * |state>, expanded in the sector's basis vectors, to the current row. */
 static bool add_image(SparseBuilder *self, const SectorBasis *basis, ProductState state,
                       double complex weight, Error *error)
 {
@@ -78,7 +81,7 @@ static bool add_image(SparseBuilder *self, const SectorBasis *basis, ProductStat
     return true;
 }
 
-static bool list_upper(SparseMatrix *matrix, Pool *pool, Error *error)
+static bool list_upper_triangle(SparseMatrix *matrix, Pool *pool, Error *error)
 {
     for (int fills = 0; fills < 2; fills++) {
         matrix->upper = fills ? ALLOC(pool, struct MatrixElement, matrix->upper_count) : NULL;
@@ -122,7 +125,7 @@ bool sparse_build(SparseMatrix *matrix, const SpinOperator *sum, const SectorBas
         TRY(add_image(&builder, basis, representative->state, diagonal * representative->factor, error));
         builder.first = matrix->start[row + 1] = builder.count;
     }
-    return list_upper(matrix, pool, error);
+    return list_upper_triangle(matrix, pool, error);
 }
 
 bool sparse_combine(SparseMatrix *sum, const SparseMatrix *matrices, const double *weights, size_t count,

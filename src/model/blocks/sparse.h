@@ -1,4 +1,4 @@
-/* An operator within one sector, as a real symmetric matrix in compressed sparse row form. */
+/* An operator within one symmetry sector, as a real symmetric matrix in compressed sparse row form. */
 #ifndef QIS_MODEL_BLOCKS_SPARSE_H
 #define QIS_MODEL_BLOCKS_SPARSE_H
 
@@ -6,12 +6,13 @@
 
 typedef struct {
     size_t rows;
-    size_t *start;
-    uint32_t *column;
+    size_t *start;    /* row r has the elements i with start[r] <= i < start[r + 1] */
+    uint32_t *column; /* the column of each element */
     double *value;
 
-    /* From sparse_build only: the upper triangle as one list, with the off-diagonal elements doubled. A
-     * measured operator has so few elements in a row that a loop over each row would be slow. */
+    /* `upper` lists the upper triangle, with the off-diagonal elements doubled; only sparse_build fills it.
+     * It serves to compute averages: an observable has so few elements in a row that a loop over each row
+     * would be slow. */
     size_t upper_count;
     struct MatrixElement {
         uint32_t row, column;
@@ -19,20 +20,24 @@ typedef struct {
     } * upper;
 } SparseMatrix;
 
-/* An operator string with the matrix elements of its factors tabulated. */
+/* An operator string, such as S+_0 S-_1 (operator_string.h), with the matrix elements of its factors
+ * tabulated. */
 typedef struct {
     double complex weight;
-    int count;
+    int count; /* the number of factors, each of which has one of `tables` */
     struct FactorTable {
-        int site, shift;
-        double by_digit[MOST_LEVELS]; /* by S - Sz; 0 where Sz would leave its range */
+        int site, shift; /* the factor raises the Sz of `site` by `shift` */
+        /* The factor's matrix element, indexed by the site's S - Sz before it acts; 0 if Sz would leave -S ..
+         * S. */
+        double by_digit[MOST_LEVELS];
     } * tables;
 } CompiledString;
 
-/* Compiles each string of the sum, for sites with these numbers of levels. Returns NULL if the pool fails. */
+/* Tabulates each string of the sum. levels[s] is 2 S + 1 of site s. Returns NULL if memory runs out. */
 CompiledString *strings_compile(const SpinOperator *sum, const int *levels, Pool *pool);
 
-/* The string's matrix element, without its weight, from the product state whose sites have these S - Sz. */
+/* The string's matrix element, without its weight, when it acts on the product state in which site s has
+ * S - Sz = digits[s]. */
 static inline double string_element(const CompiledString *string, const int *digits)
 {
     double element = 1;
@@ -41,7 +46,8 @@ static inline double string_element(const CompiledString *string, const int *dig
     return element;
 }
 
-/* The operator must have the sector's symmetry. */
+/* Builds the matrix of the operator `sum` in a sector's basis. The operator must have the sector's
+ * symmetry. */
 bool sparse_build(SparseMatrix *matrix, const SpinOperator *sum, const SectorBasis *basis, Pool *pool,
                   Error *error);
 

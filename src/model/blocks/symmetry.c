@@ -1,3 +1,4 @@
+/* Finds the symmetry that splits a spin Hamiltonian into blocks. symmetry.h defines the involutions. */
 #include "model/blocks/symmetry.h"
 
 #include <math.h>
@@ -5,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* find_group tries at most this many first generators with the same generator_score. */
 enum { STARTS_PER_SCORE = 3 };
 
 static Transformation product_of(const Transformation *later, const Transformation *first, int sites)
@@ -20,7 +22,7 @@ static bool are_equal(const Transformation *one, const Transformation *other)
     return memcmp(one->image, other->image, sizeof one->image) == 0;
 }
 
-static int moved_sites(const Transformation *transform, int sites)
+static int count_moved_sites(const Transformation *transform, int sites)
 {
     int moved = 0;
     for (int site = 0; site < sites; site++)
@@ -29,13 +31,14 @@ static int moved_sites(const Transformation *transform, int sites)
 }
 
 typedef struct {
-    int sites;
+    int sites; /* the number of sites that are permuted */
     size_t order, generator_count;
-    Transformation elements[MOST_GROUP_ORDER], generators[8]; /* each at least doubles the order */
+    /* Each generator at least doubles the order, so 8 are enough. */
+    Transformation elements[MOST_GROUP_ORDER], generators[8];
 } PermutationGroup;
 
-/* The lowest exponent at which a permutation's power is in the group, and which element that power is.
- * Returns 0 if the extended group would be too large. */
+/* Returns the least p >= 1 for which transform^p is in the group, and sets `element` to the index of that
+ * power. Returns 0 if p * order would exceed MOST_GROUP_ORDER. */
 static size_t period_modulo_group(const PermutationGroup *group, const Transformation *transform,
                                   size_t *element)
 {
@@ -69,14 +72,15 @@ static bool commutes_or_inverts(const PermutationGroup *group, const Transformat
     return true;
 }
 
-/* A score for adding a permutation to the group: the factor by which the order grows, times the sites
- * moved. A permutation that fixes sites splits the states less evenly. */
+/* A score for adding a permutation to the group: (the factor by which the group's order grows) * (the number
+ * of sites moved), or 0 if it cannot extend the abelian group. A permutation that fixes sites splits the
+ * states less evenly. */
 static double generator_score(const PermutationGroup *group, const Transformation *transform)
 {
     size_t element;
     const size_t period =
         commutes_or_inverts(group, transform, false) ? period_modulo_group(group, transform, &element) : 0;
-    return period > 1 ? (double)period * moved_sites(transform, group->sites) : 0;
+    return period > 1 ? (double)period * count_moved_sites(transform, group->sites) : 0;
 }
 
 static size_t find_best_generator(const PermutationGroup *group, const Transformation *transforms,
@@ -106,11 +110,12 @@ static double reduction_factor(const PermutationGroup *group)
 {
     double fixed_states = 0;
     for (size_t g = 0; g < group->order; g++)
-        fixed_states += exp2(-moved_sites(&group->elements[g], group->sites) / 2.0);
+        fixed_states += exp2(-count_moved_sites(&group->elements[g], group->sites) / 2.0);
     return (double)group->order / fixed_states;
 }
 
-/* Builds a large abelian group greedily, from a few first generators of each score. */
+/* Builds a large abelian group in `best`, by adding the generator with the highest generator_score again and
+ * again. It tries several first generators, with `trial` as work space. */
 static void find_group(PermutationGroup *best, PermutationGroup *trial, int sites,
                        const Transformation *transforms, size_t count)
 {
@@ -161,7 +166,8 @@ Transformation symmetry_involution(const BlockSymmetry *symmetry, int involution
     return transform;
 }
 
-/* Tests the four involutions from `first` on, and returns whether any is a symmetry. */
+/* Sets has_involution for the involutions first .. first + 3, and returns whether any of them is a
+ * symmetry. */
 static bool find_involutions(BlockSymmetry *symmetry, const OperatorSet *set, int first)
 {
     bool has_any = false;
@@ -185,6 +191,7 @@ static void find_inversion(BlockSymmetry *symmetry, const OperatorSet *set, cons
     }
 }
 
+/* The greatest common divisor of all changes of total Sz that the operators make; 0 if Sz is conserved. */
 static int find_modulus(const OperatorSet *set)
 {
     int modulus = 0;
@@ -276,7 +283,7 @@ void symmetry_describe(const BlockSymmetry *symmetry, LongText *names)
     if (has[INVOLUTION_FLIPS] || has[INVOLUTION_FLIPS | INVOLUTION_CONJUGATES])
         list_text_add(names, has[INVOLUTION_FLIPS] ? "spin flip" : "time reversal");
     for (size_t g = 1; g < symmetry->order; g++)
-        moves_all &= moved_sites(&symmetry->group[g], symmetry->sites) == symmetry->sites;
+        moves_all &= count_moved_sites(&symmetry->group[g], symmetry->sites) == symmetry->sites;
     snprintf(name.text, sizeof name.text, "%zu %s", symmetry->order,
              moves_all && symmetry->order > 2 ? "translations" : "permutations");
     if (symmetry->order > 1)

@@ -11,21 +11,23 @@
 enum { MOST_GROUP_ORDER = 128 };
 enum { INVOLUTION_FLIPS = 1, INVOLUTION_CONJUGATES = 2, INVOLUTION_INVERTS = 4, INVOLUTIONS = 8 };
 
-/* A state's charge is the sum of S - Sz over the sites, from 0 to top_charge. */
+/* The symmetry of a system. A state's charge is the sum of S - Sz over the sites, from 0 to top_charge. */
 typedef struct {
-    int sites, levels[MOST_BLOCK_SITES];
+    int sites, levels[MOST_BLOCK_SITES]; /* the number of sites, and 2 S + 1 for each */
     int top_charge;
-    int modulus; /* the charge is conserved modulo this: 1 if not at all, and above top_charge if Sz is */
+    /* The charge is conserved modulo this number. It is 1 if nothing is conserved, and above top_charge if
+     * total Sz is. */
+    int modulus;
 
-    size_t order;
+    size_t order; /* the number of permutations in `group` */
     Transformation *group;
     double *turns; /* character c of element g is exp(2 pi i turns[c * order + g]) */
     Transformation inversion;
     bool has_involution[INVOLUTIONS];
 } BlockSymmetry;
 
-/* Finds the symmetry that all the operators share. Without `searches`, it only finds whether they are
- * real. */
+/* Finds the symmetry that all the operators share. If `searches` is false, the only symmetry that is tested
+ * is complex conjugation. */
 bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool searches, Pool *pool, Error *error);
 
 static inline bool symmetry_conserves_sz(const BlockSymmetry *symmetry)
@@ -35,7 +37,8 @@ static inline bool symmetry_conserves_sz(const BlockSymmetry *symmetry)
 
 Transformation symmetry_involution(const BlockSymmetry *symmetry, int involution);
 
-/* The symmetric part of an operator, which has the same average as the whole in any symmetric state. */
+/* Sets `part` to the projection of the operator `sum` onto the symmetric operators. The two have the same
+ * average in any symmetric state. */
 bool symmetry_project(const BlockSymmetry *symmetry, const SpinOperator *sum, Pool *pool, SpinOperator *part,
                       Error *error);
 

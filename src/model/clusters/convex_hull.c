@@ -1,16 +1,21 @@
+/* Convex hulls of sets of sites, as convex_hull.h defines them. A link is a set of sites on which some
+ * operator acts. The reach is the length of the longest shortest paths that a hull must contain. A corner is
+ * the three sites of two bonds that share a site. */
 #include "model/clusters/convex_hull.h"
 
 #include <string.h>
 
 #include "base/random.h"
 
-/* The hull of a corner, which is two bonds with a common site, has at most LARGEST_CORNER_HULL sites on
- * any lattice and on a Chimera graph. Corners are sampled at about SAMPLED_SITES sites, among the first
- * SAMPLED_BONDS bonds of each. */
-enum { LARGEST_CORNER_HULL = 8, SAMPLED_SITES = 64, SAMPLED_BONDS = 8 };
+enum {
+    /* the most sites in the hull of a corner on a lattice or D-Wave's Chimera graph */
+    LARGEST_CORNER_HULL = 8,
+    SAMPLED_SITES = 64, /* corners are tested at about this many sites of the graph */
+    SAMPLED_BONDS = 8,  /* at each such site, corners are formed from its first so many bonds */
+};
 
-/* Whether every two of `some` are neighbours. neighbours[i] must have at least the neighbours of site i
- * that come before it. */
+/* Whether every two sites of the subset `some` are neighbours. The mask neighbours[i] must include at least
+ * the neighbours j < i of site i. */
 static bool is_clique(const Subset *neighbours, Subset some)
 {
     FOR_MEMBERS (i, some & (some - 1))
@@ -43,10 +48,11 @@ static Subset distant_from(const Subset *distant, Subset some)
 /* A convex hull while it grows, with its sites in the order in which they were added. */
 typedef struct {
     const HullFinder *hulls;
-    int count;
+    int count; /* the number of sites in the hull */
     int32_t site[MOST_SET_SITES];
+    /* bit j of neighbours[i] is set if site[i] and site[j] are neighbours */
     Subset neighbours[MOST_SET_SITES];
-    size_t touched;
+    size_t adjacent_count; /* the length of the list hulls->adjacent_sites */
 } GrowingHull;
 
 static bool add_hull_site(GrowingHull *self, int32_t site)
@@ -61,7 +67,7 @@ static bool add_hull_site(GrowingHull *self, int32_t site)
     self->site[self->count++] = site;
     FOR_LISTED (other, hulls->graph->neighbours, site) {
         if (!hulls->adjacent[*other])
-            hulls->touched[self->touched++] = *other;
+            hulls->adjacent_sites[self->adjacent_count++] = *other;
         hulls->adjacent[*other] |= own;
     }
     return true;
@@ -72,14 +78,14 @@ static bool add_hull_site(GrowingHull *self, int32_t site)
 static int32_t find_site_on_shortest_path(const GrowingHull *self)
 {
     const HullFinder *hulls = self->hulls;
-    const int32_t *end = hulls->touched + self->touched;
-    for (const int32_t *site = hulls->touched; site < end; site++)
+    const int32_t *end = hulls->adjacent_sites + self->adjacent_count;
+    for (const int32_t *site = hulls->adjacent_sites; site < end; site++)
         if (!hulls->is_member[*site] && !is_clique(self->neighbours, hulls->adjacent[*site]))
             return *site;
     Subset distant[MOST_SET_SITES];
     if (hulls->reach < 3 || !find_distant(self->neighbours, subset_of_all(self->count), distant))
         return -1;
-    for (const int32_t *site = hulls->touched; site < end; site++) {
+    for (const int32_t *site = hulls->adjacent_sites; site < end; site++) {
         const Subset far = hulls->is_member[*site] ? 0 : distant_from(distant, hulls->adjacent[*site]);
         if (far)
             FOR_LISTED (other, hulls->graph->neighbours, *site)
@@ -99,8 +105,8 @@ bool convex_hull_complete(const HullFinder *hulls, SiteSet *set)
         add_hull_site(&self, set->site[i]);
     for (int32_t site; fits && (site = find_site_on_shortest_path(&self)) >= 0;)
         fits = add_hull_site(&self, site) && site_set_add(set, site);
-    for (size_t i = 0; i < self.touched; i++)
-        hulls->adjacent[hulls->touched[i]] = 0;
+    for (size_t i = 0; i < self.adjacent_count; i++)
+        hulls->adjacent[hulls->adjacent_sites[i]] = 0;
     for (int i = 0; i < self.count; i++)
         hulls->is_member[self.site[i]] = false;
     return fits;
@@ -118,8 +124,8 @@ static bool hull_is_small(const HullFinder *hulls, SiteSet set, int most_sites)
     return convex_hull_complete(hulls, &set) && (set.count <= most_sites || set.count == given);
 }
 
-/* Whether the hulls of all links are small enough with the present reach, and those of nine in ten
- * corners. */
+/* Whether, with the present reach, the hull of every link other than a bond is small by hull_is_small, and at
+ * least 90% of the tested corners have hulls of at most LARGEST_CORNER_HULL sites. */
 static bool reach_gives_small_hulls(const HullFinder *hulls, int most_sites)
 {
     const Graph *graph = hulls->graph;
@@ -144,15 +150,15 @@ bool hull_finder_open(HullFinder *hulls, const Graph *graph, int most_sites, Err
     *hulls = (HullFinder){.graph = graph, .reach = 3};
     hulls->adjacent = ALLOC(&hulls->pool, Subset, (size_t)graph->sites);
     hulls->is_member = ALLOC(&hulls->pool, bool, (size_t)graph->sites);
-    hulls->touched = ALLOC(&hulls->pool, int32_t, (size_t)graph->sites);
+    hulls->adjacent_sites = ALLOC(&hulls->pool, int32_t, (size_t)graph->sites);
     TRY(pool_check(&hulls->pool, error));
     while (hulls->reach && !reach_gives_small_hulls(hulls, most_sites))
         hulls->reach = hulls->reach == 3 ? 2 : 0;
     return true;
 }
 
-/* The sites of a link as a subset of `set`, or 0 unless the set has them all. The search begins at
- * site[first]. */
+/* The sites of a link as a bit mask over `set`, or 0 unless the set has them all. The search begins at
+ * set->site[first]. */
 static Subset link_as_subset(const Graph *graph, size_t link, const SiteSet *set, int first)
 {
     Subset members = 0;
@@ -205,8 +211,8 @@ bool subgraph_is_connected(const Subgraph *subgraph, const Graph *graph)
     return reached == subset_of_all(subgraph->sites.count);
 }
 
-/* The convex hull of a subset, as convex_hull_complete finds it. The subgraph is convex itself, so no
- * shortest path leaves it. */
+/* Returns the convex hull of a subset of the subgraph's sites. The subgraph is convex itself, so no shortest
+ * path leaves it, and the rest of the graph is not needed. */
 static Subset hull_within_subgraph(const Subgraph *subgraph, int reach, Subset set)
 {
     const Subset *neighbours = subgraph->neighbours;

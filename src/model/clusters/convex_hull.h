@@ -1,11 +1,12 @@
-/* The shapes of the clusters, and their subclusters.
+/* The shapes of the clusters of a linked-cluster expansion, and their subclusters. A link is a set of sites
+ * on which some operator acts (graph.h), and a Subset is a bit mask over a short list of sites.
  *
  * Clusters are convex: with any two sites, a cluster contains every shortest path of up to `reach`
- * nearest-neighbour bonds between them. The convex hull of a set of sites is the smallest such cluster
- * that contains the set. This gives the segments of a chain and the rectangles of a square lattice,
- * however the sites are numbered and whatever further-neighbour bonds there are. It keeps short loops
- * whole, and the intersection of two clusters again consists of clusters, as inclusion-exclusion requires.
- * A single bond is a cluster too, even between further neighbours. */
+ * nearest-neighbour bonds between them. The convex hull of a set of sites is the smallest such cluster that
+ * contains the set. This gives the segments of a chain and the rectangles of a square lattice, however the
+ * sites are numbered and whatever further-neighbour bonds there are. It keeps short loops whole, and the
+ * intersection of two clusters again consists of clusters, as inclusion-exclusion requires. A single bond is
+ * a cluster too, even between further neighbours. */
 #ifndef QIS_MODEL_CLUSTERS_CONVEX_HULL_H
 #define QIS_MODEL_CLUSTERS_CONVEX_HULL_H
 
@@ -15,14 +16,17 @@
 typedef struct {
     Pool pool;
     const Graph *graph;
-    int reach; /* in bonds: 3, or else 2 or 0 on graphs where the hull of a few sites would be too large */
+    /* The length, in bonds, of the longest shortest paths that a hull must contain: 3, or else 2 or 0 on
+     * graphs where the hull of a few sites would be too large. */
+    int reach;
 
-    /* Work space */
+    /* The remaining members are work space for the hull that is being grown. */
     /* For each site of the graph, the members of the growing hull that are its neighbours. */
     Subset *adjacent;
-    bool *is_member;
-    /* The sites whose entry of `adjacent` is not 0. */
-    int32_t *touched;
+    bool *is_member; /* for each site of the graph, whether it is in the growing hull */
+    /* A list of the sites that have a neighbour in the growing hull, so that their entry of `adjacent` is not
+     * 0. */
+    int32_t *adjacent_sites;
 } HullFinder;
 
 /* Chooses the largest reach for which the hull of every link has at most `most_sites` sites, or no more
@@ -36,8 +40,8 @@ bool convex_hull_complete(const HullFinder *hulls, SiteSet *set);
 bool convex_hull_of_link(const HullFinder *hulls, size_t link, SiteSet *set);
 
 typedef struct {
-    uint32_t link;  /* its number in the graph */
-    Subset members; /* its sites, among those of the subgraph */
+    uint32_t link;  /* the link's number in the graph */
+    Subset members; /* bit i is set if the link contains site i of the subgraph */
 } SubgraphLink;
 
 /* A set of sites with all the links that lie within it, in ascending order: an induced subgraph. */
@@ -46,10 +50,11 @@ typedef struct {
     SiteSet sites;
     size_t link_count;
     SubgraphLink *links, *links_end;
-    /* For each of the sites, its nearest neighbours among them. */
+    /* Bit j of neighbours[i] is set if the subgraph's sites i and j are nearest neighbours. */
     Subset neighbours[MOST_SET_SITES];
 
-    /* Set by subgraph_find_subclusters; `slots` is its hash table. */
+    /* subgraph_find_subclusters fills the list `subclusters`, and uses `slots` as a hash table of that
+     * list. */
     size_t subcluster_count;
     Subset *subclusters, *slots;
 } Subgraph;
@@ -60,10 +65,11 @@ bool subgraph_fill(Subgraph *subgraph, const Graph *graph, const SiteSet *sites,
 void subgraph_free(Subgraph *subgraph);
 #define SCOPED_SUBGRAPH(name) AT_SCOPE_END(subgraph_free) Subgraph name = {0}
 
-/* Whether the links of the Hamiltonian connect all the sites, without those that are only observed. */
+/* Whether the links of the Hamiltonian connect all the sites. Links whose operators are only measured do not
+ * count. */
 bool subgraph_is_connected(const Subgraph *subgraph, const Graph *graph);
 
-/* Whether the convex hull of some of the sites is the whole subgraph. */
+/* Whether the convex hull of the subset `some` is the whole subgraph. */
 bool subgraph_is_hull_of(const Subgraph *subgraph, const HullFinder *hulls, Subset some);
 
 /* Lists the proper subclusters: the hulls of the links, and all hulls that grow from those by adding links

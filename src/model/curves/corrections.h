@@ -1,6 +1,6 @@
-/* The corrections that a model of curves may have, as the rows of one table. Each changes a thermal function
- * by one parameter of its own, for what the spin Hamiltonian leaves out. They are applied in the order of the
- * table. */
+/* The corrections that a model of thermodynamic curves may have, such as a constant chi0 added to the
+ * susceptibility. Each has one parameter, and changes a thermal function (quantities.h) to account for
+ * something that the spin Hamiltonian leaves out. They are applied in the order of correction_table. */
 #ifndef QIS_MODEL_CURVES_CORRECTIONS_H
 #define QIS_MODEL_CURVES_CORRECTIONS_H
 
@@ -8,13 +8,16 @@
 
 typedef struct {
     double value;
-    double by_input, by_parameter; /* the derivatives of that value */
+    /* the derivatives of `value` by the uncorrected input and by the parameter */
+    double by_input, by_parameter;
 } Corrected;
 
 typedef struct {
-    const char *spellings; /* of its row in a model, separated by '|'; messages use the first */
+    /* the parameter's names in a model file, separated by '|'; messages use the first */
+    const char *spellings;
     ThermalFunction acts_on;
-    /* Corrects the value `input` of the thermal function at a point, in its standard unit. */
+    /* Corrects `input`, the value of the thermal function at one data point. Both values are in the
+     * function's standard unit (quantities.h), which is cm3/mol for a susceptibility. */
     Corrected (*apply)(const Curves *curves, size_t point, double input, double parameter);
     /* The size of a change of the parameter that should be visible in the measured curves. */
     double (*typical_size)(const Curves *curves);

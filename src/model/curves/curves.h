@@ -1,6 +1,7 @@
 /* Thermodynamic curves and the parameters of their model, as a checked view of the record's entries under
- * problem/. Each row of the model is one parameter. Problem.targets holds its first guess, and it is fixed
- * if its lower and upper bounds are equal. */
+ * problem/. A point is one value of a curve, at one temperature and field. The model is a table with one row
+ * for each parameter. Problem.targets holds each parameter's first guess, and a parameter is fixed if its
+ * lower and upper bounds are equal. */
 #ifndef QIS_MODEL_CURVES_CURVES_H
 #define QIS_MODEL_CURVES_CURVES_H
 
@@ -11,14 +12,18 @@
  * hold these numbers, so a new one goes last. */
 typedef enum { ROW_COUPLING, ROW_G, ROW_THETA, ROW_CHI0, ROW_KINDS } RowKind;
 
-enum { AXES = 3, DEFAULT_G = 2 };
+enum {
+    AXES = 3,      /* x, y and z */
+    DEFAULT_G = 2, /* the g factor of a site for which the model gives none */
+};
 
 typedef struct {
     const int64_t *kinds;  /* the RowKind of each row */
     const int64_t *g_rows; /* the row of each site's g factor, or -1 for DEFAULT_G */
-    double kelvins;        /* the model's unit of energy in kelvin; 1 without units, like the next two */
-    double curie;          /* N_A muB^2 / kB in cm3 K/mol */
-    double chi0_scale;     /* the unit of chi0 in cm3/mol */
+    /* The next three are 1 for a model in pure numbers. This is the model's unit of energy, in kelvin. */
+    double kelvins;
+    double curie;      /* N_A muB^2 / kB in cm3 K/mol */
+    double chi0_scale; /* the unit of chi0 in cm3/mol */
 
     /* `free` lists the rows that are not fixed, sorted by kind. The first `coupling_count` are couplings.
      * The first `hamiltonian_count` are the couplings and the g factors, on which H depends. The rest are
@@ -27,25 +32,27 @@ typedef struct {
     size_t *free;
 
     size_t curve_count;
-    const int64_t *quantities;
-    const double *scales; /* each curve's unit, as a multiple of the standard unit of its quantity */
+    const int64_t *quantities; /* the Quantity of each curve */
+    /* each curve's unit, as a multiple of its quantity's standard unit (quantities.h) */
+    const double *scales;
     /* for each curve, the number of sites in the formula unit that its values refer to */
     const double *per;
 
-    size_t count; /* the number of points; the arrays below have an entry for each */
-    const int64_t *curve;
-    const int64_t *observed;       /* the index of the term whose average the point is, or -1 */
+    size_t count;         /* the number of points; the arrays below have an entry for each */
+    const int64_t *curve; /* the index of the curve that the point belongs to */
+    /* If the point is the thermal average of an operator, that operator's index in Problem.observed; else
+     * -1. */
+    const int64_t *observed;
     const double *beta, *zeeman;   /* 1 / (kB T) and muB B, in the model's unit of energy */
     const double (*axes)[AXES];    /* the direction of the field; zero for a powder */
     const double *values, *errors; /* the measured data, in the curve's unit; each may be NULL */
 } Curves;
 
-/* What curves_view needs to know of the problem: its rows with their bounds, its observed terms and its
- * sites. */
+/* The sizes and bounds of the problem, against which curves_view checks the curves. */
 typedef struct {
-    size_t rows, observed;
-    int sites;
-    const double *lower, *upper;
+    size_t rows, observed;       /* the numbers of parameters and of operators in Problem.observed */
+    int sites;                   /* the number of sites */
+    const double *lower, *upper; /* the bounds of each parameter */
 } ModelExtent;
 
 bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *error);
@@ -60,6 +67,7 @@ static inline ThermalFunction curves_function(const Curves *curves, size_t point
     return quantity_table[curves_quantity(curves, point)].function;
 }
 
+/* The temperature of a point, in kelvin. */
 static inline double curves_kelvin(const Curves *curves, size_t point)
 {
     return curves->kelvins / curves->beta[point];

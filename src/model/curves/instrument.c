@@ -75,8 +75,8 @@ void instrument_divisors(const Curves *curves, double *divisors)
         instrument_sizes(curves, curves->values, divisors);
 }
 
-/* The scale of a coupling is kB T_lowest / (4 * its term's largest weight). For S.S of two spins 1/2,
- * whose Pauli products have the weight 1/4, that is the lowest temperature. */
+/* units[j] of a coupling is kB T_lowest / (4 w), where w is the largest |weight| of a Pauli product in its
+ * term. For S.S of two spins 1/2, w = 1/4, which gives kB T_lowest. */
 void instrument_units(const Problem *problem, double *units)
 {
     const Curves *curves = &problem->curves;

@@ -12,8 +12,8 @@ static double over_temperature(double chi_t, PointConstants point)
     return chi_t / point.kelvin;
 }
 
-/* mu_eff = sqrt(3 chi T / C), for C = N_A muB^2 / kB. A diamagnetic chi0 can make chi negative, and the root
- * then keeps that sign. */
+/* mu_eff = sqrt(3 chi T / C), for C = N_A muB^2 / kB. A diamagnetic constant chi0 can make chi negative; the
+ * result is then -sqrt(3 |chi| T / C). */
 static ValueAndDerivative effective_moment(double chi, PointConstants point)
 {
     const double factor = 3 * point.kelvin / point.curie, root = sqrt(fabs(chi * factor));

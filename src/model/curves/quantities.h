@@ -14,8 +14,9 @@ typedef enum {
     THERMAL_AVERAGE,        /* <O> of one term O */
 } ThermalFunction;
 
-/* What a unit measures; io/curves/units.c has the units of each kind. The standard units of the first three
- * are K, 1/K and T. UNIT_ENTROPY is that of a heat capacity too, and UNIT_NONE stands for a pure number. */
+/* What a unit measures; io/curves/units.c has the units of each kind. The standard units of energy, beta and
+ * field are kelvin, 1/kelvin and tesla. UNIT_ENTROPY is for heat capacities too, and UNIT_NONE stands for a
+ * pure number. */
 typedef enum {
     UNIT_ENERGY,
     UNIT_BETA,
@@ -29,7 +30,7 @@ typedef enum {
     UNIT_NONE = UNIT_KINDS
 } UnitKind;
 
-/* The rows of the table. Run files hold these numbers, so a new one goes last. */
+/* The indices of quantity_table. Run files hold these numbers, so a new one goes last. */
 typedef enum {
     QUANTITY_CHI,
     QUANTITY_CHI_T,
@@ -46,8 +47,8 @@ typedef struct {
     double value, derivative;
 } ValueAndDerivative;
 
-/* The constants that turn a thermal function into a quantity. Both are 1 for a model in pure numbers, apart
- * from the temperature itself. */
+/* The constants that turn a thermal function into a quantity at one point of a curve. For a model in pure
+ * numbers, `kelvin` is in the model's unit of energy and `curie` is 1. */
 typedef struct {
     double kelvin; /* the temperature of the point */
     double curie;  /* N_A muB^2 / kB, in cm3 K/mol */
@@ -55,12 +56,13 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    const char *headings; /* its names in a file's header, as letters and digits only, separated by '|' */
+    /* The quantity's names in a file's header, as letters and digits only, separated by '|'. */
+    const char *headings;
     UnitKind unit;
     ThermalFunction function;
-    /* From the thermal function, in its standard unit, to the quantity in its own; and back. The standard
-     * units are cm3/mol for a susceptibility, muB for a moment and R for the others. NULL if the two are the
-     * same. */
+    /* `convert` turns the thermal function into the quantity, as chi into chi T, and `invert` does the
+     * reverse. Both are NULL if the two are the same. The thermal function is in its standard unit: cm3/mol
+     * for a susceptibility, muB for a moment, and the gas constant R for a heat capacity or an entropy. */
     ValueAndDerivative (*convert)(double thermal, PointConstants point);
     double (*invert)(double quantity, PointConstants point);
 } QuantityType;

@@ -39,10 +39,10 @@ static bool commutes_with_spin(const TermList *terms, size_t j, int axis)
            vector_largest(commutator.weight, terms_products(&commutator)) <= ROUNDING * largest;
 }
 
-/* Whether a product is unchanged when the spin components in the bit mask `signs` are reversed. Reversing
- * an odd number of them is time reversal, which reverses all three, followed by the reversal of the
- * others. Reversing two is a rotation by pi about z if x is among them, and one about x if z is among
- * them. */
+/* Whether a product is unchanged when the spin components in the bit mask `signs` (bits 0, 1, 2 for x, y, z)
+ * are reversed. An odd number of reversals is treated as time reversal, which reverses all three components,
+ * followed by the reversal of those not in `signs`. Reversing x and y is a rotation by pi about z, reversing
+ * y and z is one about x, and reversing x and z is both. */
 static bool keeps_sign(const Pauli *pauli, int signs)
 {
     Factor factors[MOST_FACTORS];
@@ -72,8 +72,8 @@ RotationSymmetry rotation_symmetry_find(const TermList *terms)
     return rotations;
 }
 
-/* Gauss-Legendre nodes and weights on (0, 1), by the method of Golub and Welsch. A hard plane makes a kink
- * at the equator, cos(theta) = 0, where these nodes are dense. */
+/* Gauss-Legendre nodes and weights for cos(theta) on (0, 1), by the method of Golub and Welsch. With a
+ * magnetically hard xy plane, the integrand has a kink at cos(theta) = 0, where these nodes are dense. */
 static bool gauss_legendre(size_t count, Pool *pool, double **nodes, double **weights, Error *error)
 {
     double *vectors = ALLOC(pool, double, count *count);

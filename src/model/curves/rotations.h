@@ -11,8 +11,8 @@ enum { OCTANTS = 1 << AXES };
 typedef struct {
     bool is_axial; /* invariant under rotations about z */
     bool is_isotropic;
-    /* Invariant under reversing the spin components in the index's bit mask; bits 0, 1 and 2 are x, y and
-     * z. */
+    /* is_invariant[mask] says whether the Hamiltonian is unchanged when the spin components in `mask` are
+     * reversed on all sites. Bits 0, 1 and 2 of the mask are x, y and z. */
     bool is_invariant[OCTANTS];
 } RotationSymmetry;
 
@@ -23,8 +23,8 @@ static inline bool has_time_reversal(const RotationSymmetry *rotations)
     return rotations->is_invariant[OCTANTS - 1];
 }
 
-/* The operator S_axis / S on one site, for a spin with 2 S + 1 = `levels`. The axes 0, 1 and 2 are x, y
- * and z. */
+/* The operator S_axis / S on the site with index `place`, for a spin with 2 S + 1 = `levels`. The axes 0, 1
+ * and 2 are x, y and z. */
 Pauli rotations_component(int axis, int levels, int place);
 
 /* A direction of the field, with its weight in the powder average. */
@@ -37,7 +37,8 @@ typedef struct {
     size_t count;
 } Powder;
 
-/* The next number of nodes in the sequence 4, 6, 8, 12, 16, 24, ... */
+/* The next larger number of quadrature nodes for a powder average, in the sequence 4, 6, 8, 12, 16, 24,
+ * ... */
 static inline int powder_finer_nodes(int nodes)
 {
     return nodes % 3 ? nodes * 3 / 2 : nodes * 4 / 3;

@@ -34,8 +34,8 @@ static bool copy_terms(SpinSystem *system, const Problem *problem, Error *error)
     return true;
 }
 
-/* Sets up the sites, as a copy of `count` places of another problem. If `places` is NULL, they are its
- * first `count`. */
+/* Gives the system `count` sites, with the spins of the sites places[0 .. count - 1] of the problem `from`.
+ * If `places` is NULL, the first `count` sites are taken. */
 static bool copy_sites(SpinSystem *system, const Problem *from, const int32_t *places, int count,
                        Error *error)
 {

@@ -6,24 +6,25 @@
 
 /* The g factor of one site. */
 typedef struct {
-    int factor; /* its index among the free g factors, or -1 if it is fixed */
-    double g;   /* its value if it is fixed, and otherwise 0 */
+    int factor; /* the index of this g factor among those that are fitted, or -1 if it is fixed */
+    double g;   /* the value if it is fixed, and otherwise 0 */
 } SiteMoment;
 
 typedef struct {
     Pool pool;
-    /* Term 0 is the sum of all fixed couplings, which may have more symmetry than its parts. The terms of
-     * the free couplings follow. Constant parts are removed from all terms, the observed ones too. The
-     * spins are indexed by place, not by the user's site numbers. */
+    /* Term 0 is the sum of all fixed couplings, which may have more symmetry than its parts. The terms of the
+     * fitted couplings follow. Multiples of the identity are removed from `terms` and from `observed`. The
+     * spins are indexed by place (the index among the sites in use), not by the user's site numbers. */
     Problem problem;
-    size_t factors; /* the number of free g factors */
-    SiteMoment *moments;
+    size_t factors;      /* the number of g factors that are fitted */
+    SiteMoment *moments; /* the g factor of each site */
 } SpinSystem;
 
 /* Builds the spin system of a whole model. The caller must free it even if this fails. */
 bool spin_system_open(SpinSystem *system, const Problem *problem, Error *error);
 
-/* Begins a subsystem on some places of `whole`, with their spins and g factors. The caller adds the terms. */
+/* Begins a subsystem on the `count` sites of `whole` whose indices are `places`, with their spins and g
+ * factors. The caller adds the terms. */
 bool spin_system_begin_part(SpinSystem *part, const SpinSystem *whole, const int32_t *places, int count,
                             Error *error);
 

@@ -17,7 +17,8 @@ bool lattice_parse_classes(char *classes, Error *error)
     return true;
 }
 
-/* Returns a copy of the string that the lattice owns. The many sites and bonds share a few such copies. */
+/* Returns a copy of `classes` that belongs to the lattice. An equal earlier copy is reused, so the many sites
+ * and bonds share a few strings. */
 static const char *intern_classes(Lattice *lattice, const char *classes)
 {
     const char **kept = lattice->interned_classes;
@@ -50,21 +51,21 @@ bool lattice_add_bond(Lattice *lattice, Bond bond, Error *error)
 }
 
 typedef struct {
-    int low, high;
+    int low, high; /* the smaller and the larger of the bond's two site numbers */
     const Bond *bond;
 } SortedBond;
 
-static int by_ends(const SortedBond *one, const SortedBond *other)
+static int compare_ends(const SortedBond *one, const SortedBond *other)
 {
     return one->low != other->low     ? (one->low > other->low) - (one->low < other->low)
            : one->high != other->high ? (one->high > other->high) - (one->high < other->high)
                                       : strcmp(one->bond->classes, other->bond->classes);
 }
 
-static int by_ends_and_index(const void *one, const void *other)
+static int compare_ends_and_index(const void *one, const void *other)
 {
     const SortedBond *a = one, *b = other;
-    return by_ends(a, b) ? by_ends(a, b) : (a->bond > b->bond) - (a->bond < b->bond);
+    return compare_ends(a, b) ? compare_ends(a, b) : (a->bond > b->bond) - (a->bond < b->bond);
 }
 
 bool *lattice_find_repeats(const Lattice *lattice, Pool *pool)
@@ -78,9 +79,9 @@ bool *lattice_find_repeats(const Lattice *lattice, Pool *pool)
         sorted[b] = bond->from < bond->to ? (SortedBond){bond->from, bond->to, bond}
                                           : (SortedBond){bond->to, bond->from, bond};
     }
-    qsort(sorted, lattice->bond_count, sizeof *sorted, by_ends_and_index);
+    qsort(sorted, lattice->bond_count, sizeof *sorted, compare_ends_and_index);
     for (size_t b = 1; b < lattice->bond_count; b++)
-        repeats[sorted[b].bond - lattice->bonds] = by_ends(&sorted[b - 1], &sorted[b]) == 0;
+        repeats[sorted[b].bond - lattice->bonds] = compare_ends(&sorted[b - 1], &sorted[b]) == 0;
     return repeats;
 }
 
@@ -95,10 +96,10 @@ bool lattice_add_ring(Lattice *lattice, size_t sites, Error *error)
 
 typedef struct {
     const Lattice *cell;
-    const int *lengths;
-    const bool *is_open;
+    const int *lengths;         /* the number of cells along each axis */
+    const bool *is_open;        /* for each axis, whether its boundary is open rather than periodic */
     int coordinates[MOST_AXES]; /* the coordinates of the current cell */
-    bool has_lost_bonds;
+    bool has_lost_bonds;        /* whether a bond from a site to its own periodic image was left out */
 } Tiling;
 
 static bool tile_sites(Lattice *lattice, const Tiling *tiling, Error *error)
@@ -175,8 +176,8 @@ bool lattice_tile(Lattice *lattice, const Lattice *cell, const int *lengths, con
 bool lattice_tile_infinitely(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
                              Notes *notes, Error *error)
 {
-    /* The length in cells, for 1, 2 or 3 infinite axes. It exceeds any cluster that could be solved and
-     * would matter. */
+    /* The length in cells of each infinite axis, indexed by the number of such axes. It exceeds the extent of
+     * any cluster that could be solved and would contribute noticeably. */
     static const int usual_lengths[] = {0, 64, 16, 8};
     Torus torus = {.lengths = {1, 1, 1}};
     int infinite_axes = 0, chosen[MOST_AXES];

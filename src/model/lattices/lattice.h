@@ -9,18 +9,18 @@
 
 enum { MOST_BONDS = 4000000 };
 
-/* In a site and in a bond, `classes` holds names separated by '|'. */
+/* In a Site and in a Bond, `classes` holds the names of its classes, separated by '|', as in "nn|x". */
 typedef struct {
     const char *classes;
     double position[MOST_AXES];
-    int skipped; /* the site's number minus its index, since an edge list may leave numbers out */
+    int skipped; /* the user's site number minus its index; an edge list may leave numbers out */
 } Site;
 
 typedef struct {
     const char *classes;
-    int from, to;
-    /* In a unit cell, the cell in which `to` lies. In a tiled lattice, nonzero along each axis whose
-     * periodic boundary the bond crosses. */
+    int from, to; /* the sites at the bond's two ends */
+    /* For a bond of a unit cell: the displacement, in cells along each axis, of the cell in which `to` lies.
+     * For a bond of a whole lattice: nonzero along each axis whose periodic boundary the bond crosses. */
     int offset[MOST_AXES];
 } Bond;
 
@@ -28,13 +28,13 @@ typedef struct {
 typedef struct {
     Pool pool;
     const char *name;
-    int axes;
+    int axes; /* the number of dimensions in which the cell repeats */
     double vectors[MOST_AXES][MOST_AXES];
     size_t site_count, bond_count;
     Site *sites;
     Bond *bonds;
-    Torus torus;
-    const char *interned_classes[16];
+    Torus torus; /* describes the periodic lattice if it stands for an infinite one; else all zeros */
+    const char *interned_classes[16]; /* recent `classes` strings, which the sites and bonds share */
 } Lattice;
 
 /* Checks class names that are separated by commas, and replaces the commas by '|' in place. */
@@ -55,8 +55,8 @@ bool lattice_add_ring(Lattice *lattice, size_t sites, Error *error);
 bool lattice_tile(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
                   Notes *notes, Error *error);
 
-/* As lattice_tile, but a length of 0 means infinite. Such an axis becomes a long periodic one (see
- * torus.h). */
+/* Repeats a unit cell lengths[axis] times along each axis, where a length of 0 means infinite. An infinite
+ * axis becomes a long periodic one (see torus.h). */
 bool lattice_tile_infinitely(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
                              Notes *notes, Error *error);
 
@@ -73,7 +73,7 @@ static inline int lattice_site(const Lattice *lattice, size_t index)
     return (int)index + lattice->sites[index].skipped;
 }
 
-/* The highest site number plus one. */
+/* The highest of the user's site numbers, plus one. */
 static inline int64_t lattice_span(const Lattice *lattice)
 {
     return lattice->site_count ? (int64_t)lattice_site(lattice, lattice->site_count - 1) + 1 : 0;

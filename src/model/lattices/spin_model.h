@@ -14,8 +14,8 @@ typedef struct {
     double value;
 } Parameter;
 
-/* The term's coefficient is `sign` times the value of `parameter`, times that of `factor` unless it is
- * NULL. */
+/* One term of a model, such as "ZZ@nn". Its coefficient is sign * (the value of the parameter named
+ * `parameter`) * (the value of the one named `factor`, or 1 if `factor` is NULL). */
 typedef struct {
     const char *term;
     double sign;
@@ -26,7 +26,8 @@ typedef struct {
     const char *name, *formula;
     Parameter parameters[MOST_PARAMETERS];
     ModelTerm terms[MOST_MODEL_TERMS];
-    /* The default of --disorder; if it is positive, terms with a coefficient of 0 are listed too. */
+    /* The default of --disorder, the size of a random addition to each coefficient. If it is positive, terms
+     * with a coefficient of 0 are listed too. */
     double disorder;
 } SpinModel;
 

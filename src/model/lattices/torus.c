@@ -2,8 +2,9 @@
 
 #include <string.h>
 
-#define ENTRY "problem/lattice/torus"
+#define TORUS_ENTRY "problem/lattice/torus"
 
+/* A Torus is stored as an array of TORUS_INTEGERS integers. */
 enum { TORUS_INTEGERS = sizeof(Torus) / sizeof(int64_t), MOST_CELLS_PER_AXIS = 1 << 20 };
 
 static int64_t cell_count(const Torus *torus)
@@ -11,8 +12,8 @@ static int64_t cell_count(const Torus *torus)
     return torus->lengths[0] * torus->lengths[1] * torus->lengths[2];
 }
 
-/* Whether some site has no other within `reach` cells ahead of it along an axis. One step along that axis
- * adds `stride` to a site's number. */
+/* Whether the sites leave a gap along one periodic axis of `length` cells: some site has no other within the
+ * next `reach` cells. Moving one cell along that axis adds `stride` to a site's number. */
 static bool has_gap(const int64_t *sites, int count, int64_t stride, int64_t length, int64_t reach)
 {
     for (int i = 0; i < count; i++) {
@@ -57,12 +58,12 @@ int64_t torus_girth(const Torus *torus)
 void torus_store(const Torus *torus, Record *record)
 {
     if (torus->sites)
-        record_put(record, ENTRY, ENTRY_INTEGER, VECTOR(TORUS_INTEGERS), torus);
+        record_put(record, TORUS_ENTRY, ENTRY_INTEGER, VECTOR(TORUS_INTEGERS), torus);
 }
 
 bool torus_view(Torus *torus, Record *record, Error *error)
 {
-    const int64_t *numbers = record_optional(record, ENTRY, ENTRY_INTEGER, TORUS_INTEGERS);
+    const int64_t *numbers = record_optional(record, TORUS_ENTRY, ENTRY_INTEGER, TORUS_INTEGERS);
     *torus = (Torus){0};
     if (!numbers)
         return true;
@@ -71,5 +72,5 @@ bool torus_view(Torus *torus, Record *record, Error *error)
     for (int axis = 0; axis < MOST_AXES; axis++)
         is_valid &= torus->lengths[axis] > 0 && torus->lengths[axis] <= MOST_CELLS_PER_AXIS;
     return (is_valid && torus->sites >= cell_count(torus)) ||
-           REFUSE(error, "the run file is damaged: /" ENTRY " is no torus");
+           REFUSE(error, "the run file is damaged: /" TORUS_ENTRY " is no torus");
 }

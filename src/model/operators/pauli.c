@@ -1,3 +1,5 @@
+/* Products of Pauli matrices. A Pauli holds most factors in the bit masks x and z. Its sorted list `far` has
+ * those that the masks cannot hold: on places (site indices) from MASK_SITES up, and on spins above 1/2. */
 #include "model/operators/pauli.h"
 
 #include <string.h>
@@ -42,7 +44,7 @@ Pauli pauli_on_site(char letter, int site)
     return pauli;
 }
 
-static Factor masked_factor(const Pauli *pauli, int site)
+static Factor factor_from_masks(const Pauli *pauli, int site)
 {
     return factor_moved(
         (Factor)((pauli->x[site / 64] >> site % 64 & 1) | (pauli->z[site / 64] >> site % 64 & 1) << 1), site);
@@ -51,7 +53,7 @@ static Factor masked_factor(const Pauli *pauli, int site)
 char pauli_letter(const Pauli *pauli, int site)
 {
     if (site < MASK_SITES)
-        return factor_letter(masked_factor(pauli, site));
+        return factor_letter(factor_from_masks(pauli, site));
     for (int i = 0; i < MOST_FAR_FACTORS; i++)
         if (factor_place(pauli->far[i]) == site)
             return factor_letter(pauli->far[i]);
@@ -63,7 +65,7 @@ int pauli_factors(const Pauli *pauli, Factor factors[MOST_FACTORS])
     int count = 0;
     for (int limb = 0; limb < PAULI_LIMBS; limb++)
         for (uint64_t rest = pauli->x[limb] | pauli->z[limb]; rest; rest &= rest - 1)
-            factors[count++] = masked_factor(pauli, 64 * limb + __builtin_ctzll(rest));
+            factors[count++] = factor_from_masks(pauli, 64 * limb + __builtin_ctzll(rest));
     for (int i = 0; i < MOST_FAR_FACTORS && pauli->far[i]; i++) {
         int at = count++;
         for (; at > 0 && factors[at - 1] > pauli->far[i]; at--)
@@ -73,7 +75,7 @@ int pauli_factors(const Pauli *pauli, Factor factors[MOST_FACTORS])
     return count;
 }
 
-static int common_bits(const uint64_t *one, const uint64_t *other)
+static int count_common_bits(const uint64_t *one, const uint64_t *other)
 {
     int count = 0;
     for (int limb = 0; limb < PAULI_LIMBS; limb++)
@@ -107,18 +109,18 @@ static int multiply_far(Pauli *left, const Pauli *right)
     return count > MOST_FAR_FACTORS ? -1 : power;
 }
 
-/* With P = i^|x & z| X^x Z^z, the product gains a factor -1 for each Z of `left` that moves past an X of
- * `right`. */
+/* Write each product as i^|x & z| X^x Z^z, where |.| counts the set bits. Their product gains a factor -1 for
+ * each Z of `left` that moves past an X of `right`. */
 int pauli_multiply(Pauli *left, const Pauli *right)
 {
     const int far_power = right->far[0] ? multiply_far(left, right) : 0;
-    const int power = far_power + common_bits(left->x, left->z) + common_bits(right->x, right->z) +
-                      2 * common_bits(left->z, right->x);
+    const int power = far_power + count_common_bits(left->x, left->z) +
+                      count_common_bits(right->x, right->z) + 2 * count_common_bits(left->z, right->x);
     for (int limb = 0; limb < PAULI_LIMBS; limb++) {
         left->x[limb] ^= right->x[limb];
         left->z[limb] ^= right->z[limb];
     }
-    return far_power < 0 ? -1 : (power + 3 * common_bits(left->x, left->z)) % 4;
+    return far_power < 0 ? -1 : (power + 3 * count_common_bits(left->x, left->z)) % 4;
 }
 
 static Factor remove_far_factor(Pauli *pauli, int i)
@@ -158,7 +160,7 @@ bool pauli_is_diagonal(const Pauli *pauli)
 {
     for (int i = 0; i < MOST_FAR_FACTORS && pauli->far[i]; i++)
         TRY(tensor_of(factor_kind(pauli->far[i])).shift == 0);
-    return common_bits(pauli->x, pauli->x) == 0;
+    return count_common_bits(pauli->x, pauli->x) == 0;
 }
 
 bool pauli_has_large_spin(const Pauli *pauli)
@@ -180,7 +182,7 @@ double pauli_mean_square(const Pauli *pauli)
 
 bool pauli_is_real(const Pauli *pauli)
 {
-    return common_bits(pauli->x, pauli->z) % 2 == 0;
+    return count_common_bits(pauli->x, pauli->z) % 2 == 0;
 }
 
 int pauli_compare(const Pauli *one, const Pauli *other)
@@ -199,8 +201,8 @@ int pauli_compare(const Pauli *one, const Pauli *other)
 
 int pauli_weight(const Pauli *pauli)
 {
-    return common_bits(pauli->x, pauli->x) + common_bits(pauli->z, pauli->z) -
-           common_bits(pauli->x, pauli->z) + far_count(pauli);
+    return count_common_bits(pauli->x, pauli->x) + count_common_bits(pauli->z, pauli->z) -
+           count_common_bits(pauli->x, pauli->z) + far_count(pauli);
 }
 
 int pauli_span(const Pauli *pauli)

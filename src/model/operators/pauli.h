@@ -1,13 +1,18 @@
-/* Products of Pauli matrices on different sites. On a "large" spin, one above 1/2, a factor is a tensor of
- * tensor.h instead. Sites are given by their places, the compact indices of site_map.h. */
+/* Products of Pauli matrices on different sites. On a "large" spin, one above 1/2, a factor is a spherical
+ * tensor of tensor.h instead. A site is given by its "place": a compact index that site_map.h assigns to the
+ * user's site number. */
 #ifndef QIS_MODEL_OPERATORS_PAULI_H
 #define QIS_MODEL_OPERATORS_PAULI_H
 
 #include "model/operators/site_map.h"
 #include "model/operators/tensor.h"
 
-/* A limb is a 64-bit word of a mask. For the far factors, see Pauli below. */
-enum { PAULI_LIMBS = MASK_SITES / 64, MOST_FAR_FACTORS = 12, MOST_FACTORS = MASK_SITES + MOST_FAR_FACTORS };
+enum {
+    /* the number of 64-bit words, called limbs, in a bit mask over the places */
+    PAULI_LIMBS = MASK_SITES / 64,
+    MOST_FAR_FACTORS = 12,                        /* the most factors outside the masks; see Pauli.far */
+    MOST_FACTORS = MASK_SITES + MOST_FAR_FACTORS, /* the most factors of a product */
+};
 
 /* An operator on one site, coded as place * KINDS + kind. The kind says which tensor it is (see tensor.h). */
 typedef uint32_t Factor;
@@ -38,8 +43,8 @@ static inline Factor factor_moved(Factor factor, int place)
     return KINDS * (Factor)place + factor_kind(factor);
 }
 
-/* A Hermitian product. Place s has X if only bit s of the mask x is set, Z if only bit s of z is, and Y if
- * both are. */
+/* A product of single-site operators, which is Hermitian. x and z are bit masks over the places. Place s has
+ * X if only bit s of x is set, Z if only bit s of z is, and Y if both are. */
 typedef struct {
     uint64_t x[PAULI_LIMBS], z[PAULI_LIMBS];
     /* The factors that the masks cannot hold: those on places from MASK_SITES up, and those on large
@@ -47,7 +52,7 @@ typedef struct {
     Factor far[MOST_FAR_FACTORS];
 } Pauli;
 
-/* `letter` is one of I, X, Y and Z. */
+/* The product with the single factor `letter`, which is one of I, X, Y and Z, on a site. */
 Pauli pauli_on_site(char letter, int site);
 char pauli_letter(const Pauli *pauli, int site);
 
@@ -64,10 +69,11 @@ bool pauli_refuse_length(Error *error);
  * factors for `far`. The two products must not act on the same large spin. */
 int pauli_multiply(Pauli *left, const Pauli *right);
 
-/* If both products act on one large spin, moves their two factors on it to `taken` and returns true. */
+/* If both products have a factor on the same spin above 1/2, removes those two factors, stores them in
+ * `taken` and returns true. */
 bool pauli_extract_shared_spin(Pauli *left, Pauli *right, Factor taken[2]);
 
-/* Only for products whose factors are all in the masks. */
+/* Whether two products anticommute. Neither may have factors in `far`. */
 bool pauli_anticommute(const Pauli *one, const Pauli *other);
 bool pauli_is_real(const Pauli *pauli);
 

@@ -23,7 +23,7 @@ bool polynomial_add(Polynomial *sum, Pool *pool, double factor, Polynomial adden
     return true;
 }
 
-static int by_product(const void *one, const void *other)
+static int compare_monomials(const void *one, const void *other)
 {
     const Monomial *a = one, *b = other;
     const int order = pauli_compare(&a->pauli, &b->pauli);
@@ -36,7 +36,7 @@ static void sum_equal_products(Polynomial *polynomial)
 {
     Monomial *items = polynomial->items;
     if (polynomial->count > 1)
-        qsort(items, polynomial->count, sizeof *items, by_product);
+        qsort(items, polynomial->count, sizeof *items, compare_monomials);
     bool has_large_spin = false;
     for (size_t i = 0; i < polynomial->count; i++)
         has_large_spin |= pauli_has_large_spin(&items[i].pauli);
@@ -57,8 +57,8 @@ static void sum_equal_products(Polynomial *polynomial)
     polynomial->count = kept;
 }
 
-/* Appends left * right * taken[0] * taken[1], where the last two act on the same large spin. Their product
- * is a sum of tensors, each of which gives its own monomials. */
+/* Appends left * right * taken[0] * taken[1], where taken[0] and taken[1] act on the same spin above 1/2.
+ * Their product is a sum of spherical tensors (tensor.h), each of which gives its own monomials. */
 static bool append_tensor_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
                                   const Factor taken[2], Error *error)
 {

@@ -5,10 +5,13 @@
 
 #include "model/operators/term_list.h"
 
-enum { MOST_PRODUCTS = 1000000, MOST_TABLE_PRODUCTS = 8000000 };
+enum {
+    MOST_PRODUCTS = 1000000,       /* the most Pauli products in one polynomial */
+    MOST_TABLE_PRODUCTS = 8000000, /* the most Pauli products in all the terms of one list */
+};
 
 typedef struct {
-    double real, imaginary;
+    double real, imaginary; /* the complex weight of the product */
     Pauli pauli;
 } Monomial;
 
@@ -19,12 +22,13 @@ typedef struct {
 
 bool polynomial_append(Polynomial *sum, Pool *pool, Monomial monomial, Error *error);
 
-/* sum += left * right, which is several monomials if both act on one large spin. */
+/* sum += left * right. The product is several monomials if both act on the same spin above 1/2. */
 bool polynomial_append_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
                                Error *error);
 
-/* sum += factor * addend, and left *= right. They free `addend` and `right`. */
+/* sum += factor * addend. Frees `addend`. */
 bool polynomial_add(Polynomial *sum, Pool *pool, double factor, Polynomial addend, Error *error);
+/* left *= right. Frees `right`. */
 bool polynomial_multiply(Polynomial *left, Pool *pool, Polynomial right, Error *error);
 
 /* Appends the polynomial to `terms` as one term, with equal products summed and all sorted. Refuses it

@@ -83,7 +83,7 @@ bool site_map_copy(SiteMap *map, const SiteMap *source, Error *error)
     return true;
 }
 
-static int by_site(const void *one, const void *other)
+static int compare_sites(const void *one, const void *other)
 {
     const NamedSite *a = one, *b = other;
     return (a->site > b->site) - (a->site < b->site);
@@ -93,7 +93,7 @@ NamedSite *site_map_sort(const SiteMap *map, Pool *pool)
 {
     NamedSite *sorted = pool_copy(pool, map->named, (size_t)map->count, sizeof *sorted);
     if (sorted)
-        qsort(sorted, (size_t)map->count, sizeof *sorted, by_site);
+        qsort(sorted, (size_t)map->count, sizeof *sorted, compare_sites);
     return sorted;
 }
 

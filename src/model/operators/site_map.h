@@ -8,22 +8,23 @@
 
 #include "base/pool.h"
 
-/* Places below MASK_SITES are the bits of a Pauli product's masks, and are assigned first. */
+/* Places below MASK_SITES are the bits of a Pauli product's masks (pauli.h), and are assigned first.
+ * MOST_SITES limits the number of different sites. */
 enum { MASK_SITES = 256, MOST_SITES = 1000000 };
 #define HIGHEST_SITE INT32_MAX
 
 typedef struct {
-    int32_t site, place;
+    int32_t site, place; /* the user's number of a site, and its place */
 } NamedSite;
 
 typedef struct {
     Pool pool;
-    int64_t span; /* the highest site number plus one */
-    int count;
-    NamedSite *named; /* the sites in the order in which they were added */
-    int32_t *site;    /* the site at each place that is in use */
-    bool is_used[MASK_SITES];
-    int32_t *slots; /* a hash table with open addressing: an index into `named` plus one, or 0 */
+    int64_t span;             /* the highest site number plus one */
+    int count;                /* the number of sites in the map */
+    NamedSite *named;         /* the sites in the order in which they were added */
+    int32_t *site;            /* the site at each place that is in use */
+    bool is_used[MASK_SITES]; /* whether each of the first MASK_SITES places is taken */
+    int32_t *slots;           /* a hash table with open addressing: an index into `named` plus one, or 0 */
     size_t slot_count;
 } SiteMap;
 
@@ -42,10 +43,10 @@ bool site_map_add(SiteMap *map, int64_t site, int *place, Error *error);
 /* Adds a new site at a given place, which must be free. */
 bool site_map_put(SiteMap *map, NamedSite named, Error *error);
 
-/* Removes all sites but the first `count` that were added, and restores the span. */
+/* Removes all sites but the first `count` that were added, and sets map->span to `span`. */
 void site_map_rewind(SiteMap *map, int count, int64_t span);
 
-/* `map` must be empty. */
+/* Copies the sites of `source` into `map`, which must be empty. */
 bool site_map_copy(SiteMap *map, const SiteMap *source, Error *error);
 
 /* Returns a copy of `named`, sorted by site. NULL if the pool fails. */

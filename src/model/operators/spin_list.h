@@ -10,6 +10,7 @@ typedef struct {
     const int64_t *levels; /* 2 S + 1 for each entry */
 } SpinList;
 
+/* The number of states, 2 S + 1, of a site's spin. */
 static inline int spins_levels(SpinList spins, int64_t site)
 {
     return spins.count ? (int)spins.levels[(size_t)site % spins.count] : 2;
@@ -27,7 +28,7 @@ const char *spins_format(SpinList spins, Pool *pool);
 /* Refuses a list whose length does not divide the number of sites. */
 bool spins_check_fit(SpinList spins, int64_t sites, Error *error);
 
-/* Stores nothing if all spins are 1/2. */
+/* Stores the list in the record, unless all spins are 1/2. */
 void spins_store(SpinList spins, Record *record);
 bool spins_view(SpinList *spins, Record *record, Error *error);
 

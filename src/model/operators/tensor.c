@@ -27,13 +27,14 @@ Tensor tensor_of(unsigned kind)
 }
 
 /* The matrix element (i, i + 1) of the raising operator S+. */
-static double raising(int levels, int i)
+static double raising_element(int levels, int i)
 {
     return sqrt((i + 1.0) * (levels - 1 - i));
 }
 
-/* The bands of one shift are the band of (S+)^shift times polynomials in Sz, made orthogonal by the
- * Gram-Schmidt process. */
+/* A band is the one nonzero diagonal of a matrix. For a given shift, the bands of increasing rank are the
+ * band of (S+)^shift times polynomials in Sz of increasing degree, made orthogonal by the Gram-Schmidt
+ * process. */
 void tensor_band(Tensor tensor, double band[MOST_LEVELS])
 {
     const size_t shift = (size_t)tensor.shift, length = (size_t)tensor.levels - shift,
@@ -42,7 +43,7 @@ void tensor_band(Tensor tensor, double band[MOST_LEVELS])
     for (size_t i = 0; i < length; i++) {
         bands[0][i] = 1;
         for (size_t step = 0; step < shift; step++)
-            bands[0][i] *= raising(tensor.levels, (int)(i + step));
+            bands[0][i] *= raising_element(tensor.levels, (int)(i + step));
     }
     for (size_t n = 1; n <= degree; n++) {
         for (size_t i = 0; i < length; i++)
@@ -89,8 +90,9 @@ static void add_component(TensorSum *sum, Tensor tensor, double complex weight, 
         sum->shares[sum->count++] = (struct TensorShare){tensor_kind(tensor), weight};
 }
 
-/* Projects a matrix on the real and the imaginary tensor of one rank and shift, and appends the components
- * that are not rounding error beside `size`, the matrix's largest element. */
+/* Appends to `sum` the components of a matrix along the real and the imaginary tensor of one rank and shift.
+ * `size` is the matrix's largest element; a component below 1e-14 * size is rounding error and is left
+ * out. */
 static void project_on_tensors(SiteMatrix matrix, Tensor tensor, double size, TensorSum *sum)
 {
     const int length = tensor.levels - tensor.shift;

@@ -7,9 +7,13 @@
 #include <complex.h>
 #include <stdbool.h>
 
-/* The tensors of all spins are numbered from 1 up, and that number is a tensor's "kind". Kinds 1, 2 and 3
- * are X, Z and Y of a spin 1/2. */
-enum { MOST_LEVELS = 22, PAULI_KINDS = 4, KINDS = 4096 };
+enum {
+    MOST_LEVELS = 22, /* the largest 2 S + 1 */
+    /* The tensors of all spins are numbered from 1 up, and that number is a tensor's "kind". The kinds below
+     * PAULI_KINDS are the identity, and X, Z and Y of a spin 1/2. */
+    PAULI_KINDS = 4,
+    KINDS = 4096, /* every kind is below this */
+};
 
 /* A tensor on levels = 2 S + 1 states. Let A be the real matrix of this rank that raises Sz by `shift`.
  * The tensor is A + A^T, or (A - A^T) / i if it is imaginary, or A itself if the shift is 0. */
@@ -22,11 +26,12 @@ typedef struct {
 unsigned tensor_kind(Tensor tensor);
 Tensor tensor_of(unsigned kind);
 
-/* Gives the nonzero elements of A: band[i] = A(i, i + shift). Reversing the band multiplies it by
- * (-1)^(rank - shift). */
+/* Gives the nonzero elements of the tensor's real matrix A (see Tensor): band[i] = A(i, i + shift). Reversing
+ * the order of these elements multiplies them by (-1)^(rank - shift). */
 void tensor_band(Tensor tensor, double band[MOST_LEVELS]);
 
-/* Bit 0 is set if a rotation by pi about z changes the tensor's sign, and bit 1 if one about x does. */
+/* The tensor's parities, as two bits. Bit 0 is set if a rotation by pi about z changes the tensor's sign, and
+ * bit 1 if a rotation by pi about x does. */
 static inline int tensor_charge(Tensor tensor)
 {
     return tensor.shift % 2 + 2 * ((tensor.rank - tensor.shift + tensor.is_imaginary) % 2);
@@ -41,7 +46,7 @@ typedef struct {
     struct TensorShare {
         unsigned kind;
         double complex weight;
-    } shares[4 * MOST_LEVELS];
+    } shares[4 * MOST_LEVELS]; /* the `count` summands, each a tensor's kind with its coefficient */
 } TensorSum;
 
 /* Expands the product of two tensors on the same spin as a sum of tensors. */

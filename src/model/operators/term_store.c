@@ -3,10 +3,11 @@
 #include <stdio.h>
 #include <string.h>
 
+/* The number of 64-bit words in the x and z masks of one Pauli product. */
 enum { LIMBS_PER_PRODUCT = 2 * PAULI_LIMBS };
 
 typedef struct {
-    char start[64], weight[64], masks[64], factors[64];
+    char start[64], weight[64], masks[64], factors[64]; /* the paths of the record's entries */
 } TermEntryNames;
 
 static TermEntryNames names_under(const char *group)

@@ -1,8 +1,10 @@
+/* Lists the summands of the covariance G and the double commutator C of correlators.h. A word is a product of
+ * Pauli matrices (word.h). */
 #include "model/symmetry/correlators.h"
 
 #include "base/vector.h"
 
-/* The most entries of a list, which then stays below about 100 MB. */
+/* The most entries of a ContributionList, which then stays below about 100 MB. */
 static const double MOST_CONTRIBUTIONS = 4e6;
 
 CurvatureKind correlators_affordable(const Algebra *algebra)
@@ -25,16 +27,18 @@ CurvatureKind correlators_affordable(const Algebra *algebra)
     return triples > MOST_CONTRIBUTIONS ? CURVATURE_COVARIANCE : CURVATURE_COMMUTATOR;
 }
 
-/* weight i^turns word: a factor that is multiplied from the left onto each word of the terms j >= row. */
+/* The operator weight * i^turns * word. It multiplies each word of the terms j >= row from the left, to give
+ * the elements (row, j) of G or C. */
 typedef struct {
     size_t row;
     Word word;
     int turns;
     double weight;
-    uint32_t source;
+    uint32_t source; /* for C, the number of the word of K that this factor contains */
 } LeftFactor;
 
-/* Lists the Hermitian products of the factor with the terms' words. The anti-Hermitian ones cancel. */
+/* Appends a contribution for each Hermitian product of `left` with a word of a term. The anti-Hermitian
+ * products cancel in G and C. */
 static bool add_row(ContributionList *list, Algebra *algebra, LeftFactor left, Error *error)
 {
     const OperatorExpansions *terms = &algebra->terms;
@@ -57,7 +61,8 @@ static bool add_row(ContributionList *list, Algebra *algebra, LeftFactor left, E
     return true;
 }
 
-/* For words, [[t, p], q] = 4 t p q if t anticommutes with p and t p with q, and 0 otherwise. */
+/* For words t, p and q: [[t, p], q] = 4 t p q if t anticommutes with p and the product t p anticommutes with
+ * q, and 0 otherwise. */
 static bool add_commutators(ContributionList *list, Algebra *algebra, LeftFactor product, Error *error)
 {
     for (uint32_t source = 1; source < algebra->active; source++) {

@@ -1,3 +1,6 @@
+/* Finds the effective qubits and conserved bits of frame.h by linear algebra over GF(2). A Pauli product is a
+ * vector of x and z bits, and multiplying two products adds their vectors. A basis is a list of independent
+ * products. */
 #include "model/symmetry/frame.h"
 
 #include <stdlib.h>
@@ -27,8 +30,9 @@ static int first_coordinate(const Pauli *pauli)
     return -1;
 }
 
-/* Adds a vector to a basis in reduced echelon form, unless it is in the span. As x coordinates come
- * first, the basis has as many diagonal members as any can have. */
+/* Adds a vector to a basis in reduced echelon form, unless it is in the span. pivot[i] is the coordinate that
+ * only basis[i] has. Since the x coordinates are eliminated first, the basis has as many diagonal products
+ * (of Z only) as possible. */
 static void extend_basis(Pauli *basis, int *pivot, int *size, Pauli vector)
 {
     for (int i = 0; i < *size; i++)
@@ -44,13 +48,13 @@ static void extend_basis(Pauli *basis, int *pivot, int *size, Pauli vector)
     pivot[(*size)++] = first;
 }
 
-static int by_first_coordinate(const void *one, const void *other)
+static int compare_first_coordinates(const void *one, const void *other)
 {
     return first_coordinate(one) - first_coordinate(other);
 }
 
-/* Finds a later basis element that anticommutes with `own`, or returns -1. A diagonal one is preferred, so
- * that diagonal terms stay diagonal and the matrices stay as sparse. */
+/* Returns an index i > own for which basis[i] anticommutes with basis[own], or -1. A diagonal product is
+ * preferred, so that diagonal terms stay diagonal and the matrices stay sparse. */
 static int find_partner(const Pauli *basis, int size, int own)
 {
     int partner = -1;
@@ -104,7 +108,7 @@ bool frame_find(Frame *frame, const Pauli *paulis, size_t count, Error *error)
     int pivot[2 * MASK_SITES], size = 0, commuting = 0;
     for (size_t p = 0; p < count; p++)
         extend_basis(basis, pivot, &size, paulis[p]);
-    qsort(basis, (size_t)size, sizeof *basis, by_first_coordinate);
+    qsort(basis, (size_t)size, sizeof *basis, compare_first_coordinates);
 
     frame->qubits = 0;
     split_off_qubits(frame, basis, size);

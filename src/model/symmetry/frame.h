@@ -1,6 +1,7 @@
-/* Symmetry from the Pauli algebra. Any set of Pauli products generates the algebra of some qubits and
- * some commuting bits. In that frame every product is block diagonal: one sector for each value of the
- * commuting bits, each of size 2^qubits. */
+/* Symmetry from the Pauli algebra. Any set of Pauli products generates the same algebra as the X and Z of
+ * some effective qubits, together with the Z of some conserved ("commuting") bits. A frame is such a choice
+ * of qubits and bits. In the frame every product becomes a Word (word.h), and is block diagonal: there is one
+ * sector of dimension 2^qubits for each value of the commuting bits. */
 #ifndef QIS_MODEL_SYMMETRY_FRAME_H
 #define QIS_MODEL_SYMMETRY_FRAME_H
 
@@ -11,10 +12,11 @@
 enum { MOST_FRAME_BITS = 48 };
 
 typedef struct {
-    int qubits; /* bits 0 .. qubits - 1 of a word */
-    int bits;   /* the qubits and, above them, the commuting bits, on which words have only Z */
-    Pauli x[MASK_SITES], z[MASK_SITES]; /* the products that stand for each bit's X and Z */
-    /* The commuting generators in echelon form: each has one coordinate that no other has. */
+    int qubits; /* the number of qubits, which are the bits 0 .. qubits - 1 of a word */
+    int bits;   /* the number of qubits plus commuting bits; on the latter a word has only Z */
+    Pauli x[MASK_SITES], z[MASK_SITES]; /* the products on the real sites that act as X and Z of each bit */
+    /* For a commuting bit b, pivot[b] is a position in the masks (x, then z) of a Pauli that is set in the
+     * product z[b] and in no other commuting bit's product. */
     int pivot[MASK_SITES];
 } Frame;
 
@@ -24,11 +26,11 @@ void frame_of_sites(Frame *frame, int sites);
 /* Finds the frame that some products generate. They must act on the first MASK_SITES sites. */
 bool frame_find(Frame *frame, const Pauli *paulis, size_t count, Error *error);
 
-/* Writes pauli = sign * word and returns the sign. Returns 0 if the product is outside the algebra, so
- * that its thermal average is 0. Needs bits <= MOST_FRAME_BITS. */
+/* Finds the word with pauli = sign * word, and returns the sign. Returns 0 if the frame's products do not
+ * generate `pauli`, whose thermal average is then 0. Needs bits <= MOST_FRAME_BITS. */
 int frame_express(const Frame *frame, const Pauli *pauli, Word *word);
 
-/* The inverse of frame_express: writes word = sign * pauli and returns the sign. */
+/* Finds the product on the real sites with word = sign * pauli, and returns the sign. */
 int frame_restore(const Frame *frame, Word word, Pauli *pauli);
 
 #endif

@@ -11,7 +11,7 @@ static uint32_t *slot_of(const WordSet *set, Word word)
     }
 }
 
-static bool grow(WordSet *set, Pool *pool, Error *error)
+static bool grow_hash_table(WordSet *set, Pool *pool, Error *error)
 {
     pool_drop(pool, set->slots);
     set->slot_count = set->slot_count ? 2 * set->slot_count : 64;
@@ -25,7 +25,7 @@ static bool grow(WordSet *set, Pool *pool, Error *error)
 bool word_set_add(WordSet *set, Pool *pool, Word word, uint32_t *number, Error *error)
 {
     if (2 * set->count >= set->slot_count)
-        TRY(grow(set, pool, error));
+        TRY(grow_hash_table(set, pool, error));
     uint32_t *slot = slot_of(set, word);
     if (!*slot) {
         set->words[set->count++] = word;
@@ -38,14 +38,14 @@ bool word_set_add(WordSet *set, Pool *pool, Word word, uint32_t *number, Error *
 /* Two neighbouring values, in one SIMD register. */
 typedef double ValuePair __attribute__((vector_size(16), aligned(8), may_alias));
 
-/* The transform over the lowest bit: (a, b) becomes (a + b, a - b). */
+/* The Walsh-Hadamard transform over the lowest bit of the index: (a, b) becomes (a + b, a - b). */
 static ValuePair transform_pair(ValuePair pair)
 {
     return (ValuePair){pair[0], pair[0]} + (ValuePair){pair[1], -pair[1]};
 }
 
-/* The transform over two bits at once, which halves the traffic to memory. The four pairs that it combines
- * are `span` apart. */
+/* The Walsh-Hadamard transform over two bits of the index at once, which halves the traffic to memory. It
+ * combines pairs[i], pairs[i + span], pairs[i + 2 span] and pairs[i + 3 span], for each i < span. */
 static void transform_two_bits(ValuePair *pairs, size_t span)
 {
     ValuePair *a = pairs, *b = a + span, *c = b + span, *d = c + span;
@@ -63,7 +63,7 @@ void walsh_hadamard(double *values, int bits)
 {
     ValuePair *pairs = (ValuePair *)values;
     const size_t count = ((size_t)1 << bits) / 2;
-    /* The first pass takes one bit or two, so that an even number is left. */
+    /* The first pass transforms one bit or two, so that an even number of bits is left. */
     for (size_t i = 0; bits % 2 == 1 && i < count; i++)
         pairs[i] = transform_pair(pairs[i]);
     for (size_t i = 0; bits % 2 == 0 && i < count; i += 2) {

@@ -1,5 +1,5 @@
-/* A Pauli word is a product of Pauli matrices in the frame of a symmetry (see frame.h), where 64 bits are
- * enough. */
+/* A Pauli word is a product of Pauli matrices on the effective qubits that remain once a symmetry is split
+ * off (frame.h). There are so few of those that its X and Z masks fit in 64 bits each. */
 #ifndef QIS_MODEL_SYMMETRY_WORD_H
 #define QIS_MODEL_SYMMETRY_WORD_H
 
@@ -18,8 +18,8 @@ static inline double parity_sign(uint64_t bits)
     return __builtin_parityll(bits) ? -1 : 1;
 }
 
-/* Without -mpopcnt the compiler's __builtin_popcountll is a function call, and this is the inner loop of
- * every small problem's set-up. */
+/* The number of set bits. It is written out because, without -mpopcnt, __builtin_popcountll is a function
+ * call, and this count is in the inner loop of every small problem's set-up. */
 static inline int count_bits(uint64_t bits)
 {
     bits -= bits >> 1 & 0x5555555555555555;
@@ -50,8 +50,8 @@ static inline int word_multiply(Word *left, Word right)
 typedef struct {
     size_t count;
     Word *words;
-    uint32_t *slots; /* open addressing: a word's number plus one */
-    size_t slot_count;
+    uint32_t *slots;   /* open addressing: a word's number plus one */
+    size_t slot_count; /* the length of `slots`, a power of two */
 } WordSet;
 
 bool word_set_add(WordSet *set, Pool *pool, Word word, uint32_t *number, Error *error);

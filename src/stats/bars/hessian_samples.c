@@ -1,31 +1,40 @@
+/* Chooses how many random vectors sample the Hessian for the error bars. "Work" is the estimated cost in
+ * core-seconds. */
 #include "stats/bars/hessian_samples.h"
 
 #include <math.h>
 
 #include "engine/sampling.h"
 
-/* In core-seconds: an exact Hessian may always cost the first, and a sampled one the second. */
-static const double SMALL_WORK = 1, AFFORDABLE_WORK = 120;
+/* An exact Hessian is always chosen if it costs at most this many core-seconds. */
+static const double SMALL_WORK = 1;
+/* A sampled Hessian may cost this many core-seconds, or three times the fit if that is more. */
+static const double AFFORDABLE_WORK = 120;
 
-/* Finite differences need the averages to the last digit, which costs this many times an evaluation of the
- * fit. */
+/* Finite differences need the averages to full precision. Such an evaluation costs PRECISE_FACTOR times an
+ * ordinary evaluation of the fit. */
 static const double PRECISE_FACTOR = 2;
 
-/* Noise in the Hessian widens the error bars by a share of about terms / (vectors * dimension), so the
- * denominator should be this many times the terms. */
+/* Noise in the Hessian widens the error bars by a fraction of about terms / (vectors * dimension), where the
+ * dimension is that of the largest symmetry sector. So the aim is
+ * vectors * dimension >= STATES_PER_TERM * terms. */
 static const double STATES_PER_TERM = 90;
 
-/* The noise also scatters the error bars, by about 1 / sqrt(vectors * exp(entropy)), so that product
- * should reach this. */
+/* Noise in the Hessian scatters the error bars by a fraction of about 1 / sqrt(vectors * exp(entropy)). So it
+ * is enough that vectors * exp(entropy) >= THERMAL_STATES. */
 static const double THERMAL_STATES = 2e4;
-enum { USUAL_SAMPLES = 32, COLD_SAMPLES = 64, FEWEST_SAMPLES = 2 };
+enum {
+    USUAL_SAMPLES = 32, /* the number of vectors to try first, unless the two rules above ask for another */
+    COLD_SAMPLES = 64,  /* the number to try first in a cold state; see COLD_STATES */
+    FEWEST_SAMPLES = 2,
+};
 
 /* A state is cold if exp(entropy) is below this. Its error bars then converge faster than 1 /
  * sqrt(vectors), since more of its populated levels are treated exactly. */
 static const double COLD_STATES = 100;
 
-/* The error bars of a cold state err together, which makes their typical error less certain, so its goal
- * is stricter. */
+/* The accuracy that the error bars should reach. In a cold state their errors are strongly correlated, which
+ * makes the estimate of the typical error less certain, so that goal is stricter. */
 static const BarAccuracy WARM_GOAL = {.typical = 0.026, .worst = 0.04},
                          COLD_GOAL = {.typical = 0.015, .worst = 0.04};
 
@@ -39,6 +48,7 @@ static double fit_work(const Search *search, const Engine *engine, size_t trace_
     return sampling_work(engine, trace_samples) * (double)search->progress->evaluations;
 }
 
+/* The work for the exact Hessian, from the engine or by finite differences. */
 static double exact_work(const Search *search, const Engine *engine)
 {
     double active = 1;
@@ -50,6 +60,7 @@ static double exact_work(const Search *search, const Engine *engine)
                       search->problem->observed.count ? INFINITY : engine->work + engine->hessian.exact);
 }
 
+/* The work for one random vector of a sampled Hessian. */
 static double sample_work(const Search *search, const Engine *engine)
 {
     return engine->hessian.a_sample * (1 + (double)search->problem->observed.count / (double)search->count);
@@ -71,8 +82,8 @@ size_t hessian_samples_first(const Search *search, const Engine *engine, size_t 
                                ? COLD_SAMPLES
                                : fmax(usual, STATES_PER_TERM * (double)search->count / engine->hessian.order),
                  affordable = fmin(samples, fmax(SMALL_WORK, fit) / sample_work(search, engine));
-    /* With a stochastic trace the vectors may be so long that rounding up to a multiple of 8 is too
-     * costly. */
+    /* If the engine estimates its traces from random vectors, each vector may cost so much that rounding
+     * their number up to a multiple of 8 is too expensive. */
     return trace_samples && sample_work(search, engine) > SMALL_WORK / 8
                ? 2 * (size_t)ceil(affordable / 2)
                : samples_or_exact(search, engine, samples);

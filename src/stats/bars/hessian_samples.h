@@ -6,14 +6,14 @@
 #include "engine/engine.h"
 #include "method/search.h"
 
-/* The relative standard errors of the error bars themselves, due to a sampled Hessian: their root mean
- * square and their largest. */
+/* The relative standard errors of the error bars themselves, due to a sampled Hessian. `typical` is their
+ * root mean square over the couplings, and `worst` is the largest. */
 typedef struct {
     double typical, worst;
 } BarAccuracy;
 
-/* Returns the number of vectors to try first, or 0 for the exact Hessian. `trace_samples` is the number of
- * vectors in the engine's stochastic trace. */
+/* Returns the number of random vectors to try first, or 0 for the exact Hessian. `trace_samples` is the
+ * number of random vectors with which the engine estimates its thermal traces, or 0 if those are exact. */
 size_t hessian_samples_first(const Search *search, const Engine *engine, size_t trace_samples);
 
 /* Returns the number to try after `samples` vectors have given `accuracy`: the same number if that is good

@@ -1,3 +1,6 @@
+/* Measures the Hessian d<Fi> / d lambda_j of the fitted terms, and the same derivatives of the observables
+ * (the terms that are only predicted), at the solution of a fit. A stochastic trace is an engine's estimate
+ * of thermal averages from random vectors. */
 #include "stats/bars/response.h"
 
 #include <stdio.h>
@@ -8,20 +11,27 @@
 #include "linalg/covariance.h"
 #include "method/accelerated/curvature.h"
 
-/* The averages are accurate to 1e-14, so a forward difference over this step is accurate to about 1e-7. */
+/* The step of lambda_j * scale_j for finite differences, where scale_j is the size of term j. The averages
+ * are accurate to 1e-14, so a forward difference over this step is accurate to about 1e-7. */
 static const double DIFFERENCE_STEP = 2e-7;
 
-/* In core-seconds: the most for an evaluation that only checks the curvature, and the most for simulating
- * a device in all. */
-static const double CHEAP_WORK = 0.03, SIMULATION_WORK = 300;
+/* If one evaluation costs fewer core-seconds than this, an approximate Hessian is computed even without error
+ * bars, to warn of weakly constrained couplings. */
+static const double CHEAP_WORK = 0.03;
+/* The most core-seconds for computing the response of a quantum device by simulating it. */
+static const double SIMULATION_WORK = 300;
 
-/* The most vectors of a stochastic trace that only gives correlations or a rough Hessian. */
+/* The most random vectors for an evaluation that only has to give the correlations of the noise, or an
+ * approximate Hessian. */
 enum { FEW_SAMPLES = 2 * PILOT_SAMPLES };
 
 /* The progress of the finite differences. */
 typedef struct {
-    int64_t evaluations; /* the search's count when these began; a different count makes them outdated */
-    int64_t rows_done;
+    /* The search's number of evaluations when the differences began. If that has changed, they are
+     * outdated. */
+    int64_t evaluations;
+    int64_t rows_done; /* the number of finished rows of the table; see fill_row */
+    /* whether the engine gave the exact Hessian, so only the observables need differences */
     bool has_hessian;
 } FiniteDifferences;
 
@@ -35,20 +45,21 @@ typedef struct {
     const Search *search;
     Evaluator evaluator;
     Record *record;
+    /* the numbers of fitted terms, observables, and vectors of a stochastic trace */
     size_t count, observed, samples;
 } ResponseContext;
 
 /* Evaluates at the solution, with `samples` random vectors if the engine samples. */
-static bool evaluate(const ResponseContext *context, unsigned wants, size_t samples, Averages *averages,
-                     Error *error)
+static bool evaluate_at_solution(const ResponseContext *context, unsigned wants, size_t samples,
+                                 Averages *averages, Error *error)
 {
     const AveragesRequest request =
         sampling_request(context->evaluator.engine, (AveragesRequest){.wants = wants}, samples);
     return evaluator_averages(&context->evaluator, context->search->lambda, request, averages, error);
 }
 
-/* Computes the next row of the table. Row 0 has the averages of the terms and the observables, and row 1 +
- * j their derivatives by lambda_j. */
+/* Computes the next row of the table of finite differences. Row 0 has the averages of the terms, followed by
+ * those of the observables. Row j + 1 has the derivatives of the same averages by lambda_j. */
 static bool fill_row(const ResponseContext *context, FiniteDifferences *state, double *table, double *lambda,
                      Error *error)
 {
@@ -71,7 +82,7 @@ static bool fill_row(const ResponseContext *context, FiniteDifferences *state, d
     return true;
 }
 
-static bool read_table(const ResponseContext *context, const double *table, Error *error)
+static bool response_from_table(const ResponseContext *context, const double *table, Error *error)
 {
     Response *response = context->response;
     const Search *search = context->search;
@@ -92,7 +103,8 @@ static bool read_table(const ResponseContext *context, const double *table, Erro
     return true;
 }
 
-/* Returns the progress of the finite differences at this iterate, and begins them anew if there is none. */
+/* Returns the progress of the finite differences at the search's present lambda, and begins them anew if
+ * there is none. */
 static FiniteDifferences *open_differences(const ResponseContext *context)
 {
     static const char name[] = RESPONSE_STATE "progress";
@@ -128,12 +140,17 @@ static bool measure_exactly(const ResponseContext *context, Error *error)
             TRY(fill_row(context, state, table, lambda, error));
     }
     context->response->hessian_error = (state->has_hessian ? 1e-14 : DIFFERENCE_STEP) * sqrt((double)count);
-    return read_table(context, table, error);
+    return response_from_table(context, table, error);
 }
 
-/* The layout of the checkpointed array for measurements other than finite differences. The observables'
- * values and then their noise follow from the last index. */
-enum { SAMPLING_EVALUATIONS, SAMPLING_VECTORS, SAMPLING_HAS_OBSERVED, SAMPLING_OBSERVED };
+enum {
+    /* The indices into the checkpointed array for measurements other than finite differences. This entry is
+     * the search's number of evaluations when the array was made. */
+    SAMPLING_EVALUATIONS,
+    SAMPLING_VECTORS, /* the number of random vectors for the Hessian; 0 for the exact one, -1 if undecided */
+    SAMPLING_HAS_OBSERVED, /* whether the observables have been measured */
+    SAMPLING_OBSERVED,     /* the observables' averages start here, and their standard errors follow */
+};
 
 static double *open_sampling_state(const Search *search, Record *record)
 {
@@ -155,7 +172,7 @@ static bool measure_observed(const ResponseContext *context, double *sampling, E
     double *values = sampling + SAMPLING_OBSERVED, *noise = values + context->observed;
     if (!sampling[SAMPLING_HAS_OBSERVED]) {
         Averages averages;
-        TRY(evaluate(context, WANT_OBSERVED, context->samples, &averages, error));
+        TRY(evaluate_at_solution(context, WANT_OBSERVED, context->samples, &averages, error));
         vector_copy(values, averages.observed, context->observed);
         if (averages.observed_noise)
             vector_copy(noise, averages.observed_noise, context->observed);
@@ -167,8 +184,9 @@ static bool measure_observed(const ResponseContext *context, double *sampling, E
     return pool_check(&response->pool, error);
 }
 
-/* Finds the covariance of the engine's noise, unless the search has stored it. The correlations come from
- * a few samples, and are scaled to the standard errors of the full evaluation. */
+/* Finds the covariance matrix of the statistical errors of the engine's averages, unless the search has
+ * stored it. The correlations come from a few random vectors, and are scaled to the standard errors of the
+ * full evaluation. */
 static bool measure_noise(const ResponseContext *context, Error *error)
 {
     const Search *search = context->search;
@@ -176,7 +194,8 @@ static bool measure_noise(const ResponseContext *context, Error *error)
     double *covariance = record_optional(context->record, KEPT_NOISE, ENTRY_REAL, count * count);
     if (!covariance || covariance[0] != search->noise[0] * search->noise[0]) {
         Averages averages;
-        TRY(evaluate(context, WANT_NOISE, size_min(context->samples, FEW_SAMPLES), &averages, error));
+        TRY(evaluate_at_solution(context, WANT_NOISE, size_min(context->samples, FEW_SAMPLES), &averages,
+                                 error));
         covariance = record_put(context->record, KEPT_NOISE, ENTRY_REAL, TABLE(count, count), NULL);
         TRY(record_check(context->record, error));
         for (size_t i = 0; averages.noise && i < count; i++)
@@ -198,7 +217,8 @@ static bool measure_rough_hessian(const ResponseContext *context, Error *error)
     Response *response = context->response;
     const Search *search = context->search;
     Averages averages;
-    TRY(evaluate(context, WANT_CURVATURE, size_min(context->samples, FEW_SAMPLES), &averages, error));
+    TRY(evaluate_at_solution(context, WANT_CURVATURE, size_min(context->samples, FEW_SAMPLES), &averages,
+                             error));
     if (averages.curvature_kind == CURVATURE_NONE)
         return true;
     response->is_rough = averages.curvature_kind != CURVATURE_EXACT;
@@ -207,7 +227,8 @@ static bool measure_rough_hessian(const ResponseContext *context, Error *error)
            curvature_estimate(&averages, search->spectra->scale, context->count, response->hessian, error);
 }
 
-/* Leaves the response without a Hessian if the engine lacks the memory for one. */
+/* Estimates the Hessian from `samples` random vectors. Leaves the response without a Hessian if the engine
+ * lacks the memory for one. */
 static bool measure_by_samples(const ResponseContext *context, size_t samples, Error *error)
 {
     Response *response = context->response;
@@ -259,8 +280,8 @@ static bool measure_with_engine(const ResponseContext *context, bool needs_hessi
     return (needs_hessian && !is_sampled ? measure_exactly : measure_rough_hessian)(context, error);
 }
 
-/* A device gives no Hessian. If the system is small enough, rank 0 simulates it with an ordinary engine
- * instead. */
+/* A quantum device gives no Hessian. If the system is small enough, rank 0 simulates the system with an
+ * ordinary engine instead. */
 static bool measure_by_simulation(ResponseContext context, bool needs_hessian, Notes *warnings, Error *error)
 {
     const Engine *device = context.evaluator.engine;

@@ -1,5 +1,9 @@
-/* The linear response at the solution: the derivatives by lambda of the terms' averages (the Hessian) and
- * of the observables (their Jacobian). Error bars and validation are computed from these. */
+/* The linear response at the solution of a fit: the derivatives by lambda of the averages of the fitted terms
+ * Fj (the Hessian), and of the observables (their Jacobian). The observables are the terms of
+ * Problem.observed, which are only predicted. Error bars and validation are computed from these derivatives.
+ *
+ * A stochastic trace is an engine's estimate of thermal averages from random vectors. scale_j is the size of
+ * the operator Fj. */
 #ifndef QIS_STATS_BARS_RESPONSE_H
 #define QIS_STATS_BARS_RESPONSE_H
 
@@ -7,31 +11,36 @@
 #include "engine/evaluator.h"
 #include "stats/bars/hessian_samples.h"
 
+/* The path in the Record under which an unfinished measurement of the response is kept. */
 #define RESPONSE_STATE "checkpoint/response/"
 
-/* The record's entry for the covariance of a stochastic trace's averages at the iterate, if the search has
- * stored it. */
+/* The record's entry for the covariance matrix of the averages from a stochastic trace, at the last accepted
+ * lambda. It exists if the search has stored it. */
 #define KEPT_NOISE "checkpoint/noise_covariance"
 
 /* Each array is NULL if it is not needed, or cannot be computed. */
 typedef struct {
     Pool pool;
-    double *hessian;      /* of the operators Fj / scale_j; exact among the active terms */
-    double hessian_error; /* the error of its eigenvalues */
-    /* For a Hessian sampled with random vectors, as in Averages. `samples` is 0 for any other Hessian. */
+    /* The Hessian for the operators Fj / scale_j, as terms x terms numbers. Only the elements between terms
+     * that are free to move (search_is_active) are valid. */
+    double *hessian;
+    double hessian_error; /* the absolute error of the Hessian's eigenvalues */
+    /* `samples` is the number of random vectors of a sampled Hessian, and 0 for any other. `deviations` holds
+     * deviation_count matrices of the Hessian's shape, whose squares add up to the squared statistical error
+     * of each element. `bias` bounds a further relative error of the inverse Hessian. */
     size_t samples, deviation_count;
     double *deviations, bias;
-    bool is_rough; /* `hessian` is only a bound on the true one, by no known factor */
+    bool is_rough; /* whether `hessian` is only an approximation, with an unknown error */
 
-    double *noise_covariance; /* of the averages from a stochastic trace */
-    double *observed, *observed_noise;
-    double *observed_jacobian; /* d<observable i> / d lambda_j, in row j and column i */
+    double *noise_covariance;          /* the covariance matrix of the <Fj> from a stochastic trace */
+    double *observed, *observed_noise; /* each observable's average, and its standard error from sampling */
+    double *observed_jacobian;         /* d<observable i> / d lambda_j, in row j and column i */
 } Response;
 
 typedef struct {
     bool wants_errors;  /* error bars are to be printed */
     bool needs_errors;  /* a later stage needs error bars, printed or not */
-    bool needs_hessian; /* even if the data has no errors */
+    bool needs_hessian; /* the Hessian is needed even if the data has no errors */
     bool may_sample;    /* the Hessian may be sampled, if that is much cheaper */
     size_t samples;     /* the number of vectors in a stochastic trace */
 } ResponseNeeds;

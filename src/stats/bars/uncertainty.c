@@ -1,3 +1,7 @@
+/* Error bars of the couplings, from H^-1 Sigma H^-1 (see uncertainty.h). lambda_j is -beta times the coupling
+ * of term Fj, and scale_j is the size of that operator. A curvature is an eigenvalue of the Hessian H. The
+ * residual is the norm of the objective's gradient. A solution is "on the boundary" if only a singular
+ * density matrix matches the data, so that some couplings diverge. */
 #include "stats/bars/uncertainty.h"
 
 #include "base/vector.h"
@@ -5,14 +9,25 @@
 #include "stats/boundary.h"
 #include "stats/diagnosis.h"
 
-/* A direction is weakly constrained if beta times the Hamiltonian is this uncertain along it: from the
- * data's errors, or from the tolerance alone. */
-static const double WEAK_BY_ERRORS = 0.5, WEAK_BY_TOLERANCE = 0.01;
+/* An eigenvector of H is weakly constrained if the data's errors make beta * Hamiltonian this uncertain along
+ * it. */
+static const double WEAK_BY_ERRORS = 0.5;
+/* An eigenvector of H is also weakly constrained if the search's tolerance alone makes beta * Hamiltonian
+ * this uncertain along it. */
+static const double WEAK_BY_TOLERANCE = 0.01;
 enum { MOST_WEAK_WARNINGS = 3 };
 
-/* Thresholds of is_unbounded. Towards the boundary the curvature falls as fast as the residual, so
- * Newton's step along a diverging direction stays long. */
-static const double LONG_STEP = 0.05, LONGER_STEP = 0.3, FLAT_CURVATURE = 0.01, CURVATURE_PER_RESIDUAL = 10;
+/* Towards the boundary the curvature falls as fast as the residual, so Newton's step along a diverging
+ * direction stays long. A direction with curvature <= FLAT_CURVATURE diverges if that step is at least
+ * LONG_STEP. */
+static const double LONG_STEP = 0.05;
+/* A direction with curvature > FLAT_CURVATURE diverges if Newton's step along it is at least LONGER_STEP. */
+static const double LONGER_STEP = 0.3;
+/* A direction counts as flat if its curvature is at most this. */
+static const double FLAT_CURVATURE = 0.01;
+/* On the boundary, a flat direction also diverges if curvature <= CURVATURE_PER_RESIDUAL * max(residual, the
+ * error of H). */
+static const double CURVATURE_PER_RESIDUAL = 10;
 
 /* A coupling diverges if its component in the diverging directions exceeds this. A smaller one may be an
  * error of the eigenvectors. */
@@ -21,13 +36,14 @@ static const double LEAST_COMPONENT = 3e-3;
 /* The working arrays, all in the units of the operators Fj / scale_j. */
 typedef struct {
     const Search *search;
-    Eigenbasis basis; /* of the Hessian */
-    double *sigma, *work;
-    bool *diverges; /* for each term */
+    Eigenbasis basis;     /* the eigenvectors and eigenvalues of the Hessian */
+    double *sigma, *work; /* the covariance matrix of lambda, which propagate_errors fills; work space */
+    bool *diverges;       /* for each term, whether its coupling diverges */
 } ErrorAnalysis;
 
-/* Inactive terms get the eigenvalue -1, which tells them apart. They are left out of the inverse, and so are
- * the combinations that do not change the state. */
+/* Diagonalises the Hessian. A term whose coupling an inequality holds at zero is given the eigenvalue -1 as a
+ * marker. Such terms, and the combinations of terms that do not change the state, then get an infinite
+ * curvature, which leaves them out of the inverse. */
 static bool diagonalise_hessian(const ErrorAnalysis *analysis, const double *hessian, Error *error)
 {
     const Search *search = analysis->search;
@@ -49,8 +65,9 @@ static bool diagonalise_hessian(const ErrorAnalysis *analysis, const double *hes
     return true;
 }
 
-/* Whether lambda diverges along eigenvector a: Newton's step along it is still long, or on the boundary its
- * curvature is as small as the residual. */
+/* Whether lambda diverges along eigenvector `a` of the Hessian. It does if Newton's step along the
+ * eigenvector is still long, or if the solution is on the boundary and the curvature is about as small as the
+ * residual. */
 static bool is_unbounded(const ErrorAnalysis *analysis, size_t a, const double *gradient,
                          double hessian_error, Status status)
 {
@@ -135,9 +152,9 @@ static bool store_covariance(const ErrorAnalysis *analysis, Record *record, Erro
     return true;
 }
 
-/* Estimates how far the noise of a sampled Hessian affects the error bars. A deviation D of the Hessian
- * turns the covariance C into (1 + M)^-1 C (1 + M^T)^-1, with M = H^-1 D. The first order in M scatters an
- * error bar, and the second widens it. Overwrites the eigenvectors. */
+/* Estimates how far the noise of a sampled Hessian affects the error bars. A deviation D of the Hessian turns
+ * the covariance C into (1 + M)^-1 C (1 + M^T)^-1, with M = H^-1 D. The first order in M changes an error bar
+ * at random, and the second order widens it. Overwrites the eigenvectors. */
 static bool estimate_error_bar_accuracy(const ErrorAnalysis *analysis, const Response *response,
                                         BarAccuracy *accuracy, Error *error)
 {

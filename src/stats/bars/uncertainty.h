@@ -1,6 +1,7 @@
-/* Error bars of couplings that were inferred from averages. Their covariance is H^-1 Sigma H^-1 / beta^2
- * among the active terms, where H is the Hessian of ln Z, and Sigma the covariance of the data plus that
- * of the engine's noise. */
+/* Error bars of couplings that were inferred from averages. Their covariance is H^-1 Sigma H^-1 / beta^2,
+ * where H is the Hessian of ln Z by lambda = -beta * couplings, and Sigma is the covariance of the data plus
+ * that of the engine's noise. Only the active terms take part: those whose coupling is not held at zero by an
+ * inequality. */
 #ifndef QIS_STATS_BARS_UNCERTAINTY_H
 #define QIS_STATS_BARS_UNCERTAINTY_H
 
