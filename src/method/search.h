@@ -21,6 +21,8 @@ typedef struct {
     /* The values at the iterate. `residual` is the largest |gradient_j|, and `accuracy` is the engine's bound
      * on its error there. */
     double objective, potential, entropy, residual, accuracy;
+    /* Whether the iterate's averages have statistical noise; whether no step makes progress any more; whether
+     * a witness has proved the data infeasible. */
     bool is_noisy, is_stalled, is_infeasible;
     /* If the data is infeasible: witness_measured is the least value of witness . F that the data allows, and
      * witness_support is an upper bound on its value in any state. */
@@ -33,8 +35,8 @@ typedef struct {
 } SearchProgress;
 
 typedef struct {
-    double tolerance; /* --tol: the search has converged once the largest |gradient_j| is at most this */
-    uint64_t seed;
+    double tolerance;     /* --tol: the search has converged once the largest |gradient_j| is at most this */
+    uint64_t seed;        /* for the simulated quantum search */
     bool selects_quantum; /* --select quantum: a simulated quantum search picks the term to move next */
     bool noise_is_fresh;  /* the noise is independent between evaluations, as on a quantum device */
 } SearchOptions;
@@ -43,7 +45,7 @@ struct Search {
     /* The caller sets the first four members before search_open. */
     const Method *method;
     const Problem *problem;
-    const OperatorSpectra *spectra;
+    const OperatorSpectra *spectra; /* bounds on the spectrum of each term */
     SearchOptions options;
 
     size_t count; /* the number of terms */

@@ -88,17 +88,17 @@ typedef struct {
     /* The large periodic lattice that represents an infinite one, whose terms and results are per site. For a
      * finite system, torus.sites is 0. */
     Torus torus;
-    double beta;
+    double beta; /* the inverse temperature */
     /* Whether --beta inf asks for the ground state. `beta` is then large but finite, and only the levels
      * within 1 / beta of the lowest count. */
     bool is_at_ground;
-    TermList terms;
+    TermList terms; /* the operators Fj */
     TermList prior; /* the known part of the Hamiltonian, as one term; or empty */
     /* Further operators whose thermal averages are computed, but which are not in the Hamiltonian: those of
      * --observe, or the held-out terms of --validate. In a problem of curves, they are the operators O of the
      * points that give an average <O> (see Curves.observed), and a fit does match those points. */
     TermList observed;
-    Curves curves;
+    Curves curves; /* for MEASURED_CURVES */
     /* The measured shots. A problem of averages may keep them, so that the covariance of its targets can be
      * computed from them instead of being stored. */
     PackedShots records;

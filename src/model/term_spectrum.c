@@ -13,7 +13,7 @@ enum {
 
 typedef struct {
     Pool pool;
-    Grid grid;
+    Grid grid;    /* a process grid of this rank alone, for the two matrices */
     Frame *frame; /* expresses the term on the fewest qubits (symmetry/frame.h); NULL for spins above 1/2 */
     Matrix matrix, vectors; /* the term's matrix, and its eigenvectors */
     double *levels;         /* the eigenvalues; NULL if the term is too large to diagonalise */

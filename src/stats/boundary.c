@@ -24,7 +24,7 @@ static const double ZERO_PROBABILITY = 1e-13;
 /* The terms whose averages follow from measuring a few sites in one basis. */
 typedef struct {
     const Search *search;
-    Pauli basis;
+    Pauli basis; /* has the measured Pauli matrix on each of the sites */
     /* the number of sites of the basis, and their indices in the problem */
     int sites, places[MARGINAL_SITES];
     size_t count, members[2 * MOST_SUBSETS]; /* the number of such terms, and their indices in the problem */

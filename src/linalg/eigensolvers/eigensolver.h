@@ -7,7 +7,7 @@
 
 typedef struct {
     const char *name;
-    bool is_distributed;
+    bool is_distributed; /* whether the solver can work on a matrix that is spread over several ranks */
     /* The solver's peak memory for a real and for a complex matrix, including the matrix and its
      * eigenvectors. Each is a multiple of one "share": the memory that one rank needs for its part of the
      * matrix. */

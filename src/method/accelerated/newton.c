@@ -27,9 +27,9 @@ static const double LEAST_CURVATURE_RATIO = 1.1;
 static const double MOST_STRETCH = 1.5;
 
 typedef struct {
-    bool is_reusable;
-    double distance; /* how far lambda has moved since the Hessian was computed */
-    int64_t age;     /* the number of steps accepted since the Hessian was computed */
+    bool is_reusable; /* whether an approximate Hessian is stored, which later steps may reuse */
+    double distance;  /* how far lambda has moved since the Hessian was computed */
+    int64_t age;      /* the number of steps accepted since the Hessian was computed */
 } HessianAge;
 
 static const StateMember age_members[] = {STATE_MEMBER(HessianAge, is_reusable),

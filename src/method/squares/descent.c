@@ -15,8 +15,9 @@ static const double FIRST_RADIUS = 0.5, MOST_RADIUS = 4, LEAST_RADIUS = 1e-14;
  * |R_kk| <= SINGULAR * max(|R_00|, data_norm). */
 static const double SINGULAR = 1e-12;
 
-/* However large the tolerance, it does not end a descent while |removable
- * part| > REMOVABLE_SHARE * |residuals|. So data that can be fitted exactly is fitted to rounding error. */
+/* A descent ends by its tolerance only once the removable part of the residuals also has a norm of at most
+ * REMOVABLE_SHARE * |residuals|, or is rounding error. So data that can be fitted exactly is fitted to
+ * rounding error. */
 static const double REMOVABLE_SHARE = 1e-3;
 /* Residuals with a norm below ROUNDING * data_norm are rounding error. */
 static const double ROUNDING = 1e-14;
@@ -67,7 +68,7 @@ typedef struct {
     bool *is_held;  /* for each parameter, whether it is held at a bound */
     double *matrix; /* the Jacobian's columns for the moving parameters, scaled and factorised */
     double *right;  /* the right-hand side Q^T * residuals */
-    /* the scaled step; a vector of ones, as MINPACK's scale factors; work space */
+    /* `step` is the scaled step. `ones` is all 1, for MINPACK's scale factors. `spare` is work space. */
     double *step, *ones, *spare;
 } StepWorkspace;
 

@@ -45,8 +45,8 @@ typedef struct {
          * trial point by the linear model. */
         double residual, radius, damping, predicted_fall;
         double earlier_cost; /* the cost at the last check for slow progress */
-    } * head;
-    double *point, *trial; /* the accepted parameters, and those to evaluate next */
+    } * head;                /* the scalars at the start of the state */
+    double *point, *trial;   /* the accepted parameters, and those to evaluate next */
     /* For the Jacobian's factorisation J = Q R: the count x count matrix R, column by column, followed by the
      * `count` numbers Q^T * residuals. */
     double *r_factor;

@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     double complex weight;
     struct StringFactors {
-        uint8_t count;
+        uint8_t count;                        /* the number of factors */
         StringFactor on[MOST_STRING_FACTORS]; /* the factors, sorted by site; the unused ones are zero */
     } factors;
 } OperatorString;

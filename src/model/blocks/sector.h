@@ -10,7 +10,7 @@
 #include "model/blocks/symmetry.h"
 
 typedef struct {
-    int charge;
+    int charge;          /* the sum of S - Sz over the sites, modulo the symmetry's modulus */
     size_t character;    /* the permutation group's character: for translations, the momentum */
     unsigned stabiliser; /* bit v is set if involution v maps the sector to itself */
     /* The sector's parities: a unitary involution v of the stabiliser has the eigenvalue (-1)^popcount(v &
@@ -18,9 +18,9 @@ typedef struct {
     int odd;
     /* the number of sectors related by involutions, which have the same spectrum; only one is listed */
     int multiplicity;
-    bool is_complex;
-    double states; /* the number of product states with this charge */
-    double order;  /* an estimate of the sector's dimension */
+    bool is_complex; /* true unless an antiunitary involution maps the sector to itself */
+    double states;   /* the number of product states with this charge */
+    double order;    /* an estimate of the sector's dimension */
 } SectorLabel;
 
 bool sectors_list(const BlockSymmetry *symmetry, Pool *pool, SectorLabel **sectors, size_t *count,

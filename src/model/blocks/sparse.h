@@ -5,7 +5,7 @@
 #include "model/blocks/sector.h"
 
 typedef struct {
-    size_t rows;
+    size_t rows;      /* the number of rows, and of columns */
     size_t *start;    /* row r has the elements i with start[r] <= i < start[r + 1] */
     uint32_t *column; /* the column of each element */
     double *value;

@@ -31,8 +31,8 @@ static int count_moved_sites(const Transformation *transform, int sites)
 }
 
 typedef struct {
-    int sites; /* the number of sites that are permuted */
-    size_t order, generator_count;
+    int sites;                     /* the number of sites that are permuted */
+    size_t order, generator_count; /* the numbers of elements and of generators */
     /* Each generator at least doubles the order, so 8 are enough. */
     Transformation elements[MOST_GROUP_ORDER], generators[8];
 } PermutationGroup;

@@ -19,11 +19,11 @@ typedef struct {
      * total Sz is. */
     int modulus;
 
-    size_t order; /* the number of permutations in `group` */
-    Transformation *group;
-    double *turns; /* character c of element g is exp(2 pi i turns[c * order + g]) */
+    size_t order;          /* the number of permutations in `group` */
+    Transformation *group; /* the elements of the abelian group of permutations */
+    double *turns;         /* character c of element g is exp(2 pi i turns[c * order + g]) */
     Transformation inversion;
-    bool has_involution[INVOLUTIONS];
+    bool has_involution[INVOLUTIONS]; /* for each involution's number, whether it is a symmetry */
 } BlockSymmetry;
 
 /* Finds the symmetry that all the operators share. If `searches` is false, the only symmetry that is tested

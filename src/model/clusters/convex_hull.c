@@ -11,7 +11,7 @@ enum {
     /* the most sites in the hull of a corner on a lattice or D-Wave's Chimera graph */
     LARGEST_CORNER_HULL = 8,
     SAMPLED_SITES = 64, /* corners are tested at about this many sites of the graph */
-    SAMPLED_BONDS = 8,  /* at each such site, corners are formed from its first so many bonds */
+    SAMPLED_BONDS = 8,  /* the most bonds of each such site that are paired into corners */
 };
 
 /* Whether every two sites of the subset `some` are neighbours. The mask neighbours[i] must include at least

@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     /* the parameter's names in a model file, separated by '|'; messages use the first */
     const char *spellings;
-    ThermalFunction acts_on;
+    ThermalFunction acts_on; /* the thermal function that this correction changes */
     /* Corrects `input`, the value of the thermal function at one data point. Both values are in the
      * function's standard unit (quantities.h), which is cm3/mol for a susceptibility. */
     Corrected (*apply)(const Curves *curves, size_t point, double input, double parameter);

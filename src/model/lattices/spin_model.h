@@ -23,7 +23,7 @@ typedef struct {
 } ModelTerm;
 
 typedef struct {
-    const char *name, *formula;
+    const char *name, *formula; /* the model's name, and its Hamiltonian as text for the user */
     Parameter parameters[MOST_PARAMETERS];
     ModelTerm terms[MOST_MODEL_TERMS];
     /* The default of --disorder, the size of a random addition to each coefficient. If it is positive, terms

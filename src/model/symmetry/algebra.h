@@ -28,7 +28,7 @@ typedef struct {
     size_t active;
     bool is_real; /* whether every word of K is a real matrix */
     double beta;
-    OperatorExpansions terms, prior;
+    OperatorExpansions terms, prior; /* the terms Fj and the prior, as sums of words */
 } Algebra;
 
 bool algebra_build(Algebra *algebra, const Problem *problem, bool use_symmetry, Error *error);

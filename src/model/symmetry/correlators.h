@@ -22,9 +22,9 @@ typedef struct {
 } ContributionList;
 
 typedef struct {
-    CurvatureKind kind;
-    ContributionList covariance, commutator;
-    size_t words_needed; /* all the words in the lists have numbers below this */
+    CurvatureKind kind; /* which of the two matrices are listed; see correlators_affordable */
+    ContributionList covariance, commutator; /* the summands of G and of C */
+    size_t words_needed;                     /* all the words in the lists have numbers below this */
 } Correlators;
 
 /* Returns the best approximation of the Hessian whose lists of contributions are short enough: G and C, G

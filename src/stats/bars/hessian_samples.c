@@ -24,7 +24,7 @@ static const double STATES_PER_TERM = 90;
  * is enough that vectors * exp(entropy) >= THERMAL_STATES. */
 static const double THERMAL_STATES = 2e4;
 enum {
-    USUAL_SAMPLES = 32, /* the number of vectors to try first, unless the two rules above ask for another */
+    USUAL_SAMPLES = 32, /* the default for the first try; STATES_PER_TERM and THERMAL_STATES adjust it */
     COLD_SAMPLES = 64,  /* the number to try first in a cold state; see COLD_STATES */
     FEWEST_SAMPLES = 2,
 };
