@@ -14,8 +14,8 @@ typedef struct {
     double value;
 } Parameter;
 
-/* The term's coefficient is `sign` times the value of `parameter`, times that of `factor` unless it is
- * NULL. */
+/* One term of a model, such as "ZZ@nn". Its coefficient is sign * (the value of the parameter named
+ * `parameter`) * (the value of the one named `factor`, or 1 if `factor` is NULL). */
 typedef struct {
     const char *term;
     double sign;
@@ -23,10 +23,11 @@ typedef struct {
 } ModelTerm;
 
 typedef struct {
-    const char *name, *formula;
+    const char *name, *formula; /* the model's name, and its Hamiltonian as text for the user */
     Parameter parameters[MOST_PARAMETERS];
     ModelTerm terms[MOST_MODEL_TERMS];
-    /* The default of --disorder; if it is positive, terms with a coefficient of 0 are listed too. */
+    /* The default of --disorder, the size of a random addition to each coefficient. If it is positive, terms
+     * with a coefficient of 0 are listed too. */
     double disorder;
 } SpinModel;
 
