@@ -102,6 +102,7 @@ libcore_la_SOURCES = \
     src/engine/expansion/evidence/mean_field.c src/engine/expansion/evidence/mean_field.h \
     src/engine/expansion/evidence/reversed_phase.c src/engine/expansion/evidence/reversed_phase.h \
     src/engine/expansion/evidence/site_state.c src/engine/expansion/evidence/site_state.h \
+    src/engine/expansion/evidence/spin_waves.c src/engine/expansion/evidence/spin_waves.h \
     src/engine/expansion/series/batch.c src/engine/expansion/series/batch.h \
     src/engine/expansion/series/candidates.c src/engine/expansion/series/candidates.h \
     src/engine/expansion/series/growth.c src/engine/expansion/series/growth.h \

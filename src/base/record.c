@@ -88,8 +88,8 @@ void record_put_texts(Record *record, const char *name, const char *const *texts
 
 static void *mark_bad_entry(Record *record, const char *name)
 {
-    if (!record->misfit[0])
-        snprintf(record->misfit, sizeof record->misfit, "%s", name);
+    if (!record->bad_entry_name[0])
+        snprintf(record->bad_entry_name, sizeof record->bad_entry_name, "%s", name);
     return NULL;
 }
 
@@ -227,8 +227,9 @@ const char *record_difference(const Record *one, const Record *other, const char
 bool record_check(const Record *record, Error *error)
 {
     TRY(pool_check(&record->pool, error));
-    return !record->misfit[0] ||
-           REFUSE(error, "the run file is damaged: /%s is missing or has the wrong shape", record->misfit);
+    return !record->bad_entry_name[0] ||
+           REFUSE(error, "the run file is damaged: /%s is missing or has the wrong shape",
+                  record->bad_entry_name);
 }
 
 void record_free(Record *record)

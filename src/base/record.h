@@ -35,8 +35,8 @@ typedef struct Entry {
 typedef struct {
     Pool pool;
     Entry *first;
-    bool restored;   /* the record was read from a file, so an array that record_state asks for must exist */
-    char misfit[64]; /* the name of the first entry that was missing or had the wrong type or size */
+    bool restored; /* the record was read from a file, so an array that record_state asks for must exist */
+    char bad_entry_name[64]; /* the name of the first entry that was missing or had the wrong type or size */
 } Record;
 
 size_t entry_count(const Entry *entry);

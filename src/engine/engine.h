@@ -45,10 +45,10 @@ typedef struct {
     bool needs_parts, needs_curvature;
     /* Whether the problem is one of the many small clusters of a larger problem. A fit of such a cluster
      * starts near its solution. */
-    bool is_inner;
+    bool is_cluster;
     /* Whether the engine serves only to estimate costs, for the command qis plan. No problem is then refused
      * as too large. */
-    bool is_planned;
+    bool only_estimates_cost;
     uint64_t seed;
     DeviceLink device;
     ExpansionOptions expansion;
@@ -74,7 +74,7 @@ typedef struct {
     double exact; /* the cost of the exact Hessian; infinite if the engine cannot compute it */
     /* The cost per random vector of the sampled Hessian (WANT_SAMPLED_HESSIAN); 0 if the engine does not
      * offer a sampled Hessian. */
-    double a_sample;
+    double per_sample;
     /* The dimension of the largest symmetry sector. Using more random vectors than this gains nothing. */
     double order;
 } HessianCosts;

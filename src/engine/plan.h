@@ -19,7 +19,7 @@ typedef struct {
 
     /* The remaining members describe how the work is divided. An engine sets those that apply to it. */
     bool is_real;          /* the matrices are real, not complex */
-    bool is_classical;     /* all terms commute, so Walsh-Hadamard transforms replace the diagonalisation */
+    bool is_classical;     /* all terms commute, so nothing is diagonalised */
     char symmetry[96];     /* the symmetries in use, as text for the user */
     double sectors, order; /* the number of symmetry sectors, and the dimension of the largest */
     /* A sector has the dimension 2^qubits, and there are 2^sector_bits sectors. Where true symmetry sectors

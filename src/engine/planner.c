@@ -50,7 +50,7 @@ static bool can_solve(const EngineType *type, const Problem *problem, unsigned r
         return REFUSE(error, "an infinite lattice needs a cluster expansion");
     if (problem->is_at_ground && !type->takes_eigensolver)
         return REFUSE(error,
-                      "--beta inf needs the energy levels, which it does not find; a large beta does not");
+                      "it takes a large beta, but does not find the energy levels that --beta inf needs");
     return !type->takes || type->takes(problem, error);
 }
 

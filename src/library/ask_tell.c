@@ -43,7 +43,7 @@ qis_code qis_ask(qis_solver *solver, double *coefficients, qis_status *status)
         return return_code(solver, false);
     Search *search = &solver->ask_tell.search;
     search->options = solver->ask_tell.settings.search;
-    search->options.noise_is_fresh = true;
+    search->options.noise_is_independent = true;
     const Status found = search_status(search, solver->ask_tell.settings.max_iterations);
     for (size_t j = 0; j < search->count; j++)
         coefficients[j] =

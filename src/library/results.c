@@ -107,6 +107,6 @@ qis_code qis_export(qis_solver *solver, const char *what)
     solver->has_exported |= success;
     /* The record remembers the name of an entry that the export did not find. Clearing the name keeps later
      * calls of record_check from failing. */
-    *solver->outcome.record.misfit = '\0';
+    *solver->outcome.record.bad_entry_name = '\0';
     return return_code(solver, success);
 }

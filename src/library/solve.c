@@ -118,7 +118,8 @@ static bool report_run(qis_solver *solver, bool success, Error *error)
     if (!success && (!status_is_final(status) || solver->error.kind != ERROR_FAILURE))
         return true;
     return report_result(record, &solver->outcome.output, error) &&
-           (!status_is_met(status) || !command->finish || command->finish(&solver->options, record, error));
+           (!status_meets_tolerance(status) || !command->finish ||
+            command->finish(&solver->options, record, error));
 }
 
 static bool execute_run(qis_solver *solver)

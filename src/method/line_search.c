@@ -48,7 +48,7 @@ static TrialDecision backtrack(Search *search, double factor)
 double line_search_noise(const Search *search, const Averages *at_trial)
 {
     double variance = 0;
-    for (size_t j = 0; search->options.noise_is_fresh && at_trial->noise && j < search->count; j++)
+    for (size_t j = 0; search->options.noise_is_independent && at_trial->noise && j < search->count; j++)
         variance += pow(at_trial->noise[j] * (search->trial[j] - search->lambda[j]), 2);
     return sqrt(variance);
 }

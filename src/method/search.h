@@ -38,7 +38,7 @@ typedef struct {
     double tolerance;     /* --tol: the search has converged once the largest |gradient_j| is at most this */
     uint64_t seed;        /* for the simulated quantum search */
     bool selects_quantum; /* --select quantum: a simulated quantum search picks the term to move next */
-    bool noise_is_fresh;  /* the noise is independent between evaluations, as on a quantum device */
+    bool noise_is_independent; /* the noise is independent between evaluations, as on a quantum device */
 } SearchOptions;
 
 struct Search {

@@ -21,7 +21,7 @@ static bool is_at_noise_floor(const Search *search)
         mean_square += score * score / (double)search->count;
         worst = fmax(worst, score);
     }
-    return search->options.noise_is_fresh ? mean_square <= 2.5 : worst <= 0.3;
+    return search->options.noise_is_independent ? mean_square <= 2.5 : worst <= 0.3;
 }
 
 static bool meets_tolerance(const Search *search)

@@ -21,7 +21,7 @@ typedef enum {
 const char *status_name(size_t status);
 
 /* Whether the search has met its tolerance. */
-static inline bool status_is_met(Status status)
+static inline bool status_meets_tolerance(Status status)
 {
     return status == STATUS_CONVERGED || status == STATUS_BOUNDARY;
 }

@@ -55,7 +55,7 @@ typedef struct {
 typedef enum { OPERATORS_PAULI, OPERATORS_DIAGONAL, OPERATORS_MATRIX } OperatorKind;
 
 /* The most terms for which a full covariance matrix is computed or stored. */
-enum { MOST_COVARIANT_TERMS = 5000 };
+enum { MOST_COVARIANCE_TERMS = 5000 };
 
 /* The record's entries under this path hold the terms as diagonals or matrices. They are large, so only rank
  * 0 holds them, and an engine distributes what it needs. */

@@ -117,7 +117,7 @@ bool term_range(const TermList *terms, size_t j, double value, Interval *range, 
 /* The coefficient of a Pauli product W in a d x d matrix A: tr(W A) / d. */
 static double word_weight(const Matrix *matrix, Word word)
 {
-    const int turns = word_turns(word);
+    const int turns = word_power_of_i(word);
     double sum = 0;
     for (size_t state = 0; state < matrix->order; state++)
         sum += parity_sign(word.z & state) * matrix_at(matrix, state ^ word.x, state)[turns % 2];

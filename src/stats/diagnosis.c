@@ -81,7 +81,7 @@ void diagnosis_explain(Notes *warnings, const Search *search, Status status)
 {
     const OperatorSpectra *spectra = search->spectra;
     explain_status(warnings, search, status);
-    if (status_is_met(status))
+    if (status_meets_tolerance(status))
         warn_of_small_operator(warnings, search);
     for (size_t n = 0; status != STATUS_INFEASIBLE && n < size_min(spectra->null_count, MOST_NAMED); n++)
         notes_add(warnings,

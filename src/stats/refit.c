@@ -101,7 +101,7 @@ bool refit_prune(const Refit *refit, const double *errors)
 
 bool refit_advance(const Refit *refit, Status status)
 {
-    if (status_is_met(status))
+    if (status_meets_tolerance(status))
         return begin_exact_fit(refit);
     const bool is_hopeless =
         status == STATUS_INFEASIBLE || (status == STATUS_STALLED && refit->search->progress->is_noisy);

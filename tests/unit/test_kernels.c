@@ -53,7 +53,7 @@ static bool make_sample(KernelSample *sample, int qubits, bool is_complex, Preci
         Word word = {random_bits(&random) >> (64 - qubits),
                      w % 3 ? random_bits(&random) >> (64 - qubits) : 0};
         word.x = w % 4 == 1 ? sample->words[w - 1].x : w == 2 ? word.x % 32 : word.x;
-        word.z ^= !is_complex && word_turns(word) % 2 ? word.x & -word.x : 0;
+        word.z ^= !is_complex && word_power_of_i(word) % 2 ? word.x & -word.x : 0;
         sample->words[w] = word;
     }
     TRY(stencil_build(&sample->stencil, &sample->pool, sample->words, WORDS, qubits, is_complex,

@@ -30,10 +30,10 @@ static bool multiplies_alike(const Frame *frame, Pauli left, const Pauli *right)
 {
     Word one, other, product;
     const int signs = frame_express(frame, &left, &one) * frame_express(frame, right, &other);
-    const int turns = pauli_multiply(&left, right), word_turns = word_multiply(&one, other);
+    const int turns = pauli_multiply(&left, right), word_power_of_i = word_multiply(&one, other);
     const int sign = signs * frame_express(frame, &left, &product);
     return sign && one.x == product.x && one.z == product.z && product.x >> frame->qubits == 0 &&
-           turns == (word_turns + 1 - sign) % 4;
+           turns == (word_power_of_i + 1 - sign) % 4;
 }
 
 START_TEST(a_frame_keeps_the_algebra)

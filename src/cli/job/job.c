@@ -82,7 +82,7 @@ static int report_outcome(Job *job, bool success, const Error *failure)
                      (output_finish(&output, "the result", &error) || errno == EPIPE);
         for (size_t i = 0; report_warning(&job->record, i); i++)
             console_message("warning", report_warning(&job->record, i));
-        is_printed = is_printed && (!status_is_met(status) || !job->command->finish ||
+        is_printed = is_printed && (!status_meets_tolerance(status) || !job->command->finish ||
                                     job->command->finish(job->options, &job->record, &error));
     }
     const int code = !success      ? console_fail(failure)

@@ -19,7 +19,8 @@ static bool put_bases(Output *output, const Cover *cover, const TermList *terms,
     output_summary(output, "site0", is_reversed ? "right" : "left");
     output_summary_count(output, "bases", bases);
     output_summary_count(output, "shots", shots);
-    output_summary_count(output, "fewest_shots", (int64_t)cover_least(cover, terms) * (shots / bases));
+    output_summary_count(output, "fewest_shots",
+                         (int64_t)cover_fewest_bases_per_product(cover, terms) * (shots / bases));
     output_titles(output, "basis,shots");
     for (int64_t b = 0; b < bases; b++) {
         for (int64_t column = 0; column < width; column++) {

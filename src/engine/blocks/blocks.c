@@ -65,7 +65,7 @@ static const TraceMethod by_samples = {.representation = &block_representation,
 static bool takes_thermal_spins(const Problem *problem, Error *error)
 {
     return (problem_is_of_spins(problem) && problem_is_normalized(problem)) ||
-           REFUSE(error, "it takes only the thermal states of spins");
+           REFUSE(error, "it computes only normalised states exp(K) / Z of spins");
 }
 
 static bool takes_large_spins(const Problem *problem, Error *error)
@@ -89,7 +89,7 @@ static bool is_symmetry_worth_seeking(const Demand *demand)
     const Problem *problem = demand->problem;
     Error ignored;
     return !demand->options->ignores_symmetry &&
-           (!demand->options->is_inner || problem->sites >= LEAST_CLUSTER_SITES) &&
+           (!demand->options->is_cluster || problem->sites >= LEAST_CLUSTER_SITES) &&
            (!demand->options->needs_curvature || problem->count <= MOST_HESSIAN_TERMS) &&
            count_strings(problem) <= MOST_SEARCHED_STRINGS && magnet_check_size(problem, &ignored);
 }
@@ -139,7 +139,7 @@ static HessianCosts costs_of_hessian(const BlockSystem *self, const TraceMethod 
     if (has_exact)
         costs.exact = needs_no_vectors ? self->dense.work : costs_of_exact_hessian(magnet);
     if (!self->dense.is_classical)
-        costs.a_sample = costs_of_kubo(magnet, &job, workload_norm(magnet->problem)).work / 2;
+        costs.per_sample = costs_of_kubo(magnet, &job, workload_norm(magnet->problem)).work / 2;
     return costs;
 }
 
@@ -155,7 +155,7 @@ static bool open_system(void *system, Engine *engine, const TermList *absolutes,
         costs_of_dense(&self->magnet, &self->demand, &self->dense, &self->groups.schedule, error));
     engine->has_large_matrices =
         (!method->is_series && self->dense.solver && self->dense.order >= 512) || problem->count >= 512;
-    if (!engine->options.is_inner)
+    if (!engine->options.is_cluster)
         engine->hessian = costs_of_hessian(self, method);
     self->weights = ALLOC(&engine->pool, double, self->magnet.active);
     return pool_check(&engine->pool, error);

@@ -71,7 +71,7 @@ static bool open_engine(Engine *engine, Error *error)
 {
     return comm_agree(engine->comm,
                       open_on_rank(engine, error) &&
-                          (engine->options.is_planned || check_lowest_resolution(engine, error)),
+                          (engine->options.only_estimates_cost || check_lowest_resolution(engine, error)),
                       error);
 }
 

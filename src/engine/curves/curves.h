@@ -31,7 +31,7 @@ typedef struct {
     const double *numbers; /* the numbers of a point begin at [(set * points + point) * width] */
     /* Each point's estimated error from the finite order of the expansion, and from the finite number of
      * nodes in the powder average. */
-    const double *of_order, *of_nodes;
+    const double *order_errors, *powder_errors;
 } CurveAnswer;
 
 /* Called on rank 0, and makes all ranks evaluate the curves. `rows` holds, for each parameter set in turn,

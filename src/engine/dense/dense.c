@@ -56,8 +56,8 @@ static Plan plan_on_grids(const Workload *workload, Plan plan, const Eigensolver
     const double seconds =
         solver->is_distributed ? dense_shared_seconds(own_work, plan.order, sharing) : own_work;
     plan.seconds = COLLECTIVES_SECONDS + ceil(plan.sectors / plan.grids) * seconds;
-    plan.bytes = BASE_BYTES + (plan.is_real ? solver->real_shares : solver->complex_shares) * 8 * parts *
-                                  plan.order * plan.order / sharing;
+    plan.bytes = BASE_BYTES + (plan.is_real ? solver->real_peak_memory : solver->complex_peak_memory) * 8 *
+                                  parts * plan.order * plan.order / sharing;
     return plan;
 }
 

@@ -120,7 +120,7 @@ static Engine cluster_engine(const ClusterProblem *cluster)
                     .options = {.name = is_small ? "dense" : NULL,
                                 .kernel = outer->options.kernel,
                                 .ignores_symmetry = outer->options.ignores_symmetry,
-                                .is_inner = true}};
+                                .is_cluster = true}};
 }
 
 bool cluster_problem_work(const ClusterProblem *cluster, double *work, Error *error)

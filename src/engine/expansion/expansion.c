@@ -25,7 +25,7 @@ enum { MOST_TIED_TERMS = 200 };
 static bool accepts_problem(const Problem *problem, Error *error)
 {
     if (!problem_is_of_spins(problem) || !problem_is_normalized(problem))
-        return REFUSE(error, "it takes only the thermal states of spins");
+        return REFUSE(error, "it computes only normalised states exp(K) / Z of spins");
     if (problem_matches_averages(problem) && problem->count > MOST_TIED_TERMS &&
         !link_operators_are_local(problem))
         return REFUSE(error,
@@ -158,7 +158,7 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
     Series *series = &self->series[DIRECTION_FORWARD];
     if (!series->end)
         return FAIL(error, "the expansion has no clusters yet");
-    forward_set_weights(&self->inputs[DIRECTION_FORWARD].operators, lambda);
+    forward_set_coefficients(&self->inputs[DIRECTION_FORWARD].operators, lambda);
     TRY(comm_agree(engine->comm, batch_rewind(series, error), error));
     while (series->solved_count < series->queued_count) {
         const double fraction =

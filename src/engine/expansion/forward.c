@@ -12,7 +12,7 @@ static void add_term_coefficients(LinkOperators *operators, const TermList *term
                 factor * terms->weight[p];
 }
 
-void forward_set_weights(LinkOperators *operators, const double *lambda)
+void forward_set_coefficients(LinkOperators *operators, const double *lambda)
 {
     const Problem *problem = operators->problem;
     memset(operators->data, 0, operators->count * sizeof *operators->data);
@@ -29,7 +29,7 @@ static const uint32_t *operators_of_rows(const LinkOperators *operators, const T
     return rows == &operators->problem->terms ? operators->of_terms : operators->of_observed;
 }
 
-void forward_want(SeriesInput *input, const TermList *rows, double accuracy, const double *errors)
+void forward_tighten_accuracy(SeriesInput *input, const TermList *rows, double accuracy, const double *errors)
 {
     const uint32_t *operator_of = operators_of_rows(&input->operators, rows);
     for (size_t j = 0; j < rows->count; j++) {

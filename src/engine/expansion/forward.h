@@ -8,12 +8,13 @@
 #include "engine/expansion/series/series.h"
 
 /* Sets the coefficient of each operator in K. If lambda is NULL, only the known part H_prior contributes. */
-void forward_set_weights(LinkOperators *operators, const double *lambda);
+void forward_set_coefficients(LinkOperators *operators, const double *lambda);
 
 /* Tightens the accuracy wanted of each operator, so that the expectation value of term j of `rows` is
  * accurate to max(accuracy, errors[j] / 5). `rows` is the problem's list of terms or of observed terms.
  * `errors` has their error bars, or is NULL. */
-void forward_want(SeriesInput *input, const TermList *rows, double accuracy, const double *errors);
+void forward_tighten_accuracy(SeriesInput *input, const TermList *rows, double accuracy,
+                              const double *errors);
 
 /* The job that finds each cluster's thermal averages. `accuracy_of_sums` is the accuracy per site that is
  * wanted of ln Z, the entropy and the moments of K, or infinity. */

@@ -17,7 +17,9 @@ enum { FEWEST_KEPT_WORDS = 4, MOST_KEPT_BITS = 1 << 24 };
 static const double PASSES_PER_STEP = 4;
 
 typedef struct {
-    Design design; /* which products of spins enter each site's local field */
+    Design design;           /* which products of spins enter each site's local field */
+    bool design_omits_terms; /* it was built for a sparse fit, without the terms whose couplings are NaN */
+    TermList measured;       /* the terms whose means the last sampling took */
     Pool results;
     IsingModel model;
     Tempering tempering;
@@ -47,11 +49,13 @@ static bool run_tempering(Engine *engine, const double *couplings, const TermLis
 {
     MonteCarlo *self = engine->state;
     const Problem *problem = engine->problem;
-    const bool omits_terms = request.kind == CLASSICAL_MOMENTS && !vector_finite(couplings, problem->count);
-    if (omits_terms)
+    const bool omits_terms = request.kind == CLASSICAL_MOMENTS && !vector_finite(couplings, problem->count),
+               needs_new_design = omits_terms || self->design_omits_terms;
+    self->design_omits_terms = omits_terms;
+    if (needs_new_design)
         design_free(&self->design);
     TRY(comm_agree(engine->comm,
-                   (!omits_terms || design_open(&self->design, problem, couplings, error)) &&
+                   (!needs_new_design || design_open(&self->design, problem, couplings, error)) &&
                        ising_model_open(&self->model, &self->design, engine->options.kernel->shots, couplings,
                                         problem->beta, &self->results, error),
                    error));
@@ -129,10 +133,10 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
            *covariance = request.wants_covariance
                              ? ALLOC(&self->results, double, count *(count + held_out_count))
                              : NULL;
-    TermList measured = problem->terms;
-    TRY(comm_agree(engine->comm, !held_out_count || join_terms(&measured, problem, &self->results, error),
-                   error) &&
-        run_tempering(engine, couplings, &measured, request, error) &&
+    self->measured = problem->terms;
+    TRY(comm_agree(engine->comm,
+                   !held_out_count || join_terms(&self->measured, problem, &self->results, error), error) &&
+        run_tempering(engine, couplings, &self->measured, request, error) &&
         (!step || matching_step(engine, &self->tempering, couplings, step, error)) &&
         (!covariance || matching_covariance(engine, &self->tempering, couplings, covariance, error)));
     const RunAverages *sampled = &self->tempering.averages;
@@ -153,7 +157,7 @@ static bool estimate_cost(const EngineType *type, const Demand *demand, Plan *pl
     (void)type;
     AT_SCOPE_END(design_free) Design design = {0};
     const Problem *problem = demand->problem;
-    if (!demand->options->is_planned)
+    if (!demand->options->only_estimates_cost)
         return true;
     TRY(design_open(&design, problem, NULL, error));
     pseudolikelihood_plan(demand, &design, plan);

@@ -38,13 +38,13 @@ static bool is_mostly_minus(const PackedShots *records, size_t site)
     return 2 * down_count > sampled_count;
 }
 
-static double dense_work(const Design *design, const PackedShots *records)
+static double work_by_matrix_products(const Design *design, const PackedShots *records)
 {
     return (double)records->count *
            (PRODUCT_SECONDS * blocks_size(design) + 3 * LOOP_SECONDS * (double)design_slot_count(design));
 }
 
-static double sparse_work(const Design *design, const PackedShots *records)
+static double work_by_unusual_spins(const Design *design, const PackedShots *records)
 {
     double unusual_counts[SAMPLED_ROWS + 1] = {0};
     const size_t stride = records->count / SAMPLED_ROWS + 1, sampled = (records->count + stride - 1) / stride;
@@ -63,7 +63,7 @@ static double sparse_work(const Design *design, const PackedShots *records)
 
 double blocks_work(const Design *design, const PackedShots *records)
 {
-    return fmin(dense_work(design, records), sparse_work(design, records));
+    return fmin(work_by_matrix_products(design, records), work_by_unusual_spins(design, records));
 }
 
 double gradient_pass_work(const Design *design, const PackedShots *records)
@@ -85,7 +85,7 @@ bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedSh
     *self = (HessianBlocks){.chunk = chunk,
                             .blocks = blocks,
                             .padded_sites = (design->sites + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES};
-    if (dense_work(design, records) <= sparse_work(design, records)) {
+    if (work_by_matrix_products(design, records) <= work_by_unusual_spins(design, records)) {
         size_t largest_degree = 0;
         for (size_t site = 0; site < design->sites; site++)
             largest_degree = size_max(largest_degree, design_degree(design, site));

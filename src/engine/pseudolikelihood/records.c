@@ -15,7 +15,7 @@ static bool estimate_cost(const EngineType *type, const Demand *demand, Plan *pl
 {
     (void)type;
     AT_SCOPE_END(design_free) Design design = {0};
-    if (!demand->options->is_planned)
+    if (!demand->options->only_estimates_cost)
         return true;
     TRY(design_open(&design, demand->problem, NULL, error));
     pseudolikelihood_plan(demand, &design, plan);

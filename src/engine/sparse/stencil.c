@@ -17,7 +17,7 @@ enum { RUN_BITS = 1 };
 
 RealWord real_word(Word word, int qubits, bool is_complex)
 {
-    const int turns = word_turns(word);
+    const int turns = word_power_of_i(word);
     const uint64_t is_imaginary = (uint64_t)turns % 2, own = ((uint64_t)1 << qubits) - 1,
                    signs = word.z & own;
     if (is_imaginary && !is_complex)

@@ -68,7 +68,7 @@ static HessianCosts costs_of_hessian(const PauliSystem *self, const Plan *plan)
                                        ? plan->work
                                    : plan->solver ? exact_hessian_flops(self, plan) / FLOPS_A_SECOND
                                                   : INFINITY,
-                          .a_sample = problem_is_normalized(problem) ? sampled.work / 2 : 0,
+                          .per_sample = problem_is_normalized(problem) ? sampled.work / 2 : 0,
                           .order = sampled.order};
 }
 
@@ -83,7 +83,7 @@ static bool open_system(void *system, Engine *engine, const TermList *absolutes,
     const Plan plan = engine->type->method->plan(self);
     engine->has_large_matrices = (plan.solver && plan.qubits >= 9) || problem->count >= 512;
     self->correlator_curvature = correlators_affordable(&self->algebra);
-    if (!engine->options.is_inner)
+    if (!engine->options.is_cluster)
         engine->hessian = costs_of_hessian(self, &plan);
     self->weights = ALLOC(&engine->pool, double, self->algebra.active);
     return pool_check(&engine->pool, error);
@@ -129,7 +129,7 @@ static bool takes_exact_hessian(const PauliSystem *self, const Plan *plan, unsig
         return flops / FLOPS_A_SECOND < count * plan->work;
     return flops <= (self->correlator_curvature != CURVATURE_COMMUTATOR ? MOST_FLOPS
                      : wants & WANT_HESSIAN                             ? REQUESTED_FLOPS
-                     : self->engine->options.is_inner                   ? CHEAP_CLUSTER_FLOPS
+                     : self->engine->options.is_cluster                 ? CHEAP_CLUSTER_FLOPS
                                                                         : CHEAP_FLOPS);
 }
 
@@ -142,7 +142,7 @@ static double eigenvectors_for_hessian(const PauliSystem *self, const Plan *plan
         ceil(fmax(LEAST_EIGENVECTORS, EIGENVECTORS_PER_OCCUPIED_STATE * request.states) / DOUBLE_LANES);
     const double flops = exact_hessian_flops(self, plan) / 2 * fmin(states / plan->order, 1);
     const bool is_useful = plan->solver && request.wants & WANT_CURVATURE && request.states > 0 &&
-                           !self->engine->options.is_inner && self->correlator_curvature != CURVATURE_EXACT;
+                           !self->engine->options.is_cluster && self->correlator_curvature != CURVATURE_EXACT;
     const double most_flops = fmax(1.5 * CHEAP_FLOPS, SAMPLED_WORK_RATIO * plan->work * FLOPS_A_SECOND);
     return is_useful && flops <= most_flops ? states : 0;
 }

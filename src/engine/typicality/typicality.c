@@ -69,7 +69,7 @@ static const TraceMethod typicality_method = {
 static bool takes(const Problem *problem, Error *error)
 {
     return (problem_is_normalized(problem) && !problem->spins.count) ||
-           REFUSE(error, "it takes only the thermal states of spins");
+           REFUSE(error, "it computes only normalised states exp(K) / Z of spins");
 }
 
 const EngineType engine_typicality = {.name = "typicality",

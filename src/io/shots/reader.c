@@ -126,7 +126,7 @@ static bool add_record(ShotReader *reader, const char *outcomes, char minus_char
                    letter = (char)(basis ? basis[basis[1] ? column : 0] & ~0x20 : 'Z');
         const bool is_minus = (outcome == '-') | (outcome == minus_character);
         if (reader->rows)
-            row_set_site(reader->rows, (size_t)reader->used_columns[i].place, letter, is_minus);
+            row_set_put_site(reader->rows, (size_t)reader->used_columns[i].place, letter, is_minus);
         else
             estimator_set_site(reader->estimator, reader->used_columns[i].place, letter, is_minus);
     }

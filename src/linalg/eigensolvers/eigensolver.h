@@ -11,7 +11,7 @@ typedef struct {
     /* The solver's peak memory for a real and for a complex matrix, including the matrix and its
      * eigenvectors. Each is a multiple of one "share": the memory that one rank needs for its part of the
      * matrix. */
-    double real_shares, complex_shares;
+    double real_peak_memory, complex_peak_memory;
     /* The size of the solver's largest single array, as a multiple of one rank's part of the matrix: [0] for
      * a real matrix, [1] for a complex one. */
     double largest_array[2];

@@ -72,7 +72,7 @@ static bool solve_by_elpa(Matrix *matrix, double *levels, Matrix *vectors, Error
 
 const Eigensolver eigensolver_elpa = {.name = "elpa",
                                       .is_distributed = true,
-                                      .real_shares = 4,
-                                      .complex_shares = 4,
+                                      .real_peak_memory = 4,
+                                      .complex_peak_memory = 4,
                                       .largest_array = {1, 1},
                                       .solve = solve_by_elpa};

@@ -28,5 +28,8 @@ static bool solve(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
     return true;
 }
 
-const Eigensolver eigensolver_lapack = {
-    .name = "lapack", .real_shares = 4, .complex_shares = 4, .largest_array = {2, 2}, .solve = solve};
+const Eigensolver eigensolver_lapack = {.name = "lapack",
+                                        .real_peak_memory = 4,
+                                        .complex_peak_memory = 4,
+                                        .largest_array = {2, 2},
+                                        .solve = solve};

@@ -37,7 +37,7 @@ static bool solve(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
 
 const Eigensolver eigensolver_scalapack = {.name = "scalapack",
                                            .is_distributed = true,
-                                           .real_shares = 4,
-                                           .complex_shares = 4.5,
+                                           .real_peak_memory = 4,
+                                           .complex_peak_memory = 4.5,
                                            .largest_array = {2, 3},
                                            .solve = solve};

@@ -44,7 +44,7 @@ static TrialDecision check_trial(Search *search, const Averages *at_trial)
     const size_t j = (size_t)root->term;
     const bool is_inside = at_trial->potential != INFINITY;
     const double excess = is_inside ? root->sign * (at_trial->values[j] - search->lower[j]) : INFINITY;
-    const double noise = search->options.noise_is_fresh && at_trial->noise ? at_trial->noise[j] : 0;
+    const double noise = search->options.noise_is_independent && at_trial->noise ? at_trial->noise[j] : 0;
     const double tolerance = fmax(fmax(1e-12 * fabs(search->gradient[j]),
                                        4e-15 * fmax(search->spectra->scale[j], fabs(search->lower[j]))),
                                   noise);

@@ -56,7 +56,7 @@ double curve_value_from_thermal(const Problem *problem, size_t point, const doub
     return gain * scale_all(numbers, 1 / curves->scales[curves->curve[point]], width);
 }
 
-void instrument_sizes(const Curves *curves, const double *values, double *sizes)
+void curve_rms_values(const Curves *curves, const double *values, double *sizes)
 {
     for (size_t first = 0, end = 0; first < curves->count; first = end) {
         while (end < curves->count && curves->curve[end] == curves->curve[first])
@@ -72,12 +72,12 @@ void instrument_divisors(const Curves *curves, double *divisors)
     if (curves->errors)
         vector_copy(divisors, curves->errors, curves->count);
     else
-        instrument_sizes(curves, curves->values, divisors);
+        curve_rms_values(curves, curves->values, divisors);
 }
 
 /* units[j] of a coupling is kB T_lowest / (4 w), where w is the largest |weight| of a Pauli product in its
  * term. For S.S of two spins 1/2, w = 1/4, which gives kB T_lowest. */
-void instrument_units(const Problem *problem, double *units)
+void curve_parameter_scales(const Problem *problem, double *units)
 {
     const Curves *curves = &problem->curves;
     const TermList *terms = &problem->terms;

@@ -18,10 +18,10 @@ double curve_value_from_thermal(const Problem *problem, size_t point, const doub
 void instrument_divisors(const Curves *curves, double *divisors);
 
 /* Sets sizes[point] to the root mean square of `values` over the point's curve, or to 1 if that is 0. */
-void instrument_sizes(const Curves *curves, const double *values, double *sizes);
+void curve_rms_values(const Curves *curves, const double *values, double *sizes);
 
 /* Sets units[j] to the size of a change of free parameter j that should be visible in the curves. */
-void instrument_units(const Problem *problem, double *units);
+void curve_parameter_scales(const Problem *problem, double *units);
 
 /* The sum over the sites of g^2 S (S + 1) / 3. `rows` holds the values of all parameters; if it is NULL,
  * every g is DEFAULT_G. */

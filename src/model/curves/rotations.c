@@ -50,8 +50,8 @@ static bool keeps_sign(const Pauli *pauli, int signs)
     int changes = 0;
     for (int i = 0, count = pauli_factors(pauli, factors); i < count; i++) {
         const Tensor tensor = tensor_of(factor_kind(factors[i]));
-        changes += reverses * tensor.rank + (turned & 1) * (tensor_charge(tensor) & 1) +
-                   (turned >> 2) * (tensor_charge(tensor) >> 1);
+        changes += reverses * tensor.rank + (turned & 1) * (tensor_parities(tensor) & 1) +
+                   (turned >> 2) * (tensor_parities(tensor) >> 1);
     }
     return changes % 2 == 0;
 }

@@ -32,7 +32,7 @@ void tensor_band(Tensor tensor, double band[MOST_LEVELS]);
 
 /* The tensor's parities, as two bits. Bit 0 is set if a rotation by pi about z changes the tensor's sign, and
  * bit 1 if a rotation by pi about x does. */
-static inline int tensor_charge(Tensor tensor)
+static inline int tensor_parities(Tensor tensor)
 {
     return tensor.shift % 2 + 2 * ((tensor.rank - tensor.shift + tensor.is_imaginary) % 2);
 }

@@ -187,7 +187,7 @@ bool cover_find(Cover *cover, const TermList *terms, size_t places, Pool *pool, 
     return true;
 }
 
-size_t cover_least(const Cover *cover, const TermList *terms)
+size_t cover_fewest_bases_per_product(const Cover *cover, const TermList *terms)
 {
     size_t least = cover->count;
     for (size_t p = 0; p < terms_products(terms); p++)

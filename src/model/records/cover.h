@@ -15,6 +15,6 @@ typedef struct {
 bool cover_find(Cover *cover, const TermList *terms, size_t places, Pool *pool, Error *error);
 
 /* Counts for each Pauli product of the terms how many bases measure it, and returns the smallest count. */
-size_t cover_least(const Cover *cover, const TermList *terms);
+size_t cover_fewest_bases_per_product(const Cover *cover, const TermList *terms);
 
 #endif

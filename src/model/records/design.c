@@ -17,7 +17,7 @@ bool design_takes(const Problem *problem, Error *error)
     SCOPED_POOL(scratch);
     if (!problem_is_of_spins(problem) || !problem_is_normalized(problem) || problem->spins.count ||
         problem->torus.sites)
-        return REFUSE(error, "it takes only the thermal states of finitely many spins 1/2");
+        return REFUSE(error, "it computes only normalised states exp(K) / Z of finitely many spins 1/2");
     const TermList *lists[] = {&problem->terms, &problem->prior, &problem->observed};
     char *letters = ALLOC(&scratch, char, (size_t)problem->sites);
     Factor factors[MOST_FACTORS];

@@ -46,7 +46,7 @@ static inline void row_set_put(RowSet *rows, int plane, size_t place, bool bit)
 }
 
 /* Sets the basis letter and the outcome of one place, in the row that is being built. */
-static inline void row_set_site(RowSet *rows, size_t place, char letter, bool is_minus)
+static inline void row_set_put_site(RowSet *rows, size_t place, char letter, bool is_minus)
 {
     row_set_put(rows, PLANE_X, place, letter == 'X' || letter == 'Y');
     row_set_put(rows, PLANE_Z, place, letter == 'Z' || letter == 'Y');

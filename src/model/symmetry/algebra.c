@@ -61,7 +61,7 @@ bool algebra_build(Algebra *algebra, const Problem *problem, bool use_symmetry, 
         algebra_expand(algebra, &problem->prior, &algebra->prior, error));
     algebra->active = algebra->set.count;
     for (size_t w = 0; w < algebra->active; w++)
-        algebra->is_real &= word_turns(algebra->set.words[w]) % 2 == 0;
+        algebra->is_real &= word_power_of_i(algebra->set.words[w]) % 2 == 0;
     return true;
 }
 

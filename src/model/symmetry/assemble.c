@@ -2,7 +2,7 @@
 
 void assemble_word(Matrix *matrix, Word word, double weight, uint64_t sector)
 {
-    const int turns = word_turns(word);
+    const int turns = word_power_of_i(word);
     const size_t part = (size_t)turns % 2, first_state = sector * matrix->order;
     for (size_t column = 0, row; part < matrix->parts && column < matrix->columns; column++) {
         const size_t state = matrix_column(matrix, column);

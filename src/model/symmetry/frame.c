@@ -121,7 +121,7 @@ bool frame_find(Frame *frame, const Pauli *paulis, size_t count, Error *error)
 int frame_restore(const Frame *frame, Word word, Pauli *pauli)
 {
     *pauli = (Pauli){0};
-    int turns = word_turns(word);
+    int turns = word_power_of_i(word);
     for (uint64_t rest = word.x; rest; rest &= rest - 1)
         turns += pauli_multiply(pauli, &frame->x[__builtin_ctzll(rest)]);
     for (uint64_t rest = word.z; rest; rest &= rest - 1)

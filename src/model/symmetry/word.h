@@ -28,7 +28,7 @@ static inline int count_bits(uint64_t bits)
 }
 
 /* The power of i in the word's phase, which is its number of factors Y modulo 4. */
-static inline int word_turns(Word word)
+static inline int word_power_of_i(Word word)
 {
     return count_bits(word.x & word.z) & 3;
 }
@@ -41,9 +41,10 @@ static inline bool word_anticommute(Word one, Word other)
 /* Replaces `left` with W and returns q in 0..3, where left * right = i^q W. */
 static inline int word_multiply(Word *left, Word right)
 {
-    const int turns = word_turns(*left) + word_turns(right) + 2 * __builtin_parityll(left->z & right.x);
+    const int turns =
+        word_power_of_i(*left) + word_power_of_i(right) + 2 * __builtin_parityll(left->z & right.x);
     *left = (Word){left->x ^ right.x, left->z ^ right.z};
-    return (turns + 3 * word_turns(*left)) % 4;
+    return (turns + 3 * word_power_of_i(*left)) % 4;
 }
 
 /* A hash set of distinct words, numbered in the order in which they were added. */

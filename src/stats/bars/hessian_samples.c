@@ -63,7 +63,7 @@ static double exact_work(const Search *search, const Engine *engine)
 /* The work for one random vector of a sampled Hessian. */
 static double sample_work(const Search *search, const Engine *engine)
 {
-    return engine->hessian.a_sample * (1 + (double)search->problem->observed.count / (double)search->count);
+    return engine->hessian.per_sample * (1 + (double)search->problem->observed.count / (double)search->count);
 }
 
 static size_t samples_or_exact(const Search *search, const Engine *engine, double samples)
@@ -75,7 +75,7 @@ static size_t samples_or_exact(const Search *search, const Engine *engine, doubl
 size_t hessian_samples_first(const Search *search, const Engine *engine, size_t trace_samples)
 {
     const double fit = fit_work(search, engine, trace_samples);
-    if (!engine->hessian.a_sample || exact_work(search, engine) <= fmax(SMALL_WORK, fit))
+    if (!engine->hessian.per_sample || exact_work(search, engine) <= fmax(SMALL_WORK, fit))
         return 0;
     const double usual = fmin(USUAL_SAMPLES, THERMAL_STATES / exp(search->progress->entropy)),
                  samples = is_cold(search)

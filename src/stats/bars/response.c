@@ -233,7 +233,7 @@ static bool measure_by_samples(const ResponseContext *context, size_t samples, E
 {
     Response *response = context->response;
     const size_t count = context->count, square = count * count,
-                 observed = count + context->observed <= MOST_COVARIANT_TERMS ? context->observed : 0,
+                 observed = count + context->observed <= MOST_COVARIANCE_TERMS ? context->observed : 0,
                  order = count + observed;
     const AveragesRequest request = {.wants = WANT_SAMPLED_HESSIAN | (observed ? WANT_OBSERVED : 0),
                                      .samples = samples};
@@ -310,8 +310,8 @@ bool response_measure(Response *response, const Search *search, const Evaluator 
         response, search, *evaluator, record, search->count, search->problem->observed.count, needs.samples};
     const bool is_uncertain = search->problem->errors || search->progress->is_noisy;
     bool needs_hessian = needs.needs_hessian || (is_uncertain && (needs.wants_errors || needs.needs_errors));
-    if (needs_hessian && context.count > MOST_COVARIANT_TERMS) {
-        notes_add(warnings, "there are no error bars: their limit is %d terms", MOST_COVARIANT_TERMS);
+    if (needs_hessian && context.count > MOST_COVARIANCE_TERMS) {
+        notes_add(warnings, "there are no error bars: their limit is %d terms", MOST_COVARIANCE_TERMS);
         needs_hessian = false;
     }
     evaluator->announce(evaluator, "error bars");

@@ -234,7 +234,7 @@ bool uncertainty_store(Record *record, const Search *search, const Response *res
                                     ALLOC(&scratch, double, square),
                                     ALLOC(&scratch, bool, count)};
     TRY(pool_check(&scratch, error));
-    if ((has_errors || status == STATUS_BOUNDARY) && count <= MOST_COVARIANT_TERMS)
+    if ((has_errors || status == STATUS_BOUNDARY) && count <= MOST_COVARIANCE_TERMS)
         TRY(boundary_find(search, analysis.diverges, warnings, error));
     if (!response->hessian)
         return true;

@@ -107,6 +107,10 @@ static void describe_correlations(const Series *series, char *text, size_t size)
         snprintf(text, size,
                  ". The state is so cold that it is ordered, and the phase with all spins reversed, which no "
                  "cluster sees, may be in the values too");
+    else if (series->long_range.has_spin_waves)
+        snprintf(text, size,
+                 ". The spins are frozen by their fields, but their excitations hop so easily that thermal "
+                 "spin waves may reach beyond the clusters, as near a saturation field");
     else if (loops > goal)
         snprintf(text, size,
                  ". The state is so cold that a correlation of about %.1g goes round a loop that no cluster "

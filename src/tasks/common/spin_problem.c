@@ -76,8 +76,8 @@ static bool store_errors(Record *record, const SpinInput *input, const TableCont
     double *errors = record_put(record, "problem/errors", ENTRY_REAL, VECTOR(count), table->errors);
     if (!input->covariance)
         return record_check(record, error);
-    if (count > MOST_COVARIANT_TERMS)
-        return REFUSE(error, "--covariance takes at most %d terms", MOST_COVARIANT_TERMS);
+    if (count > MOST_COVARIANCE_TERMS)
+        return REFUSE(error, "--covariance takes at most %d terms", MOST_COVARIANCE_TERMS);
     SCOPED_SOURCE(source);
     double *covariance = record_put(record, "problem/covariance", ENTRY_REAL, TABLE(count, count), NULL);
     TRY(record_check(record, error) &&

@@ -52,14 +52,14 @@ static bool simulate_curve(TaskRun *run, Error *error)
         TRY(curves_evaluate(evaluator, problem->targets, request, &answer, error) &&
             (vector_finite(answer.numbers, count) ||
              FAIL(error, "the curve is beyond the range of floating point")));
-        instrument_sizes(&problem->curves, answer.numbers, sizes);
+        curve_rms_values(&problem->curves, answer.numbers, sizes);
         bool raises_order = false, raises_nodes = false;
         for (size_t i = 0; i < count; i++) {
             goals[i] = expansion_has_fixed_order(&evaluator->engine->options.expansion)
                            ? fmin(TRUNCATION_WARNING_LEVEL, noise > 0 ? noise : 1) * sizes[i]
                            : refinement_accuracy(&refinement, sizes[i], noise * sizes[i]);
-            if (answer.of_order[i] + answer.of_nodes[i] > goals[i])
-                *(answer.of_order[i] > answer.of_nodes[i] ? &raises_order : &raises_nodes) = true;
+            if (answer.order_errors[i] + answer.powder_errors[i] > goals[i])
+                *(answer.order_errors[i] > answer.powder_errors[i] ? &raises_order : &raises_nodes) = true;
         }
         TRY(refinement_advance(&refinement, raises_order, raises_nodes, &has_changed, error));
     } while (has_changed);

@@ -157,9 +157,9 @@ bool refinement_store(const Refinement *self, const CurveAnswer *answer, const c
     Record *record = self->record;
     const size_t count = self->engine->problem->curves.count;
     if (refinement_is_needed(self)) {
-        double *truncations = record_put(record, path, ENTRY_REAL, VECTOR(count), answer->of_order);
+        double *truncations = record_put(record, path, ENTRY_REAL, VECTOR(count), answer->order_errors);
         TRY(record_check(record, error));
-        vector_add(truncations, 1, answer->of_nodes, count);
+        vector_add(truncations, 1, answer->powder_errors, count);
     }
     const Entry *column = record_find(record, "result/truncation");
     if (self->resolution.order) {
@@ -231,8 +231,9 @@ bool refinement_warn_of_points(const Refinement *self, const CurveAnswer *answer
     TRY(pool_check(&scratch, error));
     double largest = 0;
     for (size_t i = 0; i < count; i++) {
-        const double truncation = answer->of_order[i] + answer->of_nodes[i];
-        is_marked[i] = truncation > goals[i] && (answer->of_order[i] > answer->of_nodes[i]) == blames_order;
+        const double truncation = answer->order_errors[i] + answer->powder_errors[i];
+        is_marked[i] =
+            truncation > goals[i] && (answer->order_errors[i] > answer->powder_errors[i]) == blames_order;
         largest = fmax(largest, is_marked[i] ? truncation : 0);
     }
     char complaint[160], amount[32] = "any amount";

@@ -59,7 +59,7 @@ static void assess_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATI
 {
     const Curves *curves = &self->multistart.problem->curves;
     const FitCovariance *covariance = &self->covariance;
-    const double *errors[] = {self->multistart.answer.of_order, self->multistart.answer.of_nodes},
+    const double *errors[] = {self->multistart.answer.order_errors, self->multistart.answer.powder_errors},
                  *sigmas = self->multistart.sigmas;
     for (size_t kind = 0; kind < APPROXIMATIONS; kind++) {
         for (size_t i = 0; i < curves->count; i++)
@@ -84,7 +84,7 @@ static void assess_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATI
                 refinement_accuracy(&self->refinement, fit_covariance_scale(covariance, j), error_bar))
             self->is_short_of_accuracy = is_too_coarse[by_nodes > by_order ? POWDER : EXPANSION] = true;
     }
-    instrument_sizes(curves, curves->values, self->allowed_errors);
+    curve_rms_values(curves, curves->values, self->allowed_errors);
     for (size_t i = 0; i < curves->count; i++) {
         const double error = (self->weights.errors ? self->weights.errors : sigmas)[i],
                      scatter = isinf(covariance->variance) ? 0 : sqrt(covariance->variance) * error;
@@ -105,7 +105,7 @@ static bool weigh_points_at_new_order(CurveFit *self, Error *error)
     if (self->weights.state->order != order) {
         TRY(multistart_evaluate_best(&self->multistart, error));
         multistart_charge_work(&self->multistart, self->refinement.engine->work);
-        point_weights_begin(&self->weights, order, self->multistart.answer.of_order);
+        point_weights_begin(&self->weights, order, self->multistart.answer.order_errors);
         multistart_restart(&self->multistart);
     }
     self->multistart.effective_points = point_weights_sum(&self->weights);
@@ -131,7 +131,7 @@ static bool refine_or_reweigh(CurveFit *self, const bool is_too_coarse[APPROXIMA
                               Error *error)
 {
     Multistart *multistart = &self->multistart;
-    const double *truncations = self->multistart.answer.of_order;
+    const double *truncations = self->multistart.answer.order_errors;
     const WeightsStatus status =
         self->weights.curves ? point_weights_check(&self->weights, truncations, self->covariance.variance)
                              : WEIGHTS_UNCHANGED;

@@ -18,7 +18,7 @@ static bool plan_curves(const Forecast *forecast, Resolution *resolution, Plan p
                      .memory = INFINITY};
     Refinement refinement = {.engine = &engine, .record = &record};
     bool has_changed;
-    engine.options.is_planned = true;
+    engine.options.only_estimates_cost = true;
     TRY(engine_open(&engine, error) && refinement_open(&refinement, &has_changed, error));
     engine.memory = forecast_memory_per_rank(forecast);
     *resolution = refinement.resolution;

@@ -69,7 +69,7 @@ static void warn_of_other_minimum(const LocalMinimum *minimum, const FitCovarian
         list_text_add(&values, value);
     }
     notes_add(warnings, "another minimum fits about as well, with a misfit of %.6g: %s",
-              sqrt(minimum->cost / (double)problem->curves.count), values.text);
+              sqrt(minimum->cost / fmax(fit->points, 1)), values.text);
 }
 
 /* Moves the distinct minima to the front, counts in `hits` the descents that reached each, and returns
@@ -109,7 +109,7 @@ bool minima_store(const LocalMinimum *minima, size_t count, double rounding_chi2
     size_t alternatives = 0;
     for (size_t i = 0; i < kept; i++, rows += problem->count) {
         parameters_to_rows(problem, sorted[i].point, rows);
-        misfits[i] = sqrt(sorted[i].cost / (double)problem->curves.count);
+        misfits[i] = sqrt(sorted[i].cost / fmax(fit->points, 1));
         const double margin = isinf(fit->variance) ? 0 : ACCEPTABLE_CHI2_RISE * fit->variance;
         if (i > 0 && sorted[i].cost <= sorted[0].cost + margin + rounding_chi2 &&
             alternatives++ < MOST_NAMED_MINIMA)

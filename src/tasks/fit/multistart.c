@@ -84,7 +84,7 @@ static bool set_up_least_squares(Multistart *self, Error *error)
     self->coefficients = ALLOC(&self->pool, double, batch_size(self) * problem->count);
     self->jacobian = ALLOC(&self->pool, double, (count + 1) * curves->count);
     TRY(pool_check(&self->pool, error));
-    instrument_units(problem, units);
+    curve_parameter_scales(problem, units);
     instrument_divisors(curves, self->sigmas);
     for (size_t j = 0; j < count; j++) {
         lower[j] = problem->lower[curves->free[j]];

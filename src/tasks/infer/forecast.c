@@ -15,7 +15,7 @@ bool forecast_inference(const Forecast *forecast, Error *error)
                            .samples = settings->samples ? settings->samples : PILOT_SAMPLES,
                            .counts_curvature = settings->engine.needs_curvature,
                            .counts_error_bars = settings->wants_errors && !settings->wants_exact_errors &&
-                                                problem->count <= MOST_COVARIANT_TERMS};
+                                                problem->count <= MOST_COVARIANCE_TERMS};
     const EngineType *type;
     Plan plan;
     double time_factor;

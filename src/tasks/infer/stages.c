@@ -88,7 +88,7 @@ static bool repeat_stages(TaskRun *run, Error *error)
                 : lambda_solve(solver, &run->status, error));
         if (refit_advance(&self->refit, run->status))
             continue;
-        if (!status_is_met(run->status))
+        if (!status_meets_tolerance(run->status))
             return true;
         needs.samples = (size_t)solver->state->samples;
         notes_free(run->warnings);

@@ -85,8 +85,8 @@ static bool check_shots(const Options *options, const Table *table, const ShotRe
         if (options->values[counting[i]] && reader->unit_shots == 0)
             return REFUSE(error, "%s: --%s needs counts, or probabilities with --shots", reader->source->name,
                           option_name(counting[i]));
-    return !options->values[OPTION_COVARIANCE] || table->count <= MOST_COVARIANT_TERMS ||
-           REFUSE(error, "--covariance takes at most %d terms", MOST_COVARIANT_TERMS);
+    return !options->values[OPTION_COVARIANCE] || table->count <= MOST_COVARIANCE_TERMS ||
+           REFUSE(error, "--covariance takes at most %d terms", MOST_COVARIANCE_TERMS);
 }
 
 static bool store_covariance(const Options *options, Table *table, const ShotReader *reader, Record *record,
@@ -99,10 +99,10 @@ static bool store_covariance(const Options *options, Table *table, const ShotRea
     if (engine && engine_answers(engine, REQUEST_SERIES) && link_operators_are_local(&problem) &&
         terms_products(&table->terms) > MOST_DENSE_PRODUCTS)
         return shot_records_store(record, reader, &task_infer.problem, error);
-    if (count > MOST_COVARIANT_TERMS)
+    if (count > MOST_COVARIANCE_TERMS)
         return REFUSE(error,
                       "%s: more than %d terms need --engine expansion, and must each act on a few sites",
-                      table->name, MOST_COVARIANT_TERMS);
+                      table->name, MOST_COVARIANCE_TERMS);
     double *covariance = record_put(record, "problem/covariance", ENTRY_REAL, TABLE(count, count), NULL);
     return record_check(record, error) && shot_table_estimate(table, reader, covariance, error);
 }

@@ -168,7 +168,7 @@ static bool quantum_probabilities(const SiteComponent *part, const char *letters
     Engine engine = {.problem = &problem,
                      .comm = &alone,
                      .monitor = &silent,
-                     .options = {.name = "dense", .is_inner = true}};
+                     .options = {.name = "dense", .is_cluster = true}};
     Averages averages;
     TRY(kernel_find("auto", &engine.options.kernel, error) && engine_open(&engine, error) &&
         engine.type->evaluate(&engine, part->lambda, (AveragesRequest){.wants = WANT_OBSERVED}, &averages,

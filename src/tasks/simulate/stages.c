@@ -238,8 +238,8 @@ static bool sum_forward_series(TaskRun *run, const double *lambda, Pool *pool, A
     for (size_t j = 0; j < rows.count; j++)
         for (int64_t p = rows.start[j]; p < rows.start[j + 1]; p++)
             errors[j] = hypot(errors[j], pauli_is_identity(&rows.pauli[p]) ? 0 : noise * rows.weight[p]);
-    forward_set_weights(&input->operators, lambda);
-    forward_want(input, &rows, requested_accuracy(engine), errors);
+    forward_set_coefficients(&input->operators, lambda);
+    forward_tighten_accuracy(input, &rows, requested_accuracy(engine), errors);
     const SeriesJob job = forward_job(fmax(requested_accuracy(engine), noise / 5));
     TRY(series_growth_run(evaluator, &job, error));
 

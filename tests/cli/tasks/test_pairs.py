@@ -86,7 +86,7 @@ def test_a_plan_refuses_the_inputs_of_another_task():
 
 @pytest.mark.parametrize("terms, words, message", [
     (["Z0 Z1", "X0"], SAMPLED, "has both Z and X. Use --engine dense or chebyshev or typicality or expansion"),
-    (["Z0 Z1"], ["--engine", "typicality", "--beta", "inf"], "a large beta does not. Use --engine dense"),
+    (["Z0 Z1"], ["--engine", "typicality", "--beta", "inf"], "that --beta inf needs. Use --engine dense"),
     (["ZZ@nn"], ["--lattice", "chain:inf"], "an infinite lattice needs a cluster expansion. Use --engine expansion"),
     (["Z0 Z1"], [*SAMPLED, "--curve", "chi", "--temperature", 1], "and field. Use --engine dense or expansion")])
 def test_a_refusal_names_the_obstacle_and_the_engines_that_would_serve(terms, words, message):

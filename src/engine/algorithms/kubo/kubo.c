@@ -26,7 +26,7 @@ KuboJob kubo_usual_job(const Demand *demand, const Plan *plan)
     const bool is_needed =
         demand->counts_error_bars && (problem->errors || plan->samples) && !plan->is_classical;
     return (KuboJob){.operator_count =
-                         size_min(problem->count + problem->observed.count, MOST_COVARIANT_TERMS),
+                         size_min(problem->count + problem->observed.count, MOST_COVARIANCE_TERMS),
                      .sample_count = is_needed ? USUAL_SAMPLES : 0};
 }
 

@@ -10,7 +10,7 @@
 #include "engine/expansion/series/sources.h"
 
 /* A product of operators as a vector modulo 2. It has two bits for each site of a neighbourhood, which say
- * whether the rotations by pi about z and x change the sign of its factor there (see tensor_charge). */
+ * whether the rotations by pi about z and x change the sign of its factor there (see tensor_parities). */
 typedef uint64_t ChargeVector;
 /* The most ChargeVectors that can be linearly independent, which is their number of bits. */
 enum { MOST_INDEPENDENT = 2 * MOST_SET_SITES };
@@ -61,7 +61,7 @@ static NearbyTerm make_nearby_term(const TermNeighbourhood *self, const Subgraph
     NearbyTerm term = {0, link->members, (float)sources_strength(self->series, p), 0};
     for (int i = 0, count = pauli_factors(product, factors); i < count; i++) {
         const int place = site_set_find(&self->subgraph->sites, factor_place(factors[i]));
-        term.charges |= (ChargeVector)tensor_charge(tensor_of(factor_kind(factors[i]))) << 2 * place;
+        term.charges |= (ChargeVector)tensor_parities(tensor_of(factor_kind(factors[i]))) << 2 * place;
         term.distance = (int)fmax(term.distance, distances[place]);
     }
     return term;

@@ -6,9 +6,7 @@
 /* The most rows of the real matrix that stores a complex operator on one spin. */
 enum { MOST_MATRIX_ROWS = 2 * MOST_LEVELS };
 
-/* Adds factor * tensor, an operator on one spin, to a Hermitian matrix. A + i B is stored as the real matrix
- * ((A, -B), (B, A)), which has each of its eigenvalues twice. */
-static void add_tensor(double *matrix, Tensor tensor, double factor)
+void site_matrix_add(double *matrix, Tensor tensor, double factor)
 {
     const int levels = tensor.levels, order = 2 * levels;
     double band[MOST_LEVELS];
@@ -25,13 +23,13 @@ static void add_tensor(double *matrix, Tensor tensor, double factor)
 }
 
 /* The expectation value tr(state tensor). The density matrix `state` is stored as a real matrix of twice the
- * size, as in add_tensor. */
+ * size, as in site_matrix_add. */
 static double mean_of(const double *state, Tensor tensor)
 {
     const size_t size = 4 * (size_t)(tensor.levels * tensor.levels);
     double matrix[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS];
     vector_fill(matrix, 0, size);
-    add_tensor(matrix, tensor, 1);
+    site_matrix_add(matrix, tensor, 1);
     return vector_dot(state, matrix, size);
 }
 
@@ -69,9 +67,9 @@ bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *o
     vector_fill(matrix, 0, order * order);
     vector_fill(state, 0, order * order);
     for (int axis = 0; spin_field && axis < 3; axis++)
-        add_tensor(matrix, spin_component(axis, levels), spin_field[axis]);
+        site_matrix_add(matrix, spin_component(axis, levels), spin_field[axis]);
     for (size_t i = 0; i < count; i++)
-        add_tensor(matrix, operators[i].tensor, operators[i].field);
+        site_matrix_add(matrix, operators[i].tensor, operators[i].field);
     TRY(small_eigen(matrix, exponents, order, error));
     for (size_t k = 0; k < order; k++)
         sum += exp(exponents[k] - exponents[order - 1]);

@@ -16,6 +16,10 @@ static inline Tensor spin_component(int axis, int levels)
     return (Tensor){levels, 1, axis != SPIN_COMPONENT_Z, axis == SPIN_COMPONENT_Y};
 }
 
+/* Adds factor * tensor, an operator on one spin, to a Hermitian matrix. A + i B is stored as the real matrix
+ * ((A, -B), (B, A)), which has each of its eigenvalues twice. */
+void site_matrix_add(double *matrix, Tensor tensor, double factor);
+
 /* An operator on one spin, with the field that acts on it and its thermal mean. */
 typedef struct {
     Tensor tensor;

@@ -10,6 +10,7 @@
 #include "engine/expansion/evidence/identity_products.h"
 #include "engine/expansion/evidence/mean_field.h"
 #include "engine/expansion/evidence/reversed_phase.h"
+#include "engine/expansion/evidence/spin_waves.h"
 #include "engine/expansion/series/candidates.h"
 #include "engine/expansion/series/isomorphic.h"
 #include "engine/expansion/series/truncation.h"
@@ -402,7 +403,7 @@ bool growth_advance(Series *series, Error *error)
     return decay_measure(series, error) &&
            comm_agree(comm,
                       find_log_z_bound(series, error) && identity_products_find(series, error) &&
-                          correlation_range_find(series, error) &&
+                          correlation_range_find(series, error) && spin_waves_find(series, error) &&
                           candidates_connect_sources(series, error) && decide_after_round(series, error),
                       error);
 }

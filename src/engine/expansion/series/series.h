@@ -109,7 +109,8 @@ typedef struct {
     /* If this cluster is the union of two clusters with loops, the product of their weights, as an estimate
      * of its own weight. */
     float joined_loops_weight;
-    /* The largest weight of a loop whose convex hull this cluster is, estimated from LongRange.decay. */
+    /* The largest weight of a loop whose convex hull this cluster is, estimated from LongRange.decay. The
+     * closed path of a spin wave (evidence/spin_waves.h) counts as a loop too. */
     float measured_loop_weight;
 
     /* Whether one of its links has more than two sites. */
@@ -165,6 +166,7 @@ typedef struct {
     float *long_loop_weight;
     double least_log_z;  /* in a simulation, the mean-field lower bound on ln Z; see mean_field.h */
     bool is_wrong_phase; /* the partial sum for ln Z is below least_log_z, so it describes the wrong phase */
+    bool has_spin_waves; /* thermal spin waves matter at the wanted accuracy; see evidence/spin_waves.h */
 } LongRange;
 
 /* The input of a series, which is kept when the series begins again with another job. */

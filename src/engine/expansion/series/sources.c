@@ -4,7 +4,7 @@
 
 static int charge_of(Factor factor)
 {
-    return tensor_charge(tensor_of(factor_kind(factor)));
+    return tensor_parities(tensor_of(factor_kind(factor)));
 }
 
 /* For a fitted term the strength is at least its measured value, since a cluster that ends at the term

@@ -170,7 +170,7 @@ bool classical_forecast(const Forecast *forecast, Error *error)
     const Settings *settings = forecast->settings;
     Output *output = forecast->output;
     EngineOptions options = settings->engine;
-    options.is_planned = true;
+    options.only_estimates_cost = true;
     const Demand demand = {.problem = problem,
                            .options = &options,
                            .ranks = forecast->ranks,

@@ -30,7 +30,7 @@ bool lambda_solver_open(TaskRun *run, const Method *method, Error *error)
     *solver = (LambdaSolver){&solver->own_search, settings, run->record, .evaluator = run->evaluator};
     *solver->search = settings_search(settings, run->problem, &engine->spectra);
     solver->search->method = method;
-    solver->search->options.noise_is_fresh = engine->type->is_external;
+    solver->search->options.noise_is_independent = engine->type->is_external;
     TRY(search_open(solver->search, run->record, error));
     solver->state = record_struct(run->record, "checkpoint/stage", &state_layout);
     TRY(trajectory_open(run->record, solver->search->count, error));
@@ -149,8 +149,9 @@ static Status current_status(const LambdaSolver *solver)
     if (!progress->has_iterate && progress->evaluations > 0 && progress->iteration >= most)
         return STATUS_MAX_ITERATIONS;
     const Status status = search_status(solver->search, most);
-    return progress->has_iterate && is_last_evaluation(solver) && !status_is_met(status) ? STATUS_CONVERGED
-                                                                                         : status;
+    return progress->has_iterate && is_last_evaluation(solver) && !status_meets_tolerance(status)
+               ? STATUS_CONVERGED
+               : status;
 }
 
 bool lambda_solve(const LambdaSolver *solver, Status *status, Error *error)
@@ -158,7 +159,7 @@ bool lambda_solve(const LambdaSolver *solver, Status *status, Error *error)
     for (;; search_restart(solver->search)) {
         while ((*status = current_status(solver)) == STATUS_RUNNING)
             TRY(take_search_step(solver, error));
-        if (!status_is_met(*status) || !raise_sample_count(solver))
+        if (!status_meets_tolerance(*status) || !raise_sample_count(solver))
             return true;
     }
 }
@@ -182,8 +183,8 @@ bool search_only_run(TaskRun *run, Error *error)
 bool lambda_solver_needs_final_step(const LambdaSolver *solver)
 {
     const Search *search = solver->search;
-    return search->options.noise_is_fresh && search->progress->is_noisy && !is_last_evaluation(solver) &&
-           search->progress->iteration < solver->settings->max_iterations;
+    return search->options.noise_is_independent && search->progress->is_noisy &&
+           !is_last_evaluation(solver) && search->progress->iteration < solver->settings->max_iterations;
 }
 
 bool lambda_solver_set_final_step(const LambdaSolver *solver, const double *hessian, Error *error)

@@ -213,7 +213,7 @@ static void write_solution(const ClusterFit *fit, const double *lambda)
     const SearchProgress *progress = search->progress;
     const double length = pending_step_length(fit), residual = search_relative_residual(search);
     /* Rounding may stall a search just short of a tight tolerance, and that still counts as solved. */
-    const bool is_solved = status_is_met(fit->status) || residual < 1e-11;
+    const bool is_solved = status_meets_tolerance(fit->status) || residual < 1e-11;
     double *result = fit->task->result;
     result[HEAD_OUTCOME] = (fit->status == STATUS_BOUNDARY ? OUTCOME_BOUNDARY : 0) |
                            (is_solved ? 0 : OUTCOME_UNSOLVED) |

@@ -75,7 +75,7 @@ static bool grow_forward_series(const ExpansionFit *fit, const double *lambda, d
     SeriesInput *input;
     job.most_work = search_limits_series_work(fit->engine);
     TRY(expansion_input(fit->engine, DIRECTION_FORWARD, &input, error));
-    forward_set_weights(&input->operators, lambda);
+    forward_set_coefficients(&input->operators, lambda);
     for (size_t p = 0; p < input->operators.count; p++)
         if (!fit->has_local_terms || input->operators.items[p].role == ROLE_TERM)
             input->wanted_accuracy[p] = accuracy;
@@ -176,8 +176,8 @@ static bool search_on_forward_series(ExpansionFit *fit, ResponseNeeds needs, Res
             continue;
         if (fit->limit >= SEARCH_RAN_AWAY)
             return store_unknown_truncation(fit, error);
-        const bool may_go_on =
-            status_is_met(*status) && searches < MOST_SEARCHES && !engine_has_fixed_order(fit->engine);
+        const bool may_go_on = status_meets_tolerance(*status) && searches < MOST_SEARCHES &&
+                               !engine_has_fixed_order(fit->engine);
         TRY((fit->has_local_terms ? estimate_local_truncation : estimate_tied_truncation)(
             fit, needs, response, may_go_on, &goes_on, error));
     }
@@ -228,15 +228,15 @@ void expansion_fit_finish(const ExpansionFit *fit, Status *status, Notes *warnin
         series_growth_warn(fit->forward, record, warnings);
     else if (fit->limit)
         search_limits_warn(fit->limit, fit->engine, warnings);
-    else if (fit->is_short_of_accuracy && !fit->incomplete_series && status_is_met(*status))
+    else if (fit->is_short_of_accuracy && !fit->incomplete_series && status_meets_tolerance(*status))
         notes_add(warnings, "the accuracy is out of reach: the truncation stays at %.2g as the clusters grow",
                   record_number(record, "truncation", NAN));
     else if (fit->is_short_of_accuracy && fit->incomplete_series)
         series_growth_warn(fit->incomplete_series, record, warnings);
     else if (engine_has_fixed_order(fit->engine))
         series_growth_warn(fit->has_local_terms && inverse->input ? inverse : fit->forward, record, warnings);
-    if (fit->is_short_of_accuracy && status_is_met(*status))
+    if (fit->is_short_of_accuracy && status_meets_tolerance(*status))
         *status = STATUS_STALLED;
-    if (status_is_met(*status))
+    if (status_meets_tolerance(*status))
         record_remove(record, EXPANSION_STATE);
 }

@@ -42,7 +42,7 @@ static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
     const Graph *graph = &input->operators.graph;
     if ((double)graph->link_count >= DENSE_LINKS_PER_SITE * graph->sites)
         clusters->options.expansion.most_work *= DENSE_WORK_SHARE;
-    forward_set_weights(&input->operators, NULL);
+    forward_set_coefficients(&input->operators, NULL);
     for (size_t j = 0; j < problem->count; j++) {
         const uint32_t p = input->operators.of_terms[j];
         if (p == NO_OPERATOR)

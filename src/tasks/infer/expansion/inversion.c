@@ -50,8 +50,8 @@ static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool
     SeriesInput *input;
     TRY(expansion_input(engine, DIRECTION_INVERSE, &input, error));
     LinkOperators *operators = &input->operators;
-    forward_set_weights(operators, NULL);
-    forward_want(
+    forward_set_coefficients(operators, NULL);
+    forward_tighten_accuracy(
         input, &problem->observed, requested_accuracy(engine),
         record_optional(solver->record, "problem/observed/errors", ENTRY_REAL, problem->observed.count));
     double tolerance = search->options.tolerance;
