@@ -59,7 +59,7 @@ static Plan plan_trace(const void *system)
 {
     Plan plan = series_plan(&((const PauliSystem *)system)->workload, false);
     plan.engine = "typicality";
-    plan.remedy = "Use fewer ranks on a node, --engine expansion for local terms, or --engine device";
+    plan.remedy = "Use fewer ranks on a node, or --engine expansion for local terms";
     return plan;
 }
 

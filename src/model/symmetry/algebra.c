@@ -22,7 +22,7 @@ static bool choose_frame(Frame *frame, const Problem *problem, bool use_symmetry
         return REFUSE(
             error,
             "the problem is too large: its terms span 2^%d states, and one vector of them would need "
-            "%.3g GB of memory. Use --engine expansion, fewer sites, or --engine device",
+            "%.3g GB of memory. Use fewer sites or, for a thermal state, --engine expansion",
             frame->bits, ldexp(8e-9, frame->bits));
     return true;
 }

@@ -39,6 +39,26 @@ def test_monte_carlo_finds_a_term_that_the_model_lacks():
     assert "does not predict the held-out values" in found.messages
 
 
+def test_dependent_terms_leave_the_validation_its_power():
+    write("data.csv", "term,value,error\nZ0,0.3,0.01\nZ1,0.2,0.01\nZ0 + Z1,0.5,0.014\n")
+    found = qis("infer", "data.csv", *SAMPLED, "--validate", write("held.csv", "term,value,error\nZ0 Z1,0.2,0.001\n"),
+                "-o", "run.h5")
+    assert found.summary["validation"] == "failed"
+    assert 0.002 < stored("run.h5", "result/observed_error")[0] < 0.01  # the sampler's noise adds to 0.003
+
+
+@pytest.mark.parametrize("words", [PSEUDO, SAMPLED], ids=" ".join)
+@pytest.mark.parametrize("absent, terms, infinite", [
+    ("11", ["N0", "N1", "N0 N1"], [0, 0, 1]), ("00", ["N0", "N1", "N0 N1"], [1, 1, 1]),
+    ("10", ["N0", "N1", "N0 N1"], [1, 0, 1]), ("11", ["N0", "N0 N1"], [0, 1])])
+def test_an_outcome_that_never_occurs_among_occupation_numbers(words, absent, terms, infinite):
+    write("shots.txt", "# site0: left\n" + "".join(f"{outcome}\n" * count for outcome, count in [
+        ("00", 500), ("01", 300), ("10", 200), ("11", 250)] if outcome != absent))
+    found = qis("learn", "shots.txt", "--terms", save_terms(terms), *words)
+    assert found.status == "boundary" and "an outcome that never occurs" in found.messages
+    assert list(np.isinf(found["error"])) == infinite
+
+
 def test_held_out_scores_of_records_are_standard_normal():
     scores = []
     for seed in range(12):

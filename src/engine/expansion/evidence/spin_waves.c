@@ -136,6 +136,22 @@ static double weight_of(const Excitation *excitation)
     return fmin(excitation->band_fraction * exp(-bottom) * fmax(pow(1 + fmax(bottom, 0), 2), 2), 1);
 }
 
+/* The excitation of a frozen spin with the largest weight among those that hop; all zero if none does. */
+static Excitation dominant_excitation(const Series *series, const SpinStates *spins, int32_t site)
+{
+    const int ground = ground_state_of(&spins[site]);
+    Excitation dominant = {0};
+    for (int k = 0; k < ground - 1; k++) {
+        Excitation excitation = {spins[site].exponents[ground] - spins[site].exponents[k],
+                                 .band_fraction = 1};
+        FOR_LISTED (link, series->graph->touching, site)
+            add_link(&excitation, series, spins, (size_t)*link, site, k);
+        if (excitation.top_hopping >= LEAST_HOPPING && weight_of(&excitation) > weight_of(&dominant))
+            dominant = excitation;
+    }
+    return dominant;
+}
+
 /* The chance that an excitation travels `steps` links, there and back together. It is the large-deviation
  * form of a random walk whose hopping amplitudes along one direction add up to `rate`. */
 static double chance_of_travel(double steps, double rate)
@@ -144,8 +160,8 @@ static double chance_of_travel(double steps, double rate)
 }
 
 /* The cluster of all sites within r links of the centre gets the weight of the paths that are too wide for
- * the one before, which spans 2 r - 2 links. Each site lies in as many such clusters as one of them has
- * sites, so the weight is divided by that number. */
+ * the one before, which spans 2 r - 2 links. A cluster's weight counts on each of its sites, so the centre's
+ * part is divided by their number. */
 static bool record_clusters(Series *series, ShellSearch *shells, int32_t centre, const Excitation *excitation,
                             Error *error)
 {
@@ -166,7 +182,9 @@ static bool record_clusters(Series *series, ShellSearch *shells, int32_t centre,
             series->long_range.long_loop_weight[centre] += (float)weight;
             return true;
         }
-        TRY(correlation_record_loop(series, &sites, weight / sites.count, error));
+        uint32_t cluster;
+        TRY(series_find_or_add(series, &sites, &cluster, error));
+        series->clusters[cluster].measured_loop_weight += (float)(weight / sites.count);
     }
 }
 
@@ -182,16 +200,10 @@ bool spin_waves_find(Series *series, Error *error)
     for (int32_t site = 0; site < graph->sites; site++)
         TRY(find_spin_states(&spins[site], series, site, &scratch, error));
     for (int32_t site = 0; site < graph->sites; site++) {
-        const SpinStates *spin = &spins[site];
-        for (int k = 0; spin->states && series_has_long_range(series, site) && k < ground_state_of(spin) - 1;
-             k++) {
-            Excitation excitation = {spin->exponents[ground_state_of(spin)] - spin->exponents[k],
-                                     .band_fraction = 1};
-            FOR_LISTED (link, graph->touching, site)
-                add_link(&excitation, series, spins, (size_t)*link, site, k);
-            TRY(excitation.top_hopping < LEAST_HOPPING ||
-                record_clusters(series, &shells, site, &excitation, error));
-        }
+        if (!spins[site].states || !series_has_long_range(series, site))
+            continue;
+        const Excitation excitation = dominant_excitation(series, spins, site);
+        TRY(!excitation.top_hopping || record_clusters(series, &shells, site, &excitation, error));
     }
     return true;
 }

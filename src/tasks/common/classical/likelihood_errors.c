@@ -32,12 +32,34 @@ static bool invert_hessian(const ClassicalFit *fit, const double *hessian, doubl
     return true;
 }
 
-bool likelihood_errors_store(const ClassicalFit *fit, const ClassicalResult *sampled, Error *error)
+/* The variance of each held-out average that follows from the errors of the couplings. With its derivatives J
+ * by the couplings and u = H^-1 J, that is u . Sigma u + inverse_factor J . u. The covariance of the
+ * couplings would not serve: it is huge along a combination of dependent terms, and its rounding would drown
+ * the rest. `work` has room for two vectors. */
+static void predict_variances(const Problem *problem, const ClassicalResult *sampled, const double *inverse,
+                              double inverse_factor, double *work, double *variances)
+{
+    const size_t count = problem->count, held_out = problem->observed.count;
+    double *jacobian = work, *u = work + count;
+    for (size_t i = 0; i < held_out; i++) {
+        for (size_t j = 0; j < count; j++)
+            jacobian[j] = sampled->covariance[count * count + j * held_out + i];
+        small_apply(u, inverse, jacobian, count);
+        variances[i] = inverse_factor * vector_dot(jacobian, u, count);
+        for (size_t a = 0; problem->measured != MEASURED_SHOTS && problem->errors && a < count; a++)
+            for (size_t b = 0; b < count; b++)
+                variances[i] += u[a] * data_covariance(problem, a, b) * u[b];
+    }
+}
+
+bool likelihood_errors_store(const ClassicalFit *fit, const ClassicalResult *sampled,
+                             double *prediction_variances, Error *error)
 {
     SCOPED_POOL(scratch);
     const Problem *problem = fit->problem;
     const size_t count = problem->count;
-    double *inverse = ALLOC(&scratch, double, count *count), *work = ALLOC(&scratch, double, count *count);
+    double *inverse = ALLOC(&scratch, double, count *count),
+           *work = ALLOC(&scratch, double, count *(count + 1));
     double *covariance = ALLOC(&scratch, double, count *count), *errors = ALLOC(&scratch, double, count);
     double noise_share = 0, varying = 0;
     TRY(pool_check(&scratch, error) && invert_hessian(fit, sampled->covariance, work, inverse, error));
@@ -54,9 +76,10 @@ bool likelihood_errors_store(const ClassicalFit *fit, const ClassicalResult *sam
         covariance_transform(covariance, inverse, PLAIN, work, count);
     }
     const PackedShots *records = &problem->records;
-    vector_add(covariance,
-               noise_share / fmax(varying, 1) + (records->has_shots ? 1 / packed_shots_total(records) : 0),
-               inverse, count * count);
+    const double inverse_factor =
+        noise_share / fmax(varying, 1) + (records->has_shots ? 1 / packed_shots_total(records) : 0);
+    vector_add(covariance, inverse_factor, inverse, count * count);
+    predict_variances(problem, sampled, inverse, inverse_factor, work, prediction_variances);
     for (size_t j = 0; j < count; j++)
         errors[j] = covariance_is_set_by_floor(inverse[j * (count + 1)], diagonal_shift(problem, j))
                         ? INFINITY

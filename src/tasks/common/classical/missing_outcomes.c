@@ -6,46 +6,74 @@
 /* A probability below this is zero to within rounding. */
 static const double ZERO_PROBABILITY = 1e-13;
 
+/* A term c + w0 Z0 + w1 Z1 + w Z0 Z1 on a pair of sites, such as N0 N1; or c + w Z0 on one site. */
 typedef struct {
-    const Problem *problem;
-    const double *couplings;
-    int64_t *field_terms; /* for each site, the index of the term that acts on that site alone, or -1 */
-} SiteMeans;
+    int site_count; /* 0 if the term has another form, or is not in the model */
+    int sites[2];
+    double weight, site_weights[2]; /* w; and w0 and w1, which are 0 on one site */
+    double target;                  /* the term's mean in the data, less c */
+} SmallTerm;
 
-/* If term j is in the model and is a single product on one or two sites, fills in those sites and returns
- * their number. Otherwise returns 0. */
-static int sites_of(const SiteMeans *means, size_t j, int sites[2])
+/* What the data says of one site. */
+typedef struct {
+    int64_t term; /* the index of the term that acts on this site alone, or -1 */
+    double mean;  /* <Z>, or NaN without such a term */
+} SiteMean;
+
+static SmallTerm small_term(const Problem *problem, const double *couplings, size_t j)
 {
-    const TermList *terms = &means->problem->terms;
+    const TermList *terms = &problem->terms;
+    SmallTerm term = {.target = problem->targets[j] - term_identity(terms, j)};
     Factor factors[MOST_FACTORS];
-    if (isnan(means->couplings[j]) || terms->start[j + 1] - terms->start[j] != 1)
-        return 0;
-    const int count = pauli_factors(&terms->pauli[terms->start[j]], factors);
-    for (int i = 0; i < count && count <= 2; i++)
-        sites[i] = factor_place(factors[i]);
-    return count <= 2 ? count : 0;
+    int64_t longest = terms->start[j];
+    for (int64_t p = longest; p < terms->start[j + 1]; p++)
+        longest = pauli_weight(&terms->pauli[p]) > pauli_weight(&terms->pauli[longest]) ? p : longest;
+    if (isnan(couplings[j]) || longest == terms->start[j + 1] || pauli_weight(&terms->pauli[longest]) > 2)
+        return term;
+    term.site_count = pauli_factors(&terms->pauli[longest], factors);
+    term.weight = terms->weight[longest];
+    for (int i = 0; i < term.site_count; i++)
+        term.sites[i] = factor_place(factors[i]);
+    for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
+        const int count = pauli_factors(&terms->pauli[p], factors);
+        if (p == longest || !count)
+            continue;
+        const int site = factor_place(factors[0]);
+        if (count >= term.site_count || (site != term.sites[0] && site != term.sites[1]))
+            return (SmallTerm){0};
+        term.site_weights[site == term.sites[1]] = terms->weight[p];
+    }
+    return term;
 }
 
-static double mean_of(const SiteMeans *means, int64_t j)
+static bool never_varies(double mean)
 {
-    const Problem *problem = means->problem;
-    return problem->targets[j] / problem->terms.weight[problem->terms.start[j]];
+    return 1 - fabs(mean) < 2 * ZERO_PROBABILITY;
 }
 
-static bool never_varies(const SiteMeans *means, int64_t j)
+/* Whether an outcome (s, t) of a pair never occurs. With a = <Z0>, b = <Z1> and c = <Z0 Z1>, its probability
+ * is (1 + s a + t b + s t c) / 4. Only an infinite coefficient of s Z0 + t Z1 + s t Z0 Z1 makes that zero. So
+ * the field on site i diverges too, and moves_field[i] is set, unless the pair's term has that part itself.
+ */
+static bool lacks_outcome(const SmallTerm *term, double a, double b, bool moves_field[2])
 {
-    return j >= 0 && 1 - fabs(mean_of(means, j)) < 2 * ZERO_PROBABILITY;
-}
-
-/* Whether an outcome (s, t) of a pair never occurs. With a = <Z1>, b = <Z2> and c = <Z1 Z2>, its
- * probability is (1 + s a + t b + s t c) / 4. */
-static bool lacks_outcome(const SiteMeans *means, size_t j, const int sites[2])
-{
-    const int64_t one = means->field_terms[sites[0]], other = means->field_terms[sites[1]];
-    if (one < 0 || other < 0)
-        return never_varies(means, (int64_t)j);
-    const double a = mean_of(means, one), b = mean_of(means, other), c = mean_of(means, (int64_t)j);
-    return fmin(1 + c - fabs(a + b), 1 - c - fabs(a - b)) < 4 * ZERO_PROBABILITY;
+    const double *own = term->site_weights;
+    if (isnan(a + b)) {
+        /* Only the term's own mean is known. It must not be the least or the largest of the term's values. */
+        const double w = term->weight, sum = fabs(own[0] + own[1]), difference = fabs(own[0] - own[1]);
+        return fmin(fmax(w + sum, difference - w) - term->target,
+                    term->target - fmin(w - sum, -w - difference)) < 2 * ZERO_PROBABILITY * fabs(w);
+    }
+    const double c = (term->target - own[0] * a - own[1] * b) / term->weight;
+    bool lacks = false;
+    for (int s = -1; s <= 1; s += 2)
+        for (int t = -1; t <= 1; t += 2)
+            if (1 + s * a + t * b + s * t * c < 4 * ZERO_PROBABILITY) {
+                lacks = true;
+                moves_field[0] |= own[0] != t * term->weight;
+                moves_field[1] |= own[1] != s * term->weight;
+            }
+    return lacks;
 }
 
 /* Lists the terms j with is_named[j], in as many warnings as their labels need. The first warning reads "N of
@@ -77,28 +105,33 @@ bool missing_outcomes_find(const Problem *problem, const double *couplings, bool
 {
     SCOPED_POOL(scratch);
     const size_t count = problem->count;
-    const SiteMeans means = {problem, couplings, ALLOC(&scratch, int64_t, (size_t)problem->sites)};
+    SiteMean *means = ALLOC(&scratch, SiteMean, (size_t)problem->sites);
     bool *never_changes = ALLOC(&scratch, bool, count), *is_missing = ALLOC(&scratch, bool, count);
-    int sites[2];
     TRY(pool_check(&scratch, error));
     for (int site = 0; site < problem->sites; site++)
-        means.field_terms[site] = -1;
-    for (size_t j = 0; j < count; j++)
-        if (sites_of(&means, j, sites) == 1) {
-            means.field_terms[sites[0]] = (int64_t)j;
-            diverges[j] |= never_changes[j] = never_varies(&means, (int64_t)j);
-        }
+        means[site] = (SiteMean){-1, NAN};
     for (size_t j = 0; j < count; j++) {
-        if (sites_of(&means, j, sites) != 2)
+        const SmallTerm term = small_term(problem, couplings, j);
+        if (term.site_count != 1)
             continue;
-        const int64_t one = means.field_terms[sites[0]], other = means.field_terms[sites[1]];
-        const bool has_constant = never_varies(&means, one) || never_varies(&means, other);
-        is_missing[j] = !has_constant && lacks_outcome(&means, j, sites);
+        means[term.sites[0]] = (SiteMean){(int64_t)j, term.target / term.weight};
+        diverges[j] |= never_changes[j] = never_varies(term.target / term.weight);
+    }
+    for (size_t j = 0; j < count; j++) {
+        const SmallTerm term = small_term(problem, couplings, j);
+        if (term.site_count != 2)
+            continue;
+        const SiteMean one = means[term.sites[0]], other = means[term.sites[1]];
+        const bool has_constant = never_varies(one.mean) || never_varies(other.mean);
+        bool moves_field[2] = {has_constant, has_constant};
+        is_missing[j] = !has_constant && lacks_outcome(&term, one.mean, other.mean, moves_field);
         if (problem->ridge > 0 || !(has_constant || is_missing[j]))
             continue;
         diverges[j] = true;
-        if (one >= 0 && other >= 0)
-            diverges[one] = diverges[other] = true;
+        if (one.term >= 0 && other.term >= 0) {
+            diverges[one.term] |= moves_field[0];
+            diverges[other.term] |= moves_field[1];
+        }
     }
     warn_of_terms(problem, never_changes, "sites never change",
                   "so their fields are infinite and their couplings unknown", warnings);

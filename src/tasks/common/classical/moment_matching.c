@@ -161,17 +161,19 @@ static bool store_comparison(const ClassicalFit *self, const ClassicalResult *re
     return record_check(record, error);
 }
 
-/* Compares the held-out data with the model's predictions. The derivative of a held-out average <O> by
- * lambda_j is the covariance of O and term j, which carries the errors of the couplings over to the
- * prediction. */
-static bool store_validation(const ClassicalFit *self, const ClassicalResult *result, Error *error)
+/* Stores the error bars, and compares any held-out data with the model's predictions. The error of a
+ * prediction comes from the couplings and from the sampler's noise. */
+static bool store_errors_and_validation(const ClassicalFit *self, const ClassicalResult *result, Error *error)
 {
-    const size_t count = self->problem->count;
+    SCOPED_POOL(scratch);
+    const size_t count = self->problem->count, held_out = self->problem->observed.count;
+    double *errors = ALLOC(&scratch, double, held_out);
+    TRY(pool_check(&scratch, error) && likelihood_errors_store(self, result, errors, error));
+    for (size_t i = 0; i < held_out; i++)
+        errors[i] = sqrt(fmax(errors[i], 0) + pow(result->value_errors[count + i], 2));
     const Search search = {.problem = self->problem, .count = count, .options = self->settings->search};
-    const Response response = {.observed = (double *)result->values + count,
-                               .observed_noise = (double *)result->value_errors + count,
-                               .observed_jacobian = (double *)result->covariance + count * count};
-    return validation_store(self->record, &search, &response, self->warnings, error);
+    const Response response = {.observed = (double *)result->values + count, .observed_noise = errors};
+    return !held_out || validation_store(self->record, &search, &response, self->warnings, error);
 }
 
 static bool warn_and_store(const ClassicalFit *self, const ClassicalResult *result, ResidualSummary residuals,
@@ -305,8 +307,7 @@ bool moment_matching_run(const ClassicalFit *self, bool is_fit, Status *status, 
     const ClassicalRequest request = {CLASSICAL_MOMENTS, (size_t)state->sweeps, (uint64_t)state->samplings,
                                       false, true};
     TRY(classical_evaluate(self, self->couplings, request, &result, error) &&
-        likelihood_errors_store(self, &result, error) &&
-        (!validates || store_validation(self, &result, error)));
+        store_errors_and_validation(self, &result, error));
     if (!self->settings->wants_errors)
         error_bars_remove(self->record);
     return true;
