@@ -7,7 +7,7 @@
 #include "base/host.h"
 
 static struct {
-    /* by host_seconds: the first report, and when the next line may be printed */
+    /* The times, from host_seconds, of the first report and of the next line that may be printed. */
     double first_call, next_due;
     bool is_on_screen; /* a progress line stands on the terminal, and must be erased before other output */
 } progress;

@@ -60,8 +60,9 @@ TrialDecision line_search_check_armijo(Search *search, const Averages *at_trial)
         return backtrack(search, 0.3);
     const double first_slope = search_linear_change(search, search->values),
                  last_slope = search_linear_change(search, at_trial->values);
-    /* If the objective's change is not known accurately enough, estimate it from the slopes at both ends of
-     * the step by the trapezoidal rule, which is exact for a parabola. */
+    /* The objective's change is NaN if it is not known accurately enough. Then estimate it from the slopes at
+     * both ends of the step by the trapezoidal rule, which is exact for a parabola, less the noise of that
+     * estimate. */
     if (isnan(change))
         change = (first_slope + last_slope) / 2 - line_search_noise(search, at_trial);
     if (change <= SUFFICIENT_DECREASE * first_slope)

@@ -76,7 +76,7 @@ typedef struct {
     /* The standard errors of `values` and of `observed`, and for WANT_NOISE the covariance matrix of
      * `values`. All are NULL unless the engine's results have statistical noise. */
     const double *noise, *observed_noise, *noise_covariance;
-    double mean_noise, variance_noise; /* the standard errors of `mean` and `variance`; 0 where unknown */
+    double mean_noise, variance_noise; /* the standard errors of <K> and of K's variance; 0 where unknown */
     const char *warning;               /* a warning that the sampling has not converged, or NULL */
 } Averages;
 

@@ -69,7 +69,7 @@ class AutotoolsHook(BuildHookInterface):
         run_step(["sh", "source/configure", "--without-check", "--disable-dependency-tracking",
                   *shlex.split(os.environ.get("QIS_CONFIGURE", "")), "--prefix=/usr/local", "--libdir=/usr/local/lib"],
                  build, needs_packages=True)
-        # Keeps make from regenerating the Autotools' files, whose times unpacking may have changed.
+        # Unpacking may change timestamps, so ACLOCAL=: and the like stop make from rerunning the Autotools.
         run_step(["make", f"-j{min(len(os.sched_getaffinity(0)), 8)}", "install-strip", f"DESTDIR={build}/stage",
                   "ACLOCAL=:", "AUTOCONF=:", "AUTOMAKE=:"], build)
         build_data["pure_python"] = False

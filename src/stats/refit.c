@@ -99,7 +99,7 @@ bool refit_prune(const Refit *refit, const double *errors)
     return true;
 }
 
-bool refit_advance(const Refit *refit, Status status)
+bool refit_next_phase(const Refit *refit, Status status)
 {
     if (status_meets_tolerance(status))
         return begin_exact_fit(refit);

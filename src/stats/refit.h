@@ -1,6 +1,6 @@
 /* The option --refit. With --slack Z, a first fit matches each measured value only to within Z error bars,
  * which leaves many couplings at zero. --refit then fits the terms with nonzero couplings to their exact
- * values, and drops those whose couplings come out within Z error bars of zero. When refit_advance or
+ * values, and drops those whose couplings come out within Z error bars of zero. When refit_next_phase or
  * refit_prune returns true, it has changed the search's bounds and trial point, so the search must
  * restart. */
 #ifndef QIS_STATS_REFIT_H
@@ -23,7 +23,7 @@ bool refit_open(Refit *refit, Search *search, Record *record, Error *error);
 
 /* Call after a search has ended. If the fit with slack has converged, this begins the exact fit. If no state
  * matches the exact values, it returns to the fit with slack. */
-bool refit_advance(const Refit *refit, Status status);
+bool refit_next_phase(const Refit *refit, Status status);
 
 /* Call after each exact fit, with the couplings' error bars or NULL. Drops the terms whose couplings are
  * within Z error bars of zero. If there are none, it restores the dropped terms whose predicted averages are

@@ -10,8 +10,9 @@
 typedef struct {
     Magnet magnet;
     BlockStore store;
-    Demand demand;     /* demand.samples is that of the present evaluation */
-    Plan dense;        /* the plan for diagonalising */
+    Demand demand; /* the inputs of the cost estimates; each evaluation sets its number of random vectors in
+                      .samples */
+    Plan dense;    /* the plan for diagonalising */
     RankGroups groups; /* which ranks diagonalise which block */
     double *weights;   /* weights[o] is the coefficient of the magnet's operator o in K = -beta H */
 } BlockSystem;

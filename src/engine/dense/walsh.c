@@ -1,6 +1,6 @@
 /* The exact trace of commuting Pauli words. Each word is a sign (-1)^|z & i| in the basis state i. So the
- * levels of K are the Walsh-Hadamard transform of its weights, and the words' sums are that of the Boltzmann
- * weights. */
+ * levels of K are the Walsh-Hadamard transform of its weights, and the traces of the words are the transform
+ * of the Boltzmann weights. */
 #include "base/vector.h"
 #include "engine/dense/traces.h"
 

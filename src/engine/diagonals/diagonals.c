@@ -18,9 +18,9 @@ typedef struct {
     double *weights;          /* each example's weight in the sum that is being taken */
     double *batch;            /* F_j[i] * sqrt(weights[i]) for every operator j and one batch of examples i */
     double *values, *hessian; /* the first and second derivatives of the potential by lambda */
-    /* The positive and negative parts in F_j = F_j+ - F_j-. For the Kullback-Leibler divergence, element j is
-     * the part's average. Otherwise, element [j * examples + i] is the part's diagonal element i, divided by
-     * the number of examples. */
+    /* The positive and negative parts in F_j = F_j+ - F_j-. For the Kullback-Leibler divergence,
+     * positive_parts[j] = <F_j+>. Otherwise, positive_parts[j * examples + i] = (F_j+)_ii / examples.
+     * negative_parts has F_j- in the same way. */
     double *positive_parts, *negative_parts;
 } DiagonalEngine;
 

@@ -70,7 +70,7 @@ static bool broadcast_series_input(Engine *engine, Direction direction, Error *e
     const Comm *comm = engine->comm;
     SeriesInput *input = &((Expansion *)engine->state)->inputs[direction];
     return comm_agree(comm, comm_is_root(comm) || expansion_input(engine, direction, &input, error), error) &&
-           comm_broadcast(comm, input->operators.data, input->operators.count * sizeof(OperatorData),
+           comm_broadcast(comm, input->operators.data, input->operators.count * sizeof(OperatorBounds),
                           error) &&
            comm_broadcast(comm, input->wanted_accuracy, input->operators.count * sizeof(double), error);
 }

@@ -19,7 +19,7 @@ static uint64_t hash_operator(const LinkOperators *operators, size_t p, const Si
                               const uint64_t *colours)
 {
     const LinkOperator *op = &operators->items[p];
-    const OperatorData *data = &operators->data[p];
+    const OperatorBounds *data = &operators->data[p];
     Factor factors[MOST_FACTORS];
     uint64_t hash = 0;
     for (size_t q = 0; q < op->product_count; q++) {

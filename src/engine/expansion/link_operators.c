@@ -153,7 +153,7 @@ bool link_operators_open(LinkOperators *self, const Problem *problem, bool keeps
     TRY(build_graph(self, operators, supports, order, &scratch, error));
 
     self->items = ALLOC(&self->pool, LinkOperator, self->count);
-    self->data = ALLOC(&self->pool, OperatorData, self->count);
+    self->data = ALLOC(&self->pool, OperatorBounds, self->count);
     self->first = ALLOC(&self->pool, size_t, self->graph.link_count + 1);
     TRY(pool_check(&self->pool, error));
     for (size_t i = 0, placed = 0; i < self->count + (size_t)problem->sites; i++) {
@@ -207,7 +207,7 @@ bool cluster_wraps_torus(const Problem *problem, const SiteSet *sites)
 double link_operators_scaled_value(const LinkOperators *operators, size_t p)
 {
     const TermList *terms = &operators->problem->terms;
-    const OperatorData *data = &operators->data[p];
+    const OperatorBounds *data = &operators->data[p];
     const double constant = term_identity(terms, operators->items[p].term_index);
     return (fmin(fmax(constant, data->lower), data->upper) - constant) /
            term_bound(terms, operators->items[p].term_index);

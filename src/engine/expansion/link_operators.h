@@ -33,7 +33,7 @@ typedef struct {
      * coefficient in K. */
     double lower, upper;
     double noise; /* for a fitted term, the error bar of its expectation value */
-} OperatorData;
+} OperatorBounds;
 
 #define NO_OPERATOR UINT32_MAX
 
@@ -43,9 +43,9 @@ typedef struct {
     Graph graph;
     HullFinder hulls; /* finds the smallest cluster that contains given sites */
     size_t count;
-    LinkOperator *items; /* sorted by link */
-    OperatorData *data;  /* data[p] belongs to items[p] */
-    size_t *first;       /* for each link, the index of its first operator */
+    LinkOperator *items;  /* sorted by link */
+    OperatorBounds *data; /* data[p] belongs to items[p] */
+    size_t *first;        /* for each link, the index of its first operator */
 
     /* The index of the operator for each product in the problem's terms, prior and observed terms;
      * NO_OPERATOR for the identity. In a fit the terms stay whole, and `of_terms` has one entry for each

@@ -117,7 +117,7 @@ static void sweep_and_exchange(TemperingRun *self)
     chain_sweep(&self->chains[0], self->tempering->model, 1, &self->random);
 }
 
-/* The sites of each measured product of spins. Those of product p begin at sites[start[p]]. */
+/* The sites of each measured product of spins. The sites of product p begin at sites[start[p]]. */
 typedef struct {
     size_t count, *start;
     int32_t *sites;

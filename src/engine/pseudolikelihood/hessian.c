@@ -122,9 +122,9 @@ static bool solve_by_cholesky(PseudoHessian *self, double *right_sides, size_t v
 typedef struct {
     const PseudoHessian *hessian;
     size_t vector_count;
-    double *plain_vectors; /* the vectors, converted from centred to plain couplings */
-    double *slot_vectors;  /* the vectors on the slots of one site */
-    double *slot_images;   /* that site's block times slot_vectors */
+    double *plain_vectors;       /* the vectors, converted from centred to plain couplings */
+    double *slot_vectors;        /* the vectors on the slots of one site */
+    double *block_times_vectors; /* that site's block times slot_vectors */
 } HessianProduct;
 
 /* Multiplies vectors by the Hessian, in the centred couplings. */
@@ -149,11 +149,11 @@ static bool apply_hessian(void *context, const double *vectors, double *images, 
             if (use->term < design->terms)
                 vector_add(self->slot_vectors + (use->slot - first) * vector_count, use->weight,
                            self->plain_vectors + use->term * vector_count, vector_count);
-        small_product(self->slot_images, block, self->slot_vectors, degree, degree, vector_count);
+        small_product(self->block_times_vectors, block, self->slot_vectors, degree, degree, vector_count);
         for (; uses < end; uses++)
             if (uses->term < design->terms)
                 vector_add(images + uses->term * vector_count, uses->weight,
-                           self->slot_images + (uses->slot - first) * vector_count, vector_count);
+                           self->block_times_vectors + (uses->slot - first) * vector_count, vector_count);
         block += degree * degree;
     }
     centring_apply(design, self->hessian->feature_means, true, images, vector_count);

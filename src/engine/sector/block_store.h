@@ -9,7 +9,7 @@
 typedef struct {
     SectorBasis basis;
     Pool pool;
-    SparseMatrix *matrices; /* of the magnet's first `built_count` operators */
+    SparseMatrix *matrices; /* the matrices of the magnet's first `built_count` operators */
     size_t built_count;
     double bytes; /* the estimated memory of the basis and the matrices */
 

@@ -8,7 +8,7 @@
 /* The Pauli words of K that read the rows of one rank, the partner (see pauli_sector.h). Their sum is applied
  * as a stencil, without a matrix (engine/sparse/stencil.h). */
 typedef struct {
-    int partner; /* that rank's number xor this one's; 0 for this rank itself */
+    int partner; /* (the other rank's number) xor (this rank's number); 0 for this rank itself */
     Stencil stencil;
     size_t *word_numbers; /* the number in the algebra of each of the stencil's words */
     double *weights;      /* scratch space for the coefficient of each of those words */

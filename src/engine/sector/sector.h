@@ -112,10 +112,10 @@ struct Sector {
     /* Of the selected sector */
     size_t number;       /* NO_SECTOR before the first selection */
     size_t order, parts; /* the dimension, which may be 0; and rows per basis state: 2 if complex, else 1 */
-    size_t rows;         /* of a vector or panel on this rank; a tiny sector is padded with zeros */
+    size_t rows;         /* the length of a vector on this rank; a tiny sector is padded with zeros */
     double multiplicity; /* the number of sectors with this spectrum, by symmetry, that this one stands for */
     SpectralBounds bounds;
-    Precision precision; /* of the panels */
+    Precision precision; /* whether the panels hold doubles or floats */
 
     /* An exchange of rows between ranks cannot return its failure, so the failure is kept here. */
     bool has_failed;

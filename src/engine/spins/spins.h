@@ -16,9 +16,9 @@ typedef struct {
     Correlators correlators; /* products of terms that approximate the Hessian; built when first needed */
     /* the best kind of Hessian that the correlators give at a bearable cost */
     CurvatureKind correlator_curvature;
-    Workload workload; /* of the present evaluation */
+    Workload workload; /* the operation counts of the present evaluation */
     double *weights;   /* weights[w] is the coefficient of word w in K = -beta H */
-    Grid grid;         /* of a distributed eigensolver, opened when it is first needed */
+    Grid grid;         /* the process grid of a distributed eigensolver, opened when it is first needed */
     bool has_grid;
 } PauliSystem;
 

@@ -11,7 +11,7 @@
 #define CACHED_ROW_SECONDS 0.7e-9
 #define MESSAGE_SECONDS 2e-6                       /* the latency of one MPI message */
 #define COLLECTIVES_SECONDS (30 * MESSAGE_SECONDS) /* the collective calls of one evaluation */
-#define FLOPS_A_SECOND 2e10                        /* of the reference core, in products of dense matrices */
+#define FLOPS_A_SECOND 2e10 /* the reference core's speed in products of dense matrices */
 
 typedef struct {
     const Algebra *algebra;

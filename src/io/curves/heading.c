@@ -16,8 +16,8 @@ static const char *const role_names[ROLES] = {"",
                                               "term|operator|observable",
                                               "axis"};
 
-/* Recognises the name of a quantity or of a role. A name with a slash, a prime or a power, such as C/T or
- * chi', is some other quantity; but M/H is chi. */
+/* Recognises the name of a quantity or of a role. Returns false for a name with a slash, a prime or a power,
+ * such as C/T or chi'. M/H is accepted as chi. */
 static bool read_plain_name(const char *name, CurveHeading *heading)
 {
     heading->is_beta = name_is(name, "beta|inversetemperature");

@@ -234,7 +234,8 @@ typedef struct {
     bool relies_on_case; /* the parse has mHz, or the prefix M before a unit other than Hz */
 } UnitParse;
 
-/* The search through all parses of one text. Those with the fewest symbols in the wrong letter case win. */
+/* The search through all parses of one text. The readings with the fewest symbols in the wrong letter case
+ * win. */
 typedef struct {
     UnitKind kind;
     int symbols_tried;

@@ -20,7 +20,7 @@ bool unit_read(const char *text, UnitKind kind, double *scale, Error *error);
 bool unit_is_of_kind(const char *text, UnitKind kind);
 bool unit_is_known(const char *text);
 
-/* Whether the unit of an unrecognised name is that of a magnetic field. Here g and mg are masses rather
+/* Whether an unrecognised name carries a unit of magnetic field. Here g and mg are masses rather
  * than gauss. */
 bool unit_suggests_field(const char *text);
 

@@ -115,9 +115,9 @@ static void add_cell(Output *output, OutputCell cell, const char *text)
         fputc(output->count % output->columns ? ',' : '\n', file);
         if (text)
             write_cell(file, text);
-        else if (cell.kind == CELL_COUNT)
+        else if (cell.kind == CELL_INTEGER)
             fprintf(file, "%.0f", cell.number);
-        else if (cell.kind == CELL_NUMBER)
+        else if (cell.kind == CELL_REAL)
             fputs(format_number(cell.number).text, file);
     } else {
         store_cell(output, cell, text);
@@ -132,12 +132,12 @@ void output_text(Output *output, const char *text)
 
 void output_number(Output *output, double number)
 {
-    add_cell(output, (OutputCell){.kind = CELL_NUMBER, .number = number}, NULL);
+    add_cell(output, (OutputCell){.kind = CELL_REAL, .number = number}, NULL);
 }
 
 void output_count(Output *output, int64_t count)
 {
-    add_cell(output, (OutputCell){.kind = CELL_COUNT, .number = (double)count}, NULL);
+    add_cell(output, (OutputCell){.kind = CELL_INTEGER, .number = (double)count}, NULL);
 }
 
 void output_blank(Output *output)
@@ -206,7 +206,7 @@ bool output_store_table(const Output *output, Record *table, Error *error)
         }
         if (kinds & 1U << CELL_TEXT)
             store_texts(output, cells, columns, rows, column_name(c).text, table);
-        int64_t *counts = kinds == 1U << CELL_COUNT
+        int64_t *counts = kinds == 1U << CELL_INTEGER
                               ? record_put(table, column_name(c).text, ENTRY_INTEGER, VECTOR(rows), NULL)
                               : NULL;
         for (size_t row = 0; counts && row < rows; row++)

@@ -8,7 +8,7 @@
 #include "base/record.h"
 
 typedef struct {
-    enum { CELL_BLANK, CELL_COUNT, CELL_NUMBER, CELL_TEXT } kind;
+    enum { CELL_BLANK, CELL_INTEGER, CELL_REAL, CELL_TEXT } kind;
     union {
         double number;
         size_t offset; /* where the cell's string starts in Output.texts */

@@ -34,7 +34,7 @@ typedef struct {
     double beta;
 } Conditions;
 
-/* Adds a column whose name is that of a condition. */
+/* Adds a column that is named after a condition. */
 bool conditions_add(Conditions *conditions, const char *name, size_t column, Error *error);
 
 /* Checks a row's cells in the columns of all conditions. A temperature or a beta also sets conditions->beta.

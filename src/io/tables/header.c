@@ -81,8 +81,8 @@ static bool find_column(const Fields *header, ColumnMeaning meaning, size_t *pla
     return true;
 }
 
-/* If `name` is that of a column of sites (i, j, q0, site1, ...), a number that orders it among such
- * columns; otherwise -1. */
+/* For the name of a column of sites (i, j, q0, site1, ...), returns a number that orders it among such
+ * columns. Otherwise returns -1. */
 static int64_t site_column_order(const char *name)
 {
     static const char *const ordered[] = {

@@ -8,7 +8,7 @@
 
 /* Sets steps[j] to the change of lambda_j, for all terms moving at once. If the method asks for the averages
  * of the operators' positive and negative parts (WANT_PARTS), this is the step of the approximate Bregman
- * projection. Otherwise it is that of quantum iterative scaling. */
+ * projection. Otherwise the update of quantum iterative scaling is used. */
 void scaling_steps(const Search *search, const Averages *averages, double *steps);
 
 #endif

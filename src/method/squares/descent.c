@@ -219,7 +219,7 @@ static bool choose_probe(StepWorkspace *self, Error *error)
     return true;
 }
 
-static double length_of_step(const StepWorkspace *self)
+static double scaled_step_length(const StepWorkspace *self)
 {
     double square = 0;
     for (size_t j = 0; j < self->squares->count; j++)
@@ -234,7 +234,8 @@ static bool judge_trial_and_adapt_radius(const StepWorkspace *self, double *colu
     const Squares *squares = self->squares;
     const double *trial = self->descent->trial, *point = self->descent->point;
     struct DescentHead *head = self->descent->head;
-    const double fall = head->cost - cost, ratio = fall / head->predicted_fall, length = length_of_step(self),
+    const double fall = head->cost - cost, ratio = fall / head->predicted_fall,
+                 length = scaled_step_length(self),
                  negligible = 1e-2 * squares->tolerance * head->cost +
                               ROUNDING * squares->data_norm * sqrt(head->cost);
     if (ratio < 0.25)

@@ -40,9 +40,9 @@ typedef struct {
         /* a DescentPhase; the numbers of steps, and of tests for a saddle */
         double phase, iterations, probes;
         double cost; /* the sum of the squared residuals */
-        /* `residual` is |removable part of the residuals| / data_norm. `radius` is that of the trust region,
-         * and `damping` is the Levenberg-Marquardt parameter. `predicted_fall` is the fall of the cost at the
-         * trial point by the linear model. */
+        /* `residual` is |removable part of the residuals| / data_norm. `radius` is the size of the trust
+         * region, and `damping` is the Levenberg-Marquardt parameter. `predicted_fall` is the fall of the
+         * cost at the trial point by the linear model. */
         double residual, radius, damping, predicted_fall;
         double earlier_cost; /* the cost at the last check for slow progress */
     } * head;                /* the scalars at the start of the state */

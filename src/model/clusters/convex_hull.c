@@ -1,6 +1,6 @@
-/* Convex hulls of sets of sites, as convex_hull.h defines them. A link is a set of sites on which some
- * operator acts. The reach is the length of the longest shortest paths that a hull must contain. A corner is
- * the three sites of two bonds that share a site. */
+/* A set of sites is convex if it contains every shortest path of at most `reach` bonds between two of its
+ * sites. The hull of a set is the smallest convex set that contains it. A link is a set of sites on which
+ * some operator acts, and a corner is a path of three sites, a-b-c. */
 #include "model/clusters/convex_hull.h"
 
 #include <string.h>
@@ -95,7 +95,7 @@ static int32_t find_site_on_shortest_path(const GrowingHull *self)
     return -1;
 }
 
-bool convex_hull_complete(const HullFinder *hulls, SiteSet *set)
+bool convex_hull_grow(const HullFinder *hulls, SiteSet *set)
 {
     if (!hulls->reach)
         return true;
@@ -115,13 +115,13 @@ bool convex_hull_complete(const HullFinder *hulls, SiteSet *set)
 bool convex_hull_of_link(const HullFinder *hulls, size_t link, SiteSet *set)
 {
     *set = graph_link_sites(hulls->graph, link);
-    return graph_is_bond(hulls->graph, link) || convex_hull_complete(hulls, set);
+    return graph_is_bond(hulls->graph, link) || convex_hull_grow(hulls, set);
 }
 
 static bool hull_is_small(const HullFinder *hulls, SiteSet set, int most_sites)
 {
     const int given = set.count;
-    return convex_hull_complete(hulls, &set) && (set.count <= most_sites || set.count == given);
+    return convex_hull_grow(hulls, &set) && (set.count <= most_sites || set.count == given);
 }
 
 /* Whether, with the present reach, the hull of every link other than a bond is small by hull_is_small, and at

@@ -16,8 +16,8 @@
 typedef struct {
     Pool pool;
     const Graph *graph;
-    /* The length, in bonds, of the longest shortest paths that a hull must contain: 3, or else 2 or 0 on
-     * graphs where the hull of a few sites would be too large. */
+    /* A hull contains every shortest path of at most this many bonds between its sites. It is 3, or else 2 or
+     * 0 on graphs where the hull of a few sites would be too large. */
     int reach;
 
     /* The remaining members are work space for the hull that is being grown. */
@@ -34,7 +34,7 @@ typedef struct {
 bool hull_finder_open(HullFinder *hulls, const Graph *graph, int most_sites, Error *error);
 
 /* Grows a set into its convex hull. Returns false if the hull exceeds MOST_SET_SITES. */
-bool convex_hull_complete(const HullFinder *hulls, SiteSet *set);
+bool convex_hull_grow(const HullFinder *hulls, SiteSet *set);
 
 /* Finds the smallest cluster that contains a link. Returns false if that exceeds MOST_SET_SITES. */
 bool convex_hull_of_link(const HullFinder *hulls, size_t link, SiteSet *set);

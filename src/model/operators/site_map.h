@@ -24,7 +24,7 @@ typedef struct {
     NamedSite *named;         /* the sites in the order in which they were added */
     int32_t *site;            /* the site at each place that is in use */
     bool is_used[MASK_SITES]; /* whether each of the first MASK_SITES places is taken */
-    int32_t *slots;           /* a hash table with open addressing: an index into `named` plus one, or 0 */
+    int32_t *slots;           /* a hash table by site number: 1 + the index into `named`, or 0 if empty */
     size_t slot_count;
 } SiteMap;
 

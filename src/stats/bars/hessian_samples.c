@@ -15,13 +15,12 @@ static const double AFFORDABLE_WORK = 120;
  * ordinary evaluation of the fit. */
 static const double PRECISE_FACTOR = 2;
 
-/* Noise in the Hessian widens the error bars by a fraction of about terms / (vectors * dimension), where the
- * dimension is that of the largest symmetry sector. So the aim is
- * vectors * dimension >= STATES_PER_TERM * terms. */
+/* Noise in the Hessian biases the error bars upwards, by a fraction of about terms / (vectors * dimension of
+ * the largest symmetry sector). So the aim is vectors * dimension >= STATES_PER_TERM * terms. */
 static const double STATES_PER_TERM = 90;
 
-/* Noise in the Hessian scatters the error bars by a fraction of about 1 / sqrt(vectors * exp(entropy)). So it
- * is enough that vectors * exp(entropy) >= THERMAL_STATES. */
+/* Noise in the Hessian gives the error bars a random relative error of about 1 / sqrt(vectors *
+ * exp(entropy)). So it is enough that vectors * exp(entropy) >= THERMAL_STATES. */
 static const double THERMAL_STATES = 2e4;
 enum {
     USUAL_SAMPLES = 32, /* the default for the first try; STATES_PER_TERM and THERMAL_STATES adjust it */

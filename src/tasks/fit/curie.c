@@ -19,9 +19,9 @@ static bool is_near(double ratio, double expected, double within)
     return ratio > expected / within && ratio < expected * within;
 }
 
-/* The measured curve's Curie constant divided by that of the model's first guess, or 1 if there is nothing to
- * suspect. A good fit has absorbed this ratio into its g factors, so the ratio is found from those. For a
- * poor fit it is data / first guess at the highest temperature, squared for mu_eff. */
+/* The measured curve's Curie constant divided by the Curie constant of the model's first guess, or 1 if there
+ * is nothing to suspect. A good fit has absorbed this ratio into its g factors, so the ratio is found from
+ * those. For a poor fit it is data / first guess at the highest temperature, squared for mu_eff. */
 static double curie_ratio(const Multistart *fit, size_t curve)
 {
     const Problem *problem = fit->problem;

@@ -53,7 +53,7 @@ void multistart_restart(const Multistart *self);
 void multistart_reset(const Multistart *self);
 
 /* Charges these core-seconds to all starts in equal parts. Each start has its own share of the work limit,
- * so that it ends at the same point on any number of ranks. */
+ * so the step at which a start stops does not depend on the number of ranks. */
 void multistart_charge_work(const Multistart *self, double work);
 bool multistart_is_out_of_work(const Multistart *self);
 

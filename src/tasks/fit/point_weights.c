@@ -14,7 +14,8 @@ static const double SIGMA_TOO_LARGE = 3;
 /* A point keeps its full weight if its truncation error is below this fraction of its measurement error. */
 static const double NEGLIGIBLE_RATIO = 0.3;
 
-/* A point counts as left out of the fit if truncation error > LEFT_OUT_RATIO * measurement error. */
+/* A point is reported as left out if truncation error / measurement error, rounded to a power of 2, exceeds
+ * this. The point stays in chi^2, with a small or zero weight. */
 static const double LEFT_OUT_RATIO = 2;
 /* Above this ratio of truncation error to measurement error, a point's weight is so small that changing the
  * weight does not matter. */

@@ -86,7 +86,7 @@ static bool repeat_stages(TaskRun *run, Error *error)
         TRY(self->uses_expansion
                 ? expansion_fit_solve(&self->expansion, needs, &response, &run->status, error)
                 : lambda_solve(solver, &run->status, error));
-        if (refit_advance(&self->refit, run->status))
+        if (refit_next_phase(&self->refit, run->status))
             continue;
         if (!status_meets_tolerance(run->status))
             return true;

@@ -1,5 +1,5 @@
-/* Computes the thermal averages of a given Hamiltonian, and adds shot noise if --shots asks for it. The
- * Hamiltonian's coefficients are in problem->targets. */
+/* Computes the thermal averages of a given Hamiltonian, and adds shot noise if --shots asks for it. A
+ * simulation has no target values, and keeps the Hamiltonian's coefficients in problem->targets instead. */
 #ifndef QIS_TASKS_SIMULATE_STAGES_H
 #define QIS_TASKS_SIMULATE_STAGES_H
 

@@ -61,7 +61,7 @@ typedef struct {
     size_t ranks, units_per_rank; /* a unit of work is one trace vector in one sector */
 
     Pool pool; /* the memory of `gram`, freed when another sector is selected */
-    Gram gram; /* of the selected sector; not opened if that sector has no states */
+    Gram gram; /* the selected sector's Gram matrix; not opened if the sector has no states */
 } KuboSampling;
 
 static bool select_sector(KuboSampling *self, size_t number, Error *error)

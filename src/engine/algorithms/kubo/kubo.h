@@ -16,8 +16,8 @@ typedef struct {
     /* The sector's dimension; 2 if it is complex and otherwise 1; and half the width of K's spectrum */
     double order, parts, half_width;
     double lanes; /* the number of vectors that are processed side by side, as a panel */
-    double step_seconds, apply_seconds; /* to apply K to a panel, and to one vector */
-    double terms_seconds;               /* to apply every operator F_j to one vector */
+    double step_seconds, apply_seconds; /* the times to apply K to a panel, and to one vector */
+    double terms_seconds;               /* the time to apply every operator F_j to one vector */
 } KuboSectorCosts;
 
 /* The core-seconds, and the bytes of memory, that the Hessian takes in one sector. */

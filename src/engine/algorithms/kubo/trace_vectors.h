@@ -13,12 +13,13 @@ typedef struct {
     uint64_t seed;
     size_t exact_count, random_count; /* the vectors of the exact basis, and the random vectors */
     double *basis; /* the exact basis, vector by vector; NULL if it is all of the sector's basis states */
-    ChebyshevSeries series; /* of exp((K - top) / 2), where top is the upper bound on K's spectrum */
+    ChebyshevSeries series; /* the Chebyshev expansion of exp((K - top) / 2); top bounds K's spectrum */
     double *work;           /* scratch space for three vectors */
 } TraceVectors;
 
 /* Chooses at most `samples` vectors. A sector of dimension <= samples is traced over all its basis states. In
- * a larger one, at most `most_exact` vectors form the exact basis, and the rest are random. */
+ * a larger one that is cold, at most min(most_exact, samples / 2) vectors form the exact basis. All others
+ * are random. */
 bool trace_vectors_open(TraceVectors *self, Sector *sector, size_t samples, size_t most_exact, uint64_t seed,
                         Pool *pool, Error *error);
 

@@ -24,7 +24,7 @@ typedef struct {
     Pool pool;
     size_t panel_rows;       /* the rows for which the panels are allocated */
     void *panels[3];         /* indexed by START_PANEL, SPARE_PANEL and THERMAL_PANEL */
-    ChebyshevSeries series;  /* of exp((K - top) / 2), where top = sector.bounds.top */
+    ChebyshevSeries series;  /* the Chebyshev expansion of exp((K - top) / 2), with top = sector.bounds.top */
     double vector_error;     /* bounds the error of each v, relative to the norm of its r */
     double rounding_error;   /* bounds the change of K by rounding */
     double vector_factor;    /* the factor of each <v|O|v> in the trace */

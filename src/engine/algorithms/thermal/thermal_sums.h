@@ -10,13 +10,13 @@
 #include "engine/sparse/kernels/kernel.h"
 
 typedef struct {
-    double shift;
-    size_t size;
-    double *all;       /* the next four in one array of that size, for one reduction */
-    double *moments;   /* indexed by the names below */
-    double *operators; /* of each basic operator; the first is the identity's, the partition function */
-    double *hessian;   /* or NULL */
-    double *samples;   /* or NULL: for each random vector, the sums of the identity and of Trace.sampled */
+    double shift;      /* the highest level so far, which is subtracted in each exponent */
+    size_t size;       /* the length of `all` */
+    double *all;       /* one array that holds the next four, so that one reduction adds up all */
+    double *moments;   /* moments of the levels, indexed by FIRST_MOMENT and the names after it */
+    double *operators; /* tr(exp(K - shift) O) for each measured operator O; the first has O = 1 */
+    double *hessian;   /* the sums from which the Hessian of ln Z is made, or NULL */
+    double *samples;   /* for each random vector, the sums of the identity and of Trace.sampled; or NULL */
     double rounding_error; /* the largest change of K by rounding */
     bool keeps_top_only; /* for a ground state: a level within 1 of the shift has weight 1, and any other 0 */
     bool is_hessian_sampled;

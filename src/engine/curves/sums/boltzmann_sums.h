@@ -9,10 +9,10 @@
 
 /* Each reading has three sums over the energy levels E. Let x = beta (E - E0), where E0 is the lowest energy
  * so far, and let w = exp(-x).
- *   Sum 0 is that of w.
- *   For the heat capacity and the entropy, sum 1 is that of w x, and sum 2 that of w x^2.
- *   Otherwise, sum 1 is that of w <O> for the measured operator O, and sum 2 is the Kubo sum of the
- *   moment M, which is that of beta w M^2 if M commutes with H. */
+ *   Sum 0 adds up w.
+ *   For the heat capacity and the entropy, sum 1 adds up w x, and sum 2 adds up w x^2.
+ *   Otherwise, sum 1 adds up w <O> for the measured operator O, and sum 2 is the Kubo sum of the
+ *   moment M, which adds up beta w M^2 if M commutes with H. */
 enum { SUMS_PER_READING = 3 };
 
 typedef struct {

@@ -234,7 +234,7 @@ static bool count_and_grow_cluster(LatticeConstants *self, const SiteSet *sites,
             const bool fits = sites->count == 1
                                   ? convex_hull_of_link(&self->operators.hulls, outgoing.link, &wider)
                                   : graph_add_link_sites(graph, outgoing.link, &wider) &&
-                                        convex_hull_complete(&self->operators.hulls, &wider);
+                                        convex_hull_grow(&self->operators.hulls, &wider);
             TRY(list_cluster(self, &wider, fits, &outgoing.larger, error));
             outgoing.size = outgoing.larger == NO_SET ? MOST_SET_SITES + 1 : wider.count;
             TRY(add_outgoing_links(self, cluster_class, outgoing, error));

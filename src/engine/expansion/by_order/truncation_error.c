@@ -69,7 +69,7 @@ static bool count_loops(LoopClasses *loops, LatticeConstants *constants, ShellSe
             for (size_t i = 0; i < count; i++)
                 further_bonds += graph_is_further_bond(shells->graph, shells->links[i]);
             const bool fits = graph_sites_of_links(shells->graph, shells->links, count, &sites) &&
-                              convex_hull_complete(&constants->operators.hulls, &sites);
+                              convex_hull_grow(&constants->operators.hulls, &sites);
             const struct LoopClass found = {loop->length, further_bonds,
                                             fits ? sites.count : MOST_SET_SITES + 1,
                                             multiplicity / loop->length};

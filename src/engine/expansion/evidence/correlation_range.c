@@ -60,7 +60,7 @@ bool correlation_record_loop(Series *series, const SiteSet *sites, double weight
 {
     SiteSet hull = *sites;
     uint32_t number;
-    if (!convex_hull_complete(&series->operators->hulls, &hull)) {
+    if (!convex_hull_grow(&series->operators->hulls, &hull)) {
         for (int i = 0; i < sites->count; i++)
             record_long_loop(series, sites->site[i], weight);
         return true;

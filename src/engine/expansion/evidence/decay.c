@@ -1,6 +1,6 @@
 /* A patch is a compact set of sites that is solved exactly to measure correlations. A link is a set of sites
  * on which an operator acts, such as a bond. Its decay factor q is the factor by which a correlation falls
- * across it. A link's own correlation is that in the smallest cluster that contains it. */
+ * across it. A link's own correlation is measured in the smallest cluster that contains the link. */
 #include "engine/expansion/evidence/decay.h"
 
 #include "base/random.h"
@@ -29,7 +29,7 @@ static const double LEAST_CORRELATION = 1e-7;
 static const double LEAST_AMPLITUDE = 0.92;
 
 /* A path between two sites also carries their correlation if its product of link correlations is at least
- * this fraction of that of the strongest path. */
+ * this fraction of the largest such product. */
 static const double PARALLEL_SHARE = 0.5;
 
 /* A fitted dimensionless coupling is clipped to this magnitude, since a series that diverges may give any

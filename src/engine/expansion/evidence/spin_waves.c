@@ -178,7 +178,7 @@ static bool record_clusters(Series *series, ShellSearch *shells, int32_t centre,
         bool fits = true;
         for (size_t i = shells->first; fits && i < shells->count; i++)
             fits = site_set_add(&sites, shells->order[i]);
-        if (!fits || !convex_hull_complete(&series->operators->hulls, &sites)) {
+        if (!fits || !convex_hull_grow(&series->operators->hulls, &sites)) {
             series->long_range.long_loop_weight[centre] += (float)weight;
             return true;
         }

@@ -86,7 +86,7 @@ static bool has_negligible_weight(const Series *series, const Cluster *cluster, 
 
 static bool complete_convex_hull(Series *series, SiteSet *sites)
 {
-    const bool fits = convex_hull_complete(&series->operators->hulls, sites);
+    const bool fits = convex_hull_grow(&series->operators->hulls, sites);
     series->listing_work += HULL_WORK * sites->count;
     return fits;
 }
@@ -193,8 +193,8 @@ static void record_loop_cluster(Series *series, uint32_t number, const Subgraph 
 }
 
 /* Lists the convex hull of a parent and a loop cluster as a candidate. In a fit, the union of two loops may
- * have no weight although that of three has. So if `passes_weight_on`, the candidate's joined_loops_weight
- * gets the product of the two clusters' weights, which keeps it growing. */
+ * have no weight although a union of three loops has one. So if `passes_weight_on`, the candidate's
+ * joined_loops_weight gets the product of the two clusters' weights, which keeps it growing. */
 static bool join_clusters(Series *series, uint32_t parent, uint32_t loop_cluster, const Subgraph *subgraph,
                           bool passes_weight_on, Error *error)
 {

@@ -102,7 +102,7 @@ static int compare_sizes_and_numbers(const void *one, const void *other, void *s
     return order ? order : (a > b) - (a < b);
 }
 
-double growth_work(const Series *series, uint32_t cluster)
+double growth_cluster_cost(const Series *series, uint32_t cluster)
 {
     return series->clusters[cluster].representative == cluster
                ? series->clusters[cluster].cost
@@ -118,7 +118,7 @@ static bool sort_and_cost_round(Series *series, Error *error)
     series->next_work = 0;
     for (size_t i = series->solved_count; i < series->queued_count; i++) {
         TRY(isomorphic_find_representative(series, series->queue[i], error));
-        series->next_work += growth_work(series, series->queue[i]);
+        series->next_work += growth_cluster_cost(series, series->queue[i]);
         series->next_order = set_table_size(&series->sets, series->queue[i]);
     }
     return true;
@@ -130,7 +130,8 @@ static bool begin_round(Series *series, Error *error)
         const uint32_t cluster = series->queue[i];
         series->clusters[cluster].first_weight = series->weight_count;
         series->weight_count += series_result_length(series, cluster);
-        series->components[series_component_index(series, cluster)].work += growth_work(series, cluster);
+        series->components[series_component_index(series, cluster)].work +=
+            growth_cluster_cost(series, cluster);
     }
     series->work += series->next_work;
     return RESERVE(&series->pool, series->weights, series->weight_count + 1, error);

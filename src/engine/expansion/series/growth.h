@@ -16,6 +16,6 @@ bool growth_advance(Series *series, Error *error);
 
 /* The core-seconds that a queued cluster counts against the budget: the cost of solving it, or only of
  * copying its weights if an isomorphic cluster is solved in its place. */
-double growth_work(const Series *series, uint32_t cluster);
+double growth_cluster_cost(const Series *series, uint32_t cluster);
 
 #endif

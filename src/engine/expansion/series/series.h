@@ -86,7 +86,7 @@ struct SeriesJob {
     /* A truncation error below this fraction of a result's error bar is small enough. */
     double error_bar_fraction;
     double accuracy_of_sums; /* the accuracy wanted of the extensive sums, per site */
-    double most_work;        /* if above 0, the budget in core-seconds, in place of that in the options */
+    double most_work;        /* if above 0, the budget in core-seconds, which replaces --max-work */
 };
 
 typedef struct {
@@ -191,7 +191,7 @@ typedef struct {
 
     SeriesJob job;
     Pool pool;
-    SetTable sets; /* the sites of each cluster; a cluster's number is that of its set */
+    SetTable sets; /* the sites of each cluster; a cluster has the same number as its set */
     Cluster *clusters;
     ClusterParent *parents;
     size_t parent_count;

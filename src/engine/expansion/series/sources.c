@@ -33,7 +33,7 @@ static void record_source(SymmetrySource *source, SymmetrySource one)
 static bool record_operator(SourcePathSearch *paths, const Series *series, size_t p)
 {
     const LinkOperator *op = &series->operators->items[p];
-    const OperatorData *data = &series->operators->data[p];
+    const OperatorBounds *data = &series->operators->data[p];
     const bool is_fitted = op->role == ROLE_TERM && series->job.direction == DIRECTION_INVERSE;
     const float strength = (float)sources_strength(series, p);
     Factor factors[MOST_FACTORS];
@@ -94,7 +94,7 @@ static bool visit_observed_product(SourcePathSearch *paths, const Series *series
     SiteSet hull = graph_link_sites(paths->graph, op->link);
     Factor factors[MOST_FACTORS];
     int charges[MOST_SET_SITES];
-    convex_hull_complete(&series->operators->hulls, &hull);
+    convex_hull_grow(&series->operators->hulls, &hull);
     TRY(subgraph_fill(subgraph, paths->graph, &hull, error));
     for (int i = 0, count = pauli_factors(op->pauli, factors); i < count; i++)
         charges[i] = charge_of(factors[i]);
@@ -102,8 +102,8 @@ static bool visit_observed_product(SourcePathSearch *paths, const Series *series
            source_paths_visit_observed(paths, op->link, charges, error);
 }
 
-/* Lists the sources of all operators. Those for time reversal are dropped if their paths would only repeat
- * the paths for the rotations. */
+/* Lists the sources of all operators. The terms that break time reversal are dropped if their paths would
+ * only repeat the paths for the rotations. */
 static bool record_all_sources(SourcePathSearch *paths, Pool *pool, const Series *series, Error *error)
 {
     bool needs_reversal = false;

@@ -34,9 +34,9 @@ static const double LEAST_LINK_SHARE = 0.3;
  * strongest correlation across a link. */
 static const double SINGLE_SITE_RATIO = 2;
 
-/* The final truncation error of a link is at least this fraction of that of each link that shares a site
- * with it. The fraction is larger where effects propagate, as expectation values vary more by accident
- * than fitted couplings do. */
+/* The final truncation error of a link is at least this fraction of the truncation error of each link that
+ * shares a site with it. The fraction is larger where effects propagate, as expectation values vary more by
+ * accident than fitted couplings do. */
 static const double NEIGHBOUR_SHARE = 0.25, PROPAGATING_NEIGHBOUR_SHARE = 0.4;
 /* How many times the truncation errors are passed on to neighbouring links. */
 enum { SPREADING_ROUNDS = 3 };
@@ -229,9 +229,9 @@ static bool add_expected_weight(const CandidateEstimate *self, size_t entry, dou
 }
 
 /* Raises self->field_induced for the links that lead out of a parent. However weak such a link is, its
- * expectation value is about the product of those of its sites. So it gets the parent's weight on its site
- * inside the parent, times alone[s] for each site s outside. alone[s] is the size of the expectation value
- * that site s has in its own field. */
+ * expectation value is about the product of its sites' expectation values. So it gets the parent's weight on
+ * its site inside the parent, times alone[s] for each site s outside. alone[s] is the size of the expectation
+ * value that site s has in its own field. */
 static void add_field_induced_weights(CandidateEstimate *self, const ParentEstimate *parent,
                                       const float *alone)
 {

@@ -17,16 +17,16 @@ typedef struct {
 typedef struct {
     Pool *pool; /* set by the caller; all else begins as 0 */
     size_t count;
-    ExpectedWeight *expected; /* those of one cluster are consecutive */
+    ExpectedWeight *expected; /* the expected weights, grouped by cluster */
     float *largest;           /* the largest expected weight in each entry of Series.truncation */
 } TruncationEstimate;
 
 /* Sets Series.truncation, and lists the expected weights. */
 bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *error);
 
-/* Adds the safety margins when a series ends. The truncation error of a link is raised to a fraction of that
- * of its neighbouring links. An error that is too large to mean anything becomes infinite, and so does the
- * error of ln Z and the other extensive sums on the link's sites. */
+/* Adds the safety margins when a series ends. The truncation error of a link is raised to a fraction of its
+ * neighbours' truncation errors. An error that is too large to mean anything becomes infinite, and so does
+ * the error of ln Z and the other extensive sums on the link's sites. */
 bool truncation_add_margins(Series *series, Error *error);
 
 #endif

@@ -20,10 +20,10 @@ def own_number(label: Any) -> int | None:
 
 
 def numbers_in_labels(labels: list[Any]) -> list[int] | None:
-    """The numbers in labels that differ only in a number, such as q0, q1 and q10. None for any other labels.
+    """Returns [0, 1, 10] for q0, q1 and q10. Returns None unless all labels are the same text round distinct numbers.
 
-    This judges a set of labels, whatever text they share. name_site of the library judges one title of a column, and
-    accepts fewer forms. Where both give a site, it is the same.
+    The C function name_site (io/text/names.h) reads the title of a single column, and accepts fewer forms. Where both
+    find a site number, they agree.
     """
     parts = [re.fullmatch(r"(\D*?)(?<!-)(\d+)(\D*)", name, re.ASCII) if isinstance(name, str) else None
              for name in (getattr(label, "name", label) for label in labels)]

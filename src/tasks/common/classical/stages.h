@@ -10,7 +10,8 @@ bool classical_open(TaskRun *run, Error *error);
 void classical_progress(const TaskRun *run, RunProgress *report);
 bool classical_forecast(const Forecast *forecast, Error *error);
 
-/* Whether the result is to be that of maximum likelihood by Monte Carlo, rather than of the pseudolikelihood.
+/* Whether the final couplings are to maximise the likelihood, by Monte Carlo, rather than the
+ * pseudolikelihood.
  */
 bool classical_matches_moments(const ClassicalFit *self);
 

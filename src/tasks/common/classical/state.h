@@ -50,8 +50,8 @@ bool classical_store_result(const ClassicalFit *self, Error *error);
 /* Stores the result so far, and adds a row to the history of the iterations (common/trajectory.h). */
 bool classical_log_iteration(const ClassicalFit *self, double objective, Error *error);
 
-/* Stores the error bars and the covariance of the coefficients. The arguments are those of the couplings,
- * beta * coefficient; `covariance` may be NULL. */
+/* Stores the error bars and the covariance of the coefficients. `errors` and `covariance` refer to the
+ * couplings, which are beta * coefficient; `covariance` may be NULL. */
 bool classical_store_errors(const ClassicalFit *self, const double *errors, const double *covariance,
                             Error *error);
 

@@ -47,7 +47,7 @@ static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
         const uint32_t p = input->operators.of_terms[j];
         if (p == NO_OPERATOR)
             continue;
-        input->operators.data[p] = (OperatorData){problem->lower[j], problem->upper[j], 0};
+        input->operators.data[p] = (OperatorBounds){problem->lower[j], problem->upper[j], 0};
         input->wanted_accuracy[p] = accuracy;
         job.tolerance =
             fmin(job.tolerance, fmax(TOLERANCE_SHARE * accuracy, 1e-13) * term_bound(&problem->terms, j));

@@ -27,9 +27,9 @@ static bool open_nothing(Search *search, Record *record, Error *error)
 
 const Method method_inversion = {.name = "newton", .open = open_nothing};
 
-/* The accuracy wanted for lambda_j scale_j: that of --accuracy, or by default a fifth of the error bar if
- * that is more. The Hessian is at most scale_j^2, so the error bar is at least error_j / scale_j, where
- * error_j is that of the term's measured value. */
+/* The accuracy wanted for lambda_j scale_j. It is set by --accuracy, or is by default a fifth of the error
+ * bar if that is more. The Hessian is at most scale_j^2, so the error bar is at least error_j / scale_j,
+ * where error_j is the error of the term's measured value. */
 static double wanted_accuracy(const Search *search, const Engine *engine, size_t j)
 {
     const Problem *problem = search->problem;
@@ -65,9 +65,9 @@ static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool
             continue;
         const double value =
             is_close ? fmin(fmax(search->values[j], search->lower[j]), search->upper[j]) : search->values[j];
-        operators->data[p] = !is_check ? (OperatorData){search->lower[j], search->upper[j], 0}
-                             : search_is_active(search, j) ? (OperatorData){value, value, 0}
-                                                           : (OperatorData){-INFINITY, INFINITY, 0};
+        operators->data[p] = !is_check ? (OperatorBounds){search->lower[j], search->upper[j], 0}
+                             : search_is_active(search, j) ? (OperatorBounds){value, value, 0}
+                                                           : (OperatorBounds){-INFINITY, INFINITY, 0};
         operators->data[p].noise = problem->errors ? problem->errors[j] : 0;
         input->wanted_accuracy[p] = share * wanted_accuracy(search, engine, j);
         tolerance = fmin(tolerance, fmax(TOLERANCE_SHARE * input->wanted_accuracy[p], 1e-13) *
@@ -97,7 +97,7 @@ static CouplingEstimate coupling_estimate(const Series *series, size_t j)
     const uint32_t p = operators->of_terms[j];
     if (p == NO_OPERATOR || (isinf(operators->data[p].lower) && isinf(operators->data[p].upper)))
         return (CouplingEstimate){0};
-    const OperatorData *data = &operators->data[p];
+    const OperatorBounds *data = &operators->data[p];
     const double value = series->operator_sums[p], variance = series_channel(series, CHANNEL_VARIANCE)[p],
                  truncation = series->truncation[operators->items[p].link];
     if (isinf(variance))

@@ -171,7 +171,7 @@ static void measure_series(void *context, bool begins)
         trial->clusters += share * is_distinct;
         trial->bytes += share * (WEIGHT_BYTES * (double)series_result_length(series, number) +
                                  CLUSTER_BYTES * (double)series->sets.count / (double)series->solved_count);
-        trial->work += share * growth_work(series, number);
+        trial->work += share * growth_cluster_cost(series, number);
     }
     trial->all_work = series->work;
     trial->next_work = series->end == SERIES_TOO_COSTLY ? series->next_work : 0;
