@@ -81,12 +81,14 @@ def record_plans():
         times = np.diff(stored("run.h5", "trajectory/seconds"))
         # Only the last evaluation of Monte Carlo is sure to have all the sweeps.
         row(width * height, shots, f"`{' '.join(map(str, words))}`", len(found.terms),
-            float(times[-1] if "montecarlo" in words else np.median(times)), planned["seconds_per_evaluation"], peak, planned.summary["memory_per_rank"])
+            float(times[-1] if "montecarlo" in words else np.median(times)),
+            planned["seconds_per_evaluation"], peak, planned.summary["memory_per_rank"])
 
 
 def sampling():
     """Monte Carlo on a glass of 200 spins, against its transfer matrix"""
-    header("Couplings up to", "Sweeps", "Seconds", "Largest error", "Deviations in error bars, root mean square", "Largest")
+    header("Couplings up to", "Sweeps", "Seconds", "Largest error", "Deviations in error bars, root mean square",
+           "Largest")
     for strength in [0.5, 1.5, 3]:
         terms, coefficients, values, _ = glass(10, 20, strength, 1, 1)
         found, seconds, _ = timed("simulate", write("h.csv", hamiltonian_table(terms, coefficients)), *SAMPLED)

@@ -85,7 +85,8 @@ def learn(system):
     state, rows = expm(-recorded.hamiltonian), []
     for letter in "Z" if system is SITES["Ising spins"] else "ZX":
         for bits in itertools.product([0, 1], repeat=3):
-            projector = reduce(np.matmul, [np.eye(8) / 2 + (1 - 2 * bit) * recorded.magnet.spin(letter.lower(), site).toarray()
+            projector = reduce(np.matmul, [np.eye(8) / 2
+                                           + (1 - 2 * bit) * recorded.magnet.spin(letter.lower(), site).toarray()
                                            for site, bit in enumerate(bits)])
             count = round(1e9 * np.trace(projector @ state).real / np.trace(state).real)
             rows.append(f"{letter * 3},{''.join(map(str, bits))},{count}\n")

@@ -45,3 +45,15 @@ def test_other_saturated_magnets_against_the_exact_engine(table, words):
     found = expand(table, *words, "--order", 6)
     assert found.code == 3 and np.isfinite(found["summary_truncation"])
     assert_covered(found, qis("simulate", "-", *words, stdin=table))
+
+
+@pytest.mark.parametrize("table, words, magnetisation", [
+    ("SS@nn,-1\nSz@site,-1\n", "chain:60 --spins 5/2,1/2 --beta 30", 90),
+    ("SS@nn,1\nSz@site,-3.5\n", "chain:60 --spins 1,1/2 --beta 60", 45),
+    ("SS@nn,1\nSz@site,-5.5\n", "triangular:inf --beta 30", 0.5),
+    ("SS@nn,1\nSz@site,-3.9\n", "kagome:inf --beta 40", 0.5),
+    ("SS@nn,1\nSS@nnn,0.5\nSz@site,-2.8\n", "chain:inf --beta 60", 0.5)])
+def test_a_gap_above_saturation_is_seen_on_frustrated_and_mixed_lattices(table, words, magnetisation):
+    """Their bands are narrower than the sum of the hopping amplitudes."""
+    found = expand(table, "--lattice", *words.split())
+    assert found.code == 0 and abs(found["value"][-1] - magnetisation) < 1e-9

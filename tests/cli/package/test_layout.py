@@ -100,7 +100,8 @@ def test_a_run_knows_no_engine_and_no_kind_of_data(includes):
     """Of engine/ it includes only the interface, which is the files at the top of that folder."""
     included = {other for module in includes if module.startswith("run/") for other in includes[module]}
     assert "engine/evaluator" in included
-    assert [other for other in included if re.search(r"^engine/(?!common/)\w+/|curves|records|shots|expansion", other)] == []
+    forbidden = r"^engine/(?!common/)\w+/|curves|records|shots|expansion"
+    assert [other for other in included if re.search(forbidden, other)] == []
 
 
 def test_one_name_is_one_type(code):

@@ -59,6 +59,13 @@ def test_an_outcome_that_never_occurs_among_occupation_numbers(words, absent, te
     assert list(np.isinf(found["error"])) == infinite
 
 
+def test_a_site_that_is_never_occupied_leaves_its_neighbour_determined():
+    write("shots.txt", "# site0: left\n" + "00\n" * 500 + "01\n" * 300)
+    found = qis("learn", "shots.txt", "--terms", save_terms(["N0", "N1", "N0 N1"]), *PSEUDO)
+    assert list(np.isinf(found["error"])) == [True, False, True]
+    close(found["error"][1], np.sqrt(1 / 500 + 1 / 300), 1e-3)
+
+
 def test_held_out_scores_of_records_are_standard_normal():
     scores = []
     for seed in range(12):
@@ -97,8 +104,8 @@ def test_a_plan_of_records_names_the_engine_that_learn_takes(words):
 
 def test_a_plan_refuses_the_inputs_of_another_task():
     sample(RING, 6, 500, 1)
-    assert "plan of qis learn, and qis learn has no option --slack" in refusal("plan", "shots.txt", "--pairs", "--slack", 1)
-    for words, message in [(["--starts", 3], "has no option --starts"), (["--covariance", "shots.txt"], "is an output"),
+    for words, message in [(["--slack", 1], "plan of qis learn, and qis learn has no option --slack"),
+                           (["--starts", 3], "has no option --starts"), (["--covariance", "shots.txt"], "is an output"),
                            ([*PSEUDO, "--exact-errors"], "--exact-errors does not go with the pseudolikelihood")]:
         assert message in refusal("plan", "shots.txt", "--pairs", *words)
     assert "has no option --sparse" in refusal("plan", save_averages(RING, np.full(12, 0.2), 0.01), "--sparse")

@@ -3,7 +3,9 @@
 #include "engine/expansion/evidence/spin_waves.h"
 
 #include <complex.h>
+#include <float.h>
 
+#include "base/random.h"
 #include "base/vector.h"
 #include "engine/expansion/evidence/correlation_range.h"
 #include "engine/expansion/evidence/site_state.h"
@@ -17,26 +19,54 @@ static const double FROZEN_GAP = 2;
 /* Below this hopping amplitude the cluster weights fall from the first, and their extrapolation suffices. */
 static const double LEAST_HOPPING = 0.5;
 
-/* A cluster is ignored if its weight is below this fraction of the wanted accuracy. */
+/* A weight below this fraction of the wanted accuracy is added to the truncation error without listing a
+ * cluster for it. */
 static const double NEGLIGIBLE_WEIGHT = 1e-2;
+
+/* A smaller matrix element is rounding error. */
+static const double NEGLIGIBLE_ELEMENT = 1e-9;
+
+enum { LANCZOS_STEPS = 150 };
+
+/* One excited state |k> of a spin, among neighbours that are all in |0>. */
+typedef struct {
+    /* The lowest energy above |0> that it can reach. Gershgorin's theorem gives a first estimate: the gap,
+     * with the mean field of the neighbours, less total_hopping. */
+    double least_energy;
+    double total_hopping,
+        top_hopping; /* the sum and the largest of its hopping amplitudes t to other sites */
+} Excitation;
 
 /* The eigenstates of one spin's single-site terms. They come from the real matrix of site_state.h, which has
  * each state twice: row k has the real parts and then the imaginary parts of |k>. The last two are |0>. */
 typedef struct {
-    int levels;        /* 2 S + 1 */
-    double *states;    /* 2 levels rows of 2 levels numbers; NULL unless the spin is frozen */
-    double *exponents; /* minus the energy of each state, ascending */
+    int levels;          /* 2 S + 1 */
+    double *states;      /* 2 levels rows of 2 levels numbers; NULL unless the spin is frozen */
+    double *exponents;   /* minus the energy of each state, ascending */
+    size_t first_row;    /* the row of the spin's first excited state, in the matrix of SpinWaves */
+    Excitation dominant; /* the excitation of least energy among those that hop; all zero if none does */
 } SpinStates;
 
-/* One excited state |k> of a spin, among neighbours that are all in |0>. */
 typedef struct {
-    double gap; /* its energy above |0>, with the mean field of the neighbours */
-    double total_hopping,
-        top_hopping; /* the sum and the largest of its hopping amplitudes t to other sites */
-    /* The fraction of the band that lies near its bottom: the product of (1 + 4 pi t)^(-1/4). On a chain this
-     * approximates exp(-2 t) I_0(2 t). */
-    double band_fraction;
-} Excitation;
+    size_t row, column;
+    double value;
+} SparseElement;
+
+/* The Hamiltonian among the states with a single excited spin, as a real symmetric matrix. */
+typedef struct {
+    const Series *series;
+    Pool *pool;
+    SpinStates *spins; /* for each site */
+    size_t row_count, element_count;
+    SparseElement *elements; /* several at one place add up */
+    double band_width;       /* twice the largest total_hopping */
+} SpinWaves;
+
+/* The number of rows of SpinStates.states that are excited states. */
+static int excited_count(const SpinStates *spin)
+{
+    return 2 * spin->levels - 2;
+}
 
 static int ground_state_of(const SpinStates *spin)
 {
@@ -80,76 +110,144 @@ static bool find_spin_states(SpinStates *spin, const Series *series, int32_t sit
     return true;
 }
 
-/* Adds what one link contributes to the excitation |k> on `site`: the mean field, and the hopping to each of
- * the link's other sites. The factors of a product are in the order of those sites. */
-static void add_link(Excitation *excitation, const Series *series, const SpinStates *spins, size_t link,
-                     int32_t site, int k)
+/* The coefficient of operator p in K, times the means in |0> of all its factors but two. The factors of a
+ * product are in the order of its link's sites. */
+static double weight_among_ground_states(const SpinWaves *self, size_t p, const Factor *factors, int count,
+                                         int one, int other)
 {
-    const LinkOperators *operators = series->operators;
-    const int count = (int)list_length(series->graph->members, link);
-    const int32_t *sites = list_items(series->graph->members, link);
-    int own = 0;
+    double weight = self->series->operators->data[p].lower;
     for (int i = 0; i < count; i++) {
-        if (!spins[sites[i]].states)
-            return;
-        own = sites[i] == site ? i : own;
+        const SpinStates *spin = &self->spins[factor_place(factors[i])];
+        if (i != one && i != other)
+            weight *= creal(matrix_element(spin, ground_state_of(spin), factors[i], ground_state_of(spin)));
     }
-    const SpinStates *spin = &spins[site];
-    for (int target = 0; target < count; target++) {
-        const SpinStates *other = &spins[sites[target]];
-        double complex hopping[2 * MOST_LEVELS] = {0}; /* to each excited state of the target */
-        FOR_OPERATORS (p, operators, link) {
-            Factor factors[MOST_FACTORS];
-            double complex weight = operators->data[p].lower;
-            if (weight == 0)
-                continue;
-            pauli_factors(operators->items[p].pauli, factors);
-            for (int i = 0; i < count; i++) {
-                const int ground = ground_state_of(&spins[sites[i]]);
-                weight *= i == own || i == target
-                              ? 1
-                              : matrix_element(&spins[sites[i]], ground, factors[i], ground);
-            }
-            const int ground = ground_state_of(spin);
-            if (target == own)
-                excitation->gap += creal(weight * (matrix_element(spin, ground, factors[own], ground) -
-                                                   matrix_element(spin, k, factors[own], k)));
-            for (int l = 0; target != own && l < ground_state_of(other) - 1; l++)
-                hopping[l] += weight * matrix_element(spin, ground, factors[own], k) *
-                              matrix_element(other, l, factors[target], ground_state_of(other));
-        }
-        double square = 0;
-        for (int l = 0; l < ground_state_of(other) - 1; l++)
-            square += creal(hopping[l] * conj(hopping[l])) / 2;
-        excitation->total_hopping += sqrt(square);
-        excitation->top_hopping = fmax(excitation->top_hopping, sqrt(square));
-        excitation->band_fraction *= pow(1 + 4 * M_PI * sqrt(square), -0.25);
+    return weight;
+}
+
+/* Sets elements[l] to one link's part of the matrix element between two states of a single excitation: |k> on
+ * the link's site number `from`, and |l> on its site number `to`. On one site that is the mean field. */
+static void find_link_elements(const SpinWaves *self, size_t link, int from, int k, int to, double *elements)
+{
+    const LinkOperators *operators = self->series->operators;
+    const int32_t *sites = list_items(self->series->graph->members, link);
+    const SpinStates *one = &self->spins[sites[from]], *other = &self->spins[sites[to]];
+    const int ground = ground_state_of(one);
+    vector_fill(elements, 0, (size_t)excited_count(other));
+    FOR_OPERATORS (p, operators, link) {
+        Factor factors[MOST_FACTORS];
+        const int count = pauli_factors(operators->items[p].pauli, factors);
+        const double weight = weight_among_ground_states(self, p, factors, count, from, to);
+        for (int l = 0; weight != 0 && l < excited_count(other); l++)
+            elements[l] -=
+                weight * creal(from == to
+                                   ? matrix_element(one, l, factors[to], k) -
+                                         (l == k) * matrix_element(one, ground, factors[to], ground)
+                                   : matrix_element(one, ground, factors[from], k) *
+                                         matrix_element(other, l, factors[to], ground_state_of(other)));
     }
 }
 
-/* What the excitations of a site add to its results, at most 1. The band begins no lower than e = gap - total
- * hopping (Gershgorin's theorem), so their density is about n = band fraction * exp(-e). They change a value
- * by 2 n, and the heat capacity by about (1 + e)^2 n. */
+static bool add_element(SpinWaves *self, size_t row, size_t column, double value, Error *error)
+{
+    TRY(RESERVE(self->pool, self->elements, self->element_count + 1, error));
+    self->elements[self->element_count] = (SparseElement){row, column, value};
+    self->element_count += fabs(value) > NEGLIGIBLE_ELEMENT;
+    return true;
+}
+
+/* Adds what one link contributes to the excitation |k> on `site`, and to that state's row of the matrix. A
+ * link with a spin that is not frozen is left out. */
+static bool add_link(SpinWaves *self, Excitation *excitation, size_t link, int32_t site, int k, Error *error)
+{
+    const int count = (int)list_length(self->series->graph->members, link);
+    const int32_t *sites = list_items(self->series->graph->members, link);
+    int from = 0;
+    for (int i = 0; i < count; i++) {
+        if (!self->spins[sites[i]].states)
+            return true;
+        from = sites[i] == site ? i : from;
+    }
+    for (int to = 0; to < count; to++) {
+        const SpinStates *other = &self->spins[sites[to]];
+        double elements[2 * MOST_LEVELS];
+        find_link_elements(self, link, from, k, to, elements);
+        for (int l = 0; l < excited_count(other); l++)
+            TRY(add_element(self, self->spins[site].first_row + (size_t)k, other->first_row + (size_t)l,
+                            elements[l], error));
+        const double hopping =
+            to == from ? 0 : sqrt(vector_dot(elements, elements, (size_t)excited_count(other)));
+        excitation->least_energy += to == from ? elements[k] : -hopping;
+        excitation->total_hopping += hopping;
+        excitation->top_hopping = fmax(excitation->top_hopping, hopping);
+    }
+    return true;
+}
+
+/* What the excitations of a site add to its results, at most 1. If their band begins at the energy e, their
+ * density n is exp(-e) in a flat band, and exp(-e) / sqrt(1 + 4 pi t) on a chain with the hopping t. This
+ * takes the geometric mean of the two. They change a value by 2 n, and the heat capacity by about (1
+ * + e)^2 n. */
 static double weight_of(const Excitation *excitation)
 {
-    const double bottom = excitation->gap - excitation->total_hopping;
-    return fmin(excitation->band_fraction * exp(-bottom) * fmax(pow(1 + fmax(bottom, 0), 2), 2), 1);
+    const double bottom = excitation->least_energy;
+    const double density = exp(-bottom) * pow(1 + 4 * M_PI * excitation->top_hopping, -0.25);
+    return fmin(density * fmax(pow(1 + fmax(bottom, 0), 2), 2), 1);
 }
 
-/* The excitation of a frozen spin with the largest weight among those that hop; all zero if none does. */
-static Excitation dominant_excitation(const Series *series, const SpinStates *spins, int32_t site)
+/* Adds the rows of a frozen spin to the matrix, and finds its dominant excitation. */
+static bool add_spin(SpinWaves *self, int32_t site, Error *error)
 {
-    const int ground = ground_state_of(&spins[site]);
-    Excitation dominant = {0};
-    for (int k = 0; k < ground - 1; k++) {
-        Excitation excitation = {spins[site].exponents[ground] - spins[site].exponents[k],
-                                 .band_fraction = 1};
-        FOR_LISTED (link, series->graph->touching, site)
-            add_link(&excitation, series, spins, (size_t)*link, site, k);
-        if (excitation.top_hopping >= LEAST_HOPPING && weight_of(&excitation) > weight_of(&dominant))
-            dominant = excitation;
+    SpinStates *spin = &self->spins[site];
+    for (int k = 0; k < excited_count(spin); k++) {
+        const size_t row = spin->first_row + (size_t)k;
+        Excitation excitation = {.least_energy = spin->exponents[ground_state_of(spin)] - spin->exponents[k]};
+        TRY(add_element(self, row, row, excitation.least_energy, error));
+        FOR_LISTED (link, self->series->graph->touching, site)
+            TRY(add_link(self, &excitation, (size_t)*link, site, k, error));
+        if (excitation.top_hopping >= LEAST_HOPPING &&
+            (!spin->dominant.top_hopping || excitation.least_energy < spin->dominant.least_energy))
+            spin->dominant = excitation;
+        self->band_width = fmax(self->band_width, 2 * excitation.total_hopping);
     }
-    return dominant;
+    return true;
+}
+
+/* Finds the bottom of the lowest band, which is the lowest eigenvalue of the matrix, by the Lanczos method.
+ * Its estimate lies above the truth, so two margins are subtracted: for the few steps, and on the torus that
+ * stands for an infinite lattice, for the wave vectors that the torus lacks. */
+static bool find_band_bottom(const SpinWaves *self, double *bottom, Error *error)
+{
+    const size_t rows = self->row_count, most = size_min(rows, LANCZOS_STEPS);
+    double *previous = ALLOC(self->pool, double, rows), *current = ALLOC(self->pool, double, rows),
+           *tridiagonal = ALLOC(self->pool, double, most *most), diagonal[LANCZOS_STEPS],
+           beside[LANCZOS_STEPS];
+    TRY(pool_check(self->pool, error));
+    Random random = random_stream(0, 0);
+    for (size_t i = 0; i < rows; i++)
+        current[i] = random_normal(&random);
+    size_t steps = 0;
+    for (double norm; steps < most && (norm = sqrt(vector_dot(current, current, rows))) > NEGLIGIBLE_ELEMENT;
+         steps++) {
+        vector_scale(current, 1 / norm, rows);
+        double *next = previous;
+        vector_scale(next, -(beside[steps] = norm), rows);
+        for (const SparseElement *one = self->elements; one < self->elements + self->element_count; one++)
+            next[one->row] += one->value * current[one->column];
+        vector_add(next, -(diagonal[steps] = vector_dot(next, current, rows)), current, rows);
+        previous = current;
+        current = next;
+    }
+    for (size_t i = 0; i < steps; i++) {
+        tridiagonal[i * (steps + 1)] = diagonal[i];
+        if (i)
+            tridiagonal[i * (steps + 1) - 1] = tridiagonal[i * (steps + 1) - steps] = beside[i];
+    }
+    TRY(small_eigen(tridiagonal, diagonal, steps, error));
+    const Torus *torus = &self->series->problem->torus;
+    *bottom = diagonal[0] -
+              (diagonal[steps - 1] - diagonal[0]) * pow(log((double)rows) / (2 * LANCZOS_STEPS), 2) -
+              (torus->sites ? self->band_width * pow(M_PI / 2 / (double)torus_girth(torus), 2) : 0);
+    return true;
 }
 
 /* The chance that an excitation travels `steps` links, there and back together. It is the large-deviation
@@ -172,13 +270,13 @@ static bool record_clusters(Series *series, ShellSearch *shells, int32_t centre,
     for (;;) {
         const double weight = weight_of(excitation) * chance_of_travel(4 * shells->radius + 2, rate);
         TRY(shells_advance(shells, error));
-        if (weight < least || shells_are_exhausted(shells))
+        if (shells_are_exhausted(shells))
             return true;
         series->long_range.has_spin_waves |= weight > correlation_goal_at_site(series, centre);
-        bool fits = true;
-        for (size_t i = shells->first; fits && i < shells->count; i++)
-            fits = site_set_add(&sites, shells->order[i]);
-        if (!fits || !convex_hull_grow(&series->operators->hulls, &sites)) {
+        bool is_listed = weight >= least;
+        for (size_t i = shells->first; is_listed && i < shells->count; i++)
+            is_listed = site_set_add(&sites, shells->order[i]);
+        if (!is_listed || !convex_hull_grow(&series->operators->hulls, &sites)) {
             series->long_range.long_loop_weight[centre] += (float)weight;
             return true;
         }
@@ -194,16 +292,25 @@ bool spin_waves_find(Series *series, Error *error)
         return true;
     SCOPED_POOL(scratch);
     const Graph *graph = series->graph;
-    SpinStates *spins = ALLOC(&scratch, SpinStates, (size_t)graph->sites);
+    SpinWaves self = {series, &scratch, .spins = ALLOC(&scratch, SpinStates, (size_t)graph->sites)};
     ShellSearch shells = {.pool = &scratch, .graph = graph};
     TRY(shells_open(&shells, error) && pool_check(&scratch, error));
-    for (int32_t site = 0; site < graph->sites; site++)
-        TRY(find_spin_states(&spins[site], series, site, &scratch, error));
     for (int32_t site = 0; site < graph->sites; site++) {
-        if (!spins[site].states || !series_has_long_range(series, site))
+        SpinStates *spin = &self.spins[site];
+        TRY(!series_has_long_range(series, site) || find_spin_states(spin, series, site, &scratch, error));
+        spin->first_row = self.row_count;
+        self.row_count += spin->states ? (size_t)excited_count(spin) : 0;
+    }
+    for (int32_t site = 0; site < graph->sites; site++)
+        TRY(!self.spins[site].states || add_spin(&self, site, error));
+    double bottom = NAN;
+    for (int32_t site = 0; site < graph->sites; site++) {
+        Excitation *excitation = &self.spins[site].dominant;
+        if (!excitation->top_hopping || weight_of(excitation) < DBL_EPSILON)
             continue;
-        const Excitation excitation = dominant_excitation(series, spins, site);
-        TRY(!excitation.top_hopping || record_clusters(series, &shells, site, &excitation, error));
+        TRY(!isnan(bottom) || find_band_bottom(&self, &bottom, error));
+        excitation->least_energy = fmax(excitation->least_energy, bottom);
+        TRY(record_clusters(series, &shells, site, excitation, error));
     }
     return true;
 }

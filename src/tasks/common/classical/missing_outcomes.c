@@ -123,7 +123,11 @@ bool missing_outcomes_find(const Problem *problem, const double *couplings, bool
             continue;
         const SiteMean one = means[term.sites[0]], other = means[term.sites[1]];
         const bool has_constant = never_varies(one.mean) || never_varies(other.mean);
-        bool moves_field[2] = {has_constant, has_constant};
+        /* Beside a site that never changes, the pair's term is a field on the other site, unless it vanishes.
+         */
+        bool moves_field[2] = {
+            never_varies(other.mean) && term.site_weights[0] != -round(other.mean) * term.weight,
+            never_varies(one.mean) && term.site_weights[1] != -round(one.mean) * term.weight};
         is_missing[j] = !has_constant && lacks_outcome(&term, one.mean, other.mean, moves_field);
         if (problem->ridge > 0 || !(has_constant || is_missing[j]))
             continue;
