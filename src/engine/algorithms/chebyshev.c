@@ -9,8 +9,8 @@ bool chebyshev_expand_exp(ChebyshevSeries *series, Pool *pool, double rate, doub
     double *coefficients = series->coefficients;
 
     /* The ratios r_n = I_n / I_(n-1) of the Bessel functions obey r_n = rate / (2 n + rate r_(n+1)), which is
-     * stable for falling n. Their products give the coefficients up to a factor, which follows from the
-     * series being 1 at x = 1: the coefficients add up to 1. */
+     * stable for falling n. Their products give the coefficients up to a common factor. That factor is
+     * fixed by making the coefficients add up to 1, which is the value of the series at x = 1. */
     double ratio = 0;
     for (size_t n = count - 1; n > 0; n--)
         coefficients[n] = ratio = rate / (2 * (double)n + rate * ratio);
@@ -53,9 +53,9 @@ static void step_one_vector(Sector *sector, const RecurrenceStep *step, double *
         vector_add(step->sum, step->next_weight, next, sector->rows);
 }
 
-/* Sets which terms c_n T_n v step n adds to the sum; step 1 also adds that of T_0 v. With `adds_two_terms`,
- * an odd step adds the terms n - 1 and n, and an even step adds none unless it is the last. This halves the
- * passes over the sum in memory. */
+/* Tells step n which terms c_n T_n v of the series to add to the sum. Normally step n adds term n, and step 1
+ * also adds term 0. With `adds_two_terms`, an odd step adds the terms n - 1 and n, and an even step adds none
+ * unless it is the last. This halves the passes over the sum in memory. */
 static void add_terms_in_step(RecurrenceStep *step, const ChebyshevRecurrence *recurrence, size_t n,
                               bool adds_two_terms)
 {

@@ -8,7 +8,7 @@
 
 #include "engine/sector/sector.h"
 
-/* Beyond this norm of K a series would need a degree of millions. */
+/* The limit on the norm of K for a Chebyshev series. Beyond it the degree would approach a million. */
 #define LARGEST_SERIES_NORM 1e10
 
 /* For the cost model: the usual ratio of the half width of K's spectrum to the sum of the absolute values of
@@ -21,18 +21,21 @@ typedef struct {
     double tail; /* the sum of the coefficients beyond the degree, which bounds the error on [-1, 1] */
 } ChebyshevSeries;
 
-/* The series of exp(rate (x - 1)), of the lowest degree whose tail is at most `tolerance`. Its coefficients
- * are the scaled Bessel functions (2 - delta_n0) exp(-rate) I_n(rate). */
+/* Sets `series` to the Chebyshev expansion of exp(rate (x - 1)), cut off at the lowest degree whose tail is
+ * at most `tolerance`. Its coefficients are the scaled Bessel functions (2 - delta_n0) exp(-rate)
+ * I_n(rate). */
 bool chebyshev_expand_exp(ChebyshevSeries *series, Pool *pool, double rate, double tolerance, Error *error);
 
 /* For the cost model: the approximate degree of the series for exp(K / 2), if the absolute values of K's
  * coefficients add up to `norm`. */
 double chebyshev_usual_degree(double norm, double accuracy);
 
+/* The arguments of chebyshev_recur: the start vectors v, and what to do with the T_n v. */
 typedef struct {
     size_t degree;       /* the highest n; T_1 v is computed even if this is 0 */
     void *start, *spare; /* two panels, both overwritten; `start` holds v on entry */
-    double square_norm;  /* |v|^2 on this rank's rows, summed over the lanes */
+    /* |v|^2 on this rank's rows, summed over the lanes, for the check of the spectral bounds */
+    double square_norm;
 
     /* NULL to work on panels. Otherwise `start`, `spare` and `sum` are single vectors of doubles, and
      * `vector_work` is scratch space for one more such vector. */
@@ -47,8 +50,8 @@ typedef struct {
     void (*visit)(void *context, size_t n, const void *polynomial);
     void *context;
 
-    /* Whether v is zero on every basis state i with i / BLOCK_ROWS != origin / BLOCK_ROWS. The first steps
-     * can then skip the rows that are still zero. */
+    /* `is_localised` tells that v is zero outside the block of BLOCK_ROWS basis states that contains state
+     * `origin`. The first steps can then skip the rows that are still zero. */
     bool is_localised;
     size_t origin;
 } ChebyshevRecurrence;

@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 
+/* Adds a linear combination of the sector's basic operators to a dense matrix. */
 static void add_combination(const Sector *sector, LinearCombination combination, Matrix *matrix)
 {
     for (size_t i = 0; i < combination.count; i++)

@@ -13,10 +13,10 @@ typedef struct {
 } LinearCombination;
 
 typedef struct {
-    /* Set by the caller */
-    Sector *sector; /* after sector_select; it must have at least one basis state */
-    Grid grid;
-    const Eigensolver *solver; /* for a grid with a BLACS context; any other grid gets LAPACK */
+    /* The caller sets these three */
+    Sector *sector;            /* a sector that has been selected, and has at least one basis state */
+    Grid grid;                 /* the ranks over which the matrices are distributed */
+    const Eigensolver *solver; /* is used if the grid has a BLACS context; otherwise LAPACK is used */
 
     Pool pool;      /* holds `levels` and `vectors`; the caller frees it */
     double *levels; /* the eigenvalues, ascending */
@@ -26,14 +26,15 @@ typedef struct {
 /* Diagonalises the combination: sets `levels`, and with `needs_vectors` also `vectors`. */
 bool eigensystem_solve(Eigensystem *eigen, LinearCombination combination, bool needs_vectors, Error *error);
 
-/* Is called with a panel of eigenvectors, which it may overwrite. panel[row * DOUBLE_LANES + i] is a
- * component of eigenvector number states[i] for i < count, and is zero for the other i. */
+/* Is called with a panel of `count` eigenvectors side by side, which it may overwrite. For i < count,
+ * panel[row * DOUBLE_LANES + i] is component `row` of eigenvector number states[i]. The rest is zero. */
 typedef void EigenvectorVisitor(void *context, double *panel, const size_t *states, size_t count);
 
 /* Passes all eigenvectors to `visit`, a panel at a time. Each eigenvector goes to exactly one rank. */
 bool eigensystem_visit(const Eigensystem *eigen, EigenvectorVisitor *visit, void *context, Error *error);
 
-/* result = V^H combination V, for the eigenvectors V. `spare` is overwritten. */
+/* Writes the operator `combination` in the eigenbasis: result = V^H combination V, where V has the
+ * eigenvectors as columns. `spare` is scratch space. */
 void eigensystem_transform(const Eigensystem *eigen, LinearCombination combination, Matrix *result,
                            Matrix *spare);
 

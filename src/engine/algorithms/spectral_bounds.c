@@ -14,7 +14,8 @@ typedef struct {
     size_t step_count;
 } LanczosMatrix;
 
-/* Narrows the bounds to the extreme Ritz values, widened by their residuals and a margin. */
+/* Narrows `bounds` to the extreme Ritz values (eigenvalues of the tridiagonal matrix), widened by their
+ * residuals and a margin. Sets `is_tight` if those residuals are small enough to stop the Lanczos method. */
 static bool bound_by_ritz_values(LanczosMatrix matrix, size_t rows, SpectralBounds *bounds, bool *is_tight,
                                  Error *error)
 {
@@ -33,8 +34,9 @@ static bool bound_by_ritz_values(LanczosMatrix matrix, size_t rows, SpectralBoun
     bounds->top =
         fmin(bounds->top, levels[last] + above + 0.02 * fmin(half, 50) + 1e-12 * fabs(levels[last]));
 
-    /* Gauss quadrature estimates the mean of exp(eigenvalue - top) from the one random start vector. A third
-     * of that is taken, to err on the low side, but no less than the highest Ritz value alone contributes. */
+    /* Gauss quadrature estimates the mean of exp(eigenvalue - top) over the spectrum, from the one random
+     * start vector. To err on the low side, mean_weight is a third of that estimate, but at least what one
+     * eigenvalue at the highest Ritz value contributes to the mean. */
     double quadrature = 0;
     for (size_t i = 0; i < order; i++)
         quadrature += vectors[i * order] * vectors[i * order] * exp(levels[i] - bounds->top);
@@ -42,6 +44,7 @@ static bool bound_by_ritz_values(LanczosMatrix matrix, size_t rows, SpectralBoun
     return true;
 }
 
+/* The inner product of two vectors whose rows may be split among the sector's ranks. Collective. */
 static bool inner_product(const Sector *sector, const double *one, const double *other, double *product,
                           Error *error)
 {

@@ -1,7 +1,7 @@
 /* The engines dense, chebyshev and typicality for spins of any size, in the blocks of total Sz and of
- * permutations. A Magnet is the problem prepared for such blocks (model/blocks/magnet.h). For spins 1/2 the
- * planner also has the engines for Pauli words, and considers these here only if the problem has such a
- * symmetry. */
+ * permutations. A Magnet is the problem prepared for such blocks (model/blocks/magnet.h). A problem of spins
+ * 1/2 can also go to the engines for Pauli words. The planner considers the block engines for it only if it
+ * conserves total Sz or has enough permutation symmetry. */
 #include "base/vector.h"
 #include "engine/algorithms/thermal/driver.h"
 #include "engine/blocks/costs.h"
@@ -16,7 +16,8 @@ enum { MOST_SEARCHED_STRINGS = 10000 };
 /* For spins 1/2, no symmetry is sought in a cluster of an expansion that has fewer sites than this. */
 enum { LEAST_CLUSTER_SITES = 9 };
 
-/* A problem with more terms than this gets no Hessian from eigenvectors, and none from add_curvature. */
+/* With more terms than this, the Hessian is neither computed from eigenvectors nor approximated by
+ * add_curvature. */
 enum { MOST_HESSIAN_TERMS = 2000 };
 
 /* The number of random vectors from which add_curvature approximates the Hessian. It is doubled for error
@@ -43,6 +44,8 @@ static Plan plan_typicality(const void *system)
     return costs_of_series(&self->magnet, &self->demand, self->demand.samples);
 }
 
+/* The trace of the `dense` engine: a sum over product states if K is diagonal, and otherwise by
+ * diagonalising. */
 static bool trace_densely(const Trace *trace, Error *error)
 {
     return trace->plan->is_classical ? blocks_trace_classically(trace, error)
@@ -50,6 +53,7 @@ static bool trace_densely(const Trace *trace, Error *error)
 }
 
 static const SpinRepresentation block_representation;
+/* The TraceMethods of the engines `dense`, `chebyshev` and `typicality`, in that order. */
 static const TraceMethod by_diagonalising = {
     .representation = &block_representation, .plan = plan_dense, .add_sums = trace_densely};
 static const TraceMethod by_basis_states = {.representation = &block_representation,
@@ -62,18 +66,22 @@ static const TraceMethod by_samples = {.representation = &block_representation,
                                        .add_sums = blocks_trace_by_series,
                                        .is_series = true};
 
+/* EngineType.takes: accepts a problem of spins whose state is exp(K) / Z, and refuses any other. */
 static bool takes_thermal_spins(const Problem *problem, Error *error)
 {
     return (problem_is_of_spins(problem) && problem_is_normalized(problem)) ||
            REFUSE(error, "it computes only normalised states exp(K) / Z of spins");
 }
 
+/* Like takes_thermal_spins, but also refuses a problem that has only spins 1/2. */
 static bool takes_large_spins(const Problem *problem, Error *error)
 {
     return takes_thermal_spins(problem, error) &&
            (problem->spins.count || REFUSE(error, "spins 1/2 have a quicker engine"));
 }
 
+/* Counts the operator strings (products such as S+_0 S-_1) in all operators of the problem. The count stops
+ * once it exceeds MOST_SEARCHED_STRINGS. */
 static double count_strings(const Problem *problem)
 {
     const TermList *lists[] = {&problem->terms, &problem->prior, &problem->observed};
@@ -84,6 +92,7 @@ static double count_strings(const Problem *problem)
     return count;
 }
 
+/* Whether to search a problem of spins 1/2 for the symmetries that would make blocks useful. */
 static bool is_symmetry_worth_seeking(const Demand *demand)
 {
     const Problem *problem = demand->problem;
@@ -129,6 +138,8 @@ static bool find_cost(const EngineType *type, const Demand *demand, Plan *plan, 
     return true;
 }
 
+/* Estimates the core-seconds of the exact Hessian, and those per random vector of the sampled one
+ * (kubo.h). */
 static HessianCosts costs_of_hessian(const BlockSystem *self, const TraceMethod *method)
 {
     const Magnet *magnet = &self->magnet;
@@ -143,6 +154,7 @@ static HessianCosts costs_of_hessian(const BlockSystem *self, const TraceMethod 
     return costs;
 }
 
+/* SpinRepresentation.open: finds the symmetry blocks, and plans how they would be diagonalised. */
 static bool open_system(void *system, Engine *engine, const TermList *absolutes, Error *error)
 {
     BlockSystem *self = system;
@@ -161,6 +173,8 @@ static bool open_system(void *system, Engine *engine, const TermList *absolutes,
     return pool_check(&engine->pool, error);
 }
 
+/* Computes the coefficient of each of the magnet's operators in K at `lambda`, and sets the operators that
+ * the request wants measured. */
 static void set_exponent(Trace *trace, const double *lambda)
 {
     BlockSystem *self = trace->system;
@@ -176,12 +190,14 @@ static void set_exponent(Trace *trace, const double *lambda)
     self->demand.samples = size_max(trace->request.samples, 1);
 }
 
+/* Diagonalising is preferred only if the norm of K is so large that a Chebyshev series would be very long. */
 static bool prefers_dense(const Trace *trace, const Plan *dense)
 {
     (void)dense;
     return trace->norm >= 1e4;
 }
 
+/* Sets how many of the magnet's operators are measured, and whether the trace also sums the Hessian. */
 static bool choose_sums(Trace *trace, Error *error)
 {
     (void)error;
@@ -269,8 +285,8 @@ const EngineType engine_chebyshev_blocks = {.name = "chebyshev",
                                             .cost = find_cost,
                                             THERMAL_ENGINE(by_basis_states)};
 
-/* This engine refuses problems of only spins 1/2, and leaves them to typicality for Pauli words: a seed must
- * give the same random vectors in every release. */
+/* This engine refuses problems that have only spins 1/2, and leaves them to the `typicality` engine for Pauli
+ * words. The two draw different random vectors, and a seed must give the same ones in every release. */
 const EngineType engine_typicality_blocks = {.name = "typicality",
                                              .is_sampled = true,
                                              .takes = takes_large_spins,

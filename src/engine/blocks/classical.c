@@ -9,12 +9,15 @@ enum { CHUNK_STATES = 256 };
 typedef struct {
     const Trace *trace;
     const Magnet *magnet;
-    size_t state_count;
-    SpinOperator *diagonals;  /* diagonals[o] is the diagonal part of the magnet's operator o */
-    CompiledString **strings; /* strings[o][i] is product i of diagonals[o], with its elements tabulated */
-    double *values;           /* values[o * CHUNK_STATES + i] is operator o in state i of the present chunk */
+    size_t state_count;      /* the number of product states */
+    SpinOperator *diagonals; /* diagonals[o] is the diagonal part of the magnet's operator o */
+    /* strings[o][i] is the i-th product of spin operators in diagonals[o], with its matrix elements
+     * tabulated */
+    CompiledString **strings;
+    double *values; /* values[o * CHUNK_STATES + i] is operator o in state i of the present chunk */
 } ClassicalTrace;
 
+/* Adds the value of each measured operator o in product state number `state` to values[o * CHUNK_STATES]. */
 static void evaluate_operators(const ClassicalTrace *self, size_t state, double *values)
 {
     const BlockSymmetry *symmetry = &self->magnet->symmetry;
@@ -27,6 +30,7 @@ static void evaluate_operators(const ClassicalTrace *self, size_t state, double 
                 creal(self->strings[o][i].weight) * string_element(&self->strings[o][i], digits);
 }
 
+/* Adds the product states of chunk number `chunk` to the thermal sums. */
 static bool sum_chunk(void *context, size_t chunk, Error *error)
 {
     (void)error;
@@ -53,6 +57,8 @@ static bool sum_chunk(void *context, size_t chunk, Error *error)
     return true;
 }
 
+/* Allocates the arrays, and tabulates the diagonal part of each measured operator. The other parts average to
+ * zero. */
 static bool compile_diagonal_strings(ClassicalTrace *self, Pool *pool, Error *error)
 {
     const Magnet *magnet = self->magnet;

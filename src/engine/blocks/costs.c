@@ -27,8 +27,9 @@ static const double ELEMENT_BYTES = 30;
 /* The most rows of a sparse matrix, whose column indices have 32 bits. */
 static const double MOST_ROWS = 2e9;
 
-/* The mean number of nonzero matrix elements in a row, in the basis of product states, for the magnet's first
- * `count` operators together. If they are summed into one matrix, they share one diagonal. */
+/* Estimates how many nonzero matrix elements a row has in the basis of product states, in total over the
+ * magnet's first `count` operators. With `are_summed` the operators form one matrix, so the diagonal counts
+ * only once. */
 static double elements_per_row(const Magnet *magnet, size_t count, bool are_summed)
 {
     double elements = are_summed ? 1 : (double)count;
@@ -43,16 +44,16 @@ static double elements_per_row(const Magnet *magnet, size_t count, bool are_summ
     return elements;
 }
 
-/* The real numbers in one component of a vector. */
+/* The number of doubles in one component of a vector: 2 in a complex sector, and 1 in a real one. */
 static double parts_of(const SectorLabel *sector)
 {
     return sector->is_complex ? 2 : 1;
 }
 
-/* An estimate of the nonzero elements in a sector's real matrix, if a row has `per_row` in the basis of
- * product states. A complex sector has twice as many rows. Unless complex conjugation maps the sector to
- * itself, a row has up to twice as many elements: each is complex, or a basis vector combines two orbits of
- * product states. */
+/* Estimates the number of nonzero elements of a matrix in one sector, if the matrix has `per_row` in each row
+ * in the basis of product states. It is stored as a real matrix, so a complex sector has twice as many rows.
+ * Unless complex conjugation maps the sector to itself, a row also has up to twice as many elements, because
+ * each element is complex or because a basis vector combines two orbits of product states. */
 static double elements_in_sector(const Magnet *magnet, const SectorLabel *sector, double per_row)
 {
     const bool has_pairs = !(sector->stabiliser >> INVOLUTION_CONJUGATES & 1);
@@ -60,12 +61,16 @@ static double elements_in_sector(const Magnet *magnet, const SectorLabel *sector
     return sector->order * parts_of(sector) * per_row * (has_pairs ? pair_factor : 1);
 }
 
+/* The memory of a rank that holds one sector's basis and sparse matrices with `elements` nonzero elements. A
+ * sector too large for 32-bit indices gets 1e18, so that it never fits. */
 static double bytes_of_block(const SectorLabel *sector, double elements)
 {
     return BASE_BYTES + (sector->states > MOST_ROWS ? 1e18 : 32 * sector->states) + 80 * sector->order +
            ELEMENT_BYTES * elements;
 }
 
+/* Begins a plan: describes the sectors and the symmetry, but sets no costs. `remedy` is the advice to print
+ * if the memory is too small. */
 static Plan plan_outline(const Magnet *magnet, const char *remedy)
 {
     Plan plan = {.remedy = remedy, .is_real = true, .sectors = (double)magnet->sector_count};
@@ -81,6 +86,7 @@ static Plan plan_outline(const Magnet *magnet, const char *remedy)
     return plan;
 }
 
+/* Completes the plan for a diagonal Hamiltonian, whose trace is a plain sum over the product states. */
 static void add_classical_costs(const Magnet *magnet, const Demand *demand, Plan *plan)
 {
     double states = 1, strings = 0;
@@ -132,8 +138,8 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Sect
     for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++)
         plan->bytes = fmax(plan->bytes, item->bytes + item->shared_bytes / item->ranks);
     const ScheduledItem *largest = &schedule->items[0];
-    /* A fit that needs no eigenvectors diagonalises only once, for the eigenvalues of Magnet.pivot. That cost
-     * is spread over its evaluations. */
+    /* A fit needs no eigenvectors if each term is a combination of one operator (Magnet.pivot), total Sz and
+     * the identity. It then diagonalises only once, and that cost is spread over its evaluations. */
     const double repeats = is_fit && !needs_vectors ? USUAL_EVALUATIONS : 1;
     plan->work /= repeats;
     plan->seconds = schedule->seconds / repeats;

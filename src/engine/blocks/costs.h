@@ -14,11 +14,12 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Sect
 /* The plan for a Chebyshev series on `samples` random vectors, or on every basis state if `samples` is 0. */
 Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples);
 
-/* The plan for the Hessian from random vectors of kubo.h, with its `work` and `bytes` but no `seconds`.
- * `norm` is the sum of the absolute values of the coefficients of K = -beta H. */
+/* Estimates the cost of the Hessian from random vectors (engine/algorithms/kubo/kubo.h). The plan has `work`
+ * and `bytes`, but no `seconds`. `norm` is the sum of the absolute values of the coefficients of K = -beta
+ * H. */
 Plan costs_of_kubo(const Magnet *magnet, const KuboJob *job, double norm);
 
-/* Core-seconds for the Hessian from all eigenvectors. */
+/* The core-seconds to compute the Hessian from all eigenvectors, not counting the diagonalisation. */
 double costs_of_exact_hessian(const Magnet *magnet);
 
 /* The cost of a Chebyshev series in one sector, in arbitrary units, for sharing the sectors among the

@@ -7,10 +7,12 @@
 #include "engine/sector/pivot_levels.h"
 #include "linalg/small.h"
 
-/* In a block of dimension n, a Hessian from a sample of the eigenvectors may take
+/* The budget for estimating the Hessian from a sample of the eigenvectors. In a block of dimension n it is
  * SAMPLED_CUBES n^3 + FREE_MULTIPLY_ADDS multiply-adds. */
 static const double SAMPLED_CUBES = 3, FREE_MULTIPLY_ADDS = 3e6;
 
+/* How many eigenvectors of a block of dimension `order` to use for the Hessian. All are used if the exact
+ * Hessian is wanted, and otherwise as many as the budget above allows, but at least DOUBLE_LANES. */
 static double eigenvectors_for_hessian(const Trace *trace, double order)
 {
     const double terms = (double)trace->terms->count,
@@ -19,6 +21,7 @@ static double eigenvectors_for_hessian(const Trace *trace, double order)
     return trace->request.wants & WANT_HESSIAN ? order : ceil(fmax(affordable, DOUBLE_LANES));
 }
 
+/* Adds one block to the sums by finding and measuring its eigenvectors. */
 static bool trace_by_eigenvectors(void *context, const Assignment *assignment, Error *error)
 {
     const Trace *trace = context;

@@ -12,18 +12,20 @@
  * of a block, or several blocks. */
 typedef struct {
     SeriesTrace *series;
-    double total_cost;
+    double total_cost; /* the sum of relative_cost_of_sector over all blocks */
     size_t units;
 } BlockSeries;
 
 /* Scratch space for the matrices G and C in one block. */
 typedef struct {
     double *panel;
-    /* One vector for each term j, at j * rows: F_j v, and [x, F_j] v with x = K scaled to [-1, 1] */
+    /* Each holds one vector for each term j, from index j * rows on. `images` has F_j v for a thermal vector
+     * v, and `commutator_images` has [x, F_j] v, where x is K scaled to [-1, 1]. */
     double *images, *commutator_images;
 } CurvatureScratch;
 
-/* one = term a and other = term b, for two vectors stored as pairs[2 r] = a[r] and pairs[2 r + 1] = b[r]. */
+/* Applies the matrix `term` to two vectors a and b at once, and writes the results to `one` and `other`. The
+ * vectors are interleaved: pairs[2 r] = a[r] and pairs[2 r + 1] = b[r]. */
 static void apply_term_to_pair(const SparseMatrix *term, const double *pairs, double *one, double *other)
 {
     vector_fill(one, 0, term->rows);
@@ -75,6 +77,7 @@ static void add_curvature_of_lane(SeriesTrace *series, const CurvatureScratch *w
                     work->commutator_images, count, work->images, count, rows);
 }
 
+/* Like series_trace_add, but also adds each vector's part of the matrices G and C to the sums. */
 static bool add_with_curvature(SeriesTrace *series, Range vectors, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -95,8 +98,9 @@ static bool add_with_curvature(SeriesTrace *series, Range vectors, Error *error)
     return true;
 }
 
-/* Adds part of a block's trace. Of the block's n panels of start vectors, it takes those from round(from * n)
- * up to, but not including, round(to * n). */
+/* Adds part of the trace of block `number`. `from` and `to` are fractions of the block's work: if its start
+ * vectors fill n panels, this takes the panels from round(from * n) up to, but not including, round(to *
+ * n). */
 static bool trace_part_of_block(SeriesTrace *series, size_t number, double from, double to, Error *error)
 {
     TRY(series_trace_select(series, number, error));
@@ -109,6 +113,8 @@ static bool trace_part_of_block(SeriesTrace *series, size_t number, double from,
            (series->trace->sums->hessian ? add_with_curvature : series_trace_add)(series, vectors, error);
 }
 
+/* Does one unit of work: adds the part of each block that falls into the unit's interval of the total
+ * cost. */
 static bool trace_unit(void *context, size_t unit, Error *error)
 {
     BlockSeries *self = context;

@@ -1,11 +1,11 @@
-/* The engine chebyshev for spins 1/2: the exact trace without a matrix. For a Pauli word W and K = -beta H,
+/* The `chebyshev` engine for spins 1/2: the exact trace without a matrix. For a Pauli word W and K = -beta H,
  * tr(W exp K) is the sum over the basis states i of <v|W|v>, where v = exp(K / 2)|i> comes from a Chebyshev
  * series. */
 #include "engine/algorithms/thermal/series_trace.h"
 #include "engine/dense/dense.h"
 #include "engine/spins/series_costs.h"
 
-/* A unit of work is BLOCK_ROWS consecutive basis states of one sector. */
+/* Adds one unit of work to the trace: BLOCK_ROWS consecutive basis states of one sector. */
 static bool trace_basis_states(void *context, size_t unit, Error *error)
 {
     SeriesTrace *series = context;
@@ -14,6 +14,7 @@ static bool trace_basis_states(void *context, size_t unit, Error *error)
            series_trace_add(series, (Range){first, first + BLOCK_ROWS}, error);
 }
 
+/* Collective. Shares the basis states of all sectors among the ranks, and adds this rank's to trace->sums. */
 static bool add_sums(const Trace *trace, Error *error)
 {
     AT_SCOPE_END(series_trace_close) SeriesTrace series = {.trace = trace};

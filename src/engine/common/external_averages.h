@@ -8,16 +8,19 @@
 
 typedef struct {
     const Problem *problem;
-    OperatorSpectra *spectra;
-    double *values, *noise; /* the caller fills in each <F_j> and its standard error */
-    double *plus, *minus;   /* the averages of each term's positive and negative part */
+    OperatorSpectra *spectra; /* bounds on each term's eigenvalues, which external_open fills in */
+    double *values, *noise;   /* the caller fills in each <F_j> and its standard error */
+    /* the averages of (b + F_j) / 2 and (b - F_j) / 2, where b bounds the norm of F_j; iterative scaling uses
+     * them as the term's positive and negative part */
+    double *plus, *minus;
 } ExternalAverages;
 
 bool external_open(ExternalAverages *external, const Problem *problem, OperatorSpectra *spectra, Pool *pool,
                    Error *error);
 
-/* Fills `averages` from the caller's values. Refuses a value that lies outside its operator's spectral range
- * by more than six standard errors. */
+/* Fills `averages` from external->values, and with `is_noisy` also from the standard errors in
+ * external->noise. Refuses a value that lies outside its operator's spectral range by more than six standard
+ * errors. */
 bool external_averages(const ExternalAverages *external, bool is_noisy, Averages *averages, Error *error);
 
 /* Returns the caller's values as Averages, without standard errors and without checking them against the

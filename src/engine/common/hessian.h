@@ -1,8 +1,7 @@
-/* The exact Hessian of tr f*(K) by lambda, from the eigenvectors of K = lambda . F. Here f* is the convex
- * conjugate of the function f that defines a divergence (model/divergence.h); for thermal states f* = exp.
- * With g = (f*)' and the eigenvalues k_a of K, the Daleckii-Krein formula is
- * H_ij = sum_ab Re(<a|F_i|b><b|F_j|a>) (g(k_a) - g(k_b)) / (k_a - k_b). For f* = exp this is the Kubo-Mori
- * product. */
+/* The exact Hessian of tr f*(K) with respect to lambda, from the eigenvectors of K = lambda . F. Here f* is
+ * the convex conjugate of the function f that defines a divergence (model/divergence.h); for thermal states
+ * f* = exp. With g = (f*)' and the eigenvalues k_a of K, the Daleckii-Krein formula is H_ij = sum_ab
+ * Re(<a|F_i|b><b|F_j|a>) (g(k_a) - g(k_b)) / (k_a - k_b). For f* = exp this is the Kubo-Mori product. */
 #ifndef QIS_ENGINE_COMMON_HESSIAN_H
 #define QIS_ENGINE_COMMON_HESSIAN_H
 
@@ -12,7 +11,7 @@
 /* Supplies the `count` operators F_j as matrices, one at a time. */
 typedef struct {
     size_t count;
-    /* matrix += weight * Fj */
+    /* matrix += weight * F_j */
     void (*add)(const void *context, size_t j, double weight, Matrix *matrix);
     const void *context;
 } OperatorSource;

@@ -5,12 +5,13 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* A null combination is a linear combination of the terms that leaves the state unchanged. None is sought if
- * more than this many terms may be linearly dependent, since their Gram matrix would take too long. */
+/* A null combination is a linear combination of the terms that leaves the state unchanged. Null combinations
+ * are found by diagonalising the Gram matrix of the terms that may be linearly dependent. With more than
+ * MOST_GRAM_TERMS such terms that would take too long, and the search is skipped. */
 enum { MOST_GRAM_TERMS = 3000 };
 /* Null combinations are not sought if storing them could take more than this many doubles. */
 enum { MOST_NULL_DOUBLES = 300000000 };
-/* The limit on the repetitions in remove_independent_terms. */
+/* The most rounds that remove_independent_terms spends on ruling out terms. */
 enum { MOST_REMOVAL_ROUNDS = 1000 };
 
 bool spectra_open(OperatorSpectra *spectra, Pool *pool, size_t count, Error *error)
@@ -123,6 +124,8 @@ static size_t remove_independent_terms(ProductOccurrence *occurrences, size_t co
     return count;
 }
 
+/* Finds the null combinations of a spin problem's terms. Each term is taken as the vector of its coefficients
+ * of Pauli products, without the identity if the state has trace one. */
 static bool find_dependences(OperatorSpectra *spectra, Pool *pool, const Problem *problem, Error *error)
 {
     SCOPED_POOL(scratch);

@@ -10,7 +10,8 @@
  * long. */
 static const double EIGENSOLVER_CUBE = 2.2e-10, EIGENSOLVER_SQUARE = 1e-7, COMPLEX_FACTOR = 3;
 
-/* On p ranks, a distributed eigensolver computes for PARALLEL_OVERHEAD / p times as long as one core. */
+/* A distributed eigensolver on p ranks takes PARALLEL_OVERHEAD / p times as long as one core would, apart
+ * from the latency of its messages. */
 static const double PARALLEL_OVERHEAD = 1.35;
 
 double dense_work(double order, bool is_complex)
@@ -30,7 +31,8 @@ static int clamp(int value, int least, int most)
     return value < least ? least : value > most ? most : value;
 }
 
-/* The plan for terms that all commute, which Walsh-Hadamard transforms trace without diagonalising. */
+/* The plan if all terms commute. The trace is then taken by Walsh-Hadamard transforms, without
+ * diagonalising. */
 static Plan plan_walsh(const Workload *workload)
 {
     const Frame *frame = &workload->algebra->frame;
@@ -80,6 +82,7 @@ static Plan best_layout(const Workload *workload, Plan outline)
     return best;
 }
 
+/* The plan for diagonalising every sector and measuring its eigenvectors. */
 static Plan plan_diagonalising(const Workload *workload)
 {
     const Frame *frame = &workload->algebra->frame;

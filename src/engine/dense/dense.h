@@ -1,5 +1,5 @@
-/* The engine dense for spins 1/2 as Pauli words, which diagonalises each sector, and the cost model of dense
- * eigensolvers. */
+/* The `dense` engine for spins 1/2, which writes the Hamiltonian in Pauli words and diagonalises each sector.
+ * This file also has the cost model of dense eigensolvers. */
 #ifndef QIS_ENGINE_DENSE_DENSE_H
 #define QIS_ENGINE_DENSE_DENSE_H
 
@@ -15,6 +15,8 @@ double dense_work(double order, bool is_complex);
 /* The wall-clock seconds if a grid of ranks shares `work` core-seconds on one order x order matrix. */
 double dense_shared_seconds(double work, double order, double ranks);
 
+/* How this engine takes the trace. The `chebyshev` engine falls back on it if its series is too long or
+ * inaccurate. */
 extern const TraceMethod dense_method;
 
 #endif

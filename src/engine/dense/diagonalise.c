@@ -6,9 +6,10 @@
 typedef struct {
     const Trace *trace;
     Sector *sector;
-    Grid grid;
+    Grid grid; /* the ranks with which this rank shares each sector's matrix */
 } PauliDiagonalisation;
 
+/* Diagonalises sector `number`, and adds it to the thermal sums. */
 static bool trace_sector(void *context, size_t number, Error *error)
 {
     PauliDiagonalisation *self = context;
@@ -18,6 +19,8 @@ static bool trace_sector(void *context, size_t number, Error *error)
                            error);
 }
 
+/* Collective. Traces the sectors with a distributed eigensolver. In each round, each of the plan's process
+ * grids takes one sector. */
 static bool trace_on_grids(PauliDiagonalisation *self, Error *error)
 {
     const Trace *trace = self->trace;

@@ -1,15 +1,17 @@
-/* The exact trace of commuting Pauli words. Each word is a sign (-1)^|z & i| in the basis state i. So the
- * levels of K are the Walsh-Hadamard transform of its weights, and the traces of the words are the transform
- * of the Boltzmann weights. */
+/* The exact trace for K = -beta H made of commuting Pauli words. Each word is diagonal, with the value
+ * (-1)^popcount(z & i) in basis state i, where z marks the word's factors Z. So the eigenvalues of K are the
+ * Walsh-Hadamard transform of K's coefficients, and the traces of the words are the transform of the
+ * Boltzmann weights. */
 #include "base/vector.h"
 #include "engine/dense/traces.h"
 
 typedef struct {
     const Trace *trace;
+    /* is transformed in place: K's coefficients, eigenvalues, Boltzmann weights, and traces */
     double *levels;
 } WalshTrace;
 
-/* Here a sector is the basis states that share their high bits. */
+/* Adds one sector to the thermal sums. Here a sector is the basis states whose high bits equal `sector`. */
 static bool trace_sector(void *context, size_t sector, Error *error)
 {
     (void)error;

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* The first rank of the group that a rank is in, or -1. */
+/* Returns the first rank of the group that `rank` is in, or -1 if it is in no group. */
 static int group_of(const SectorSchedule *schedule, int rank)
 {
     for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++)
@@ -11,6 +11,8 @@ static int group_of(const SectorSchedule *schedule, int rank)
     return -1;
 }
 
+/* Collective. Forms the groups and their process grids, unless that has been done or the schedule has no
+ * groups. */
 static bool open_grids(RankGroups *groups, const Comm *comm, Error *error)
 {
     if (groups->has_grid || group_of(&groups->schedule, 0) < 0)

@@ -11,28 +11,31 @@
  * sequence of deadlines with this ratio. */
 static const double DEADLINE_RATIO = 1.08;
 
-/* More ranks are not tried once a schedule fits into the memory and takes at most NEAR_ENOUGH times the least
- * time of the costliest item on any number of ranks. */
+/* No schedule can be quicker than its costliest item is on that item's best number of ranks. Once a schedule
+ * fits into the memory and takes at most NEAR_ENOUGH times that long, no more ranks are tried. */
 static const double NEAR_ENOUGH = 1.03;
 
 /* Each rank of a grid needs at least this many rows and columns of the matrix. */
 enum { LEAST_ROWS_PER_RANK = 4 };
 
+/* The state of one trial assignment of the items to ranks. */
 typedef struct {
     const Demand *demand;
     const SectorSchedule *schedule;
     int ranks;         /* the number of ranks that the present trial may use */
     double *loads;     /* the seconds of work that each rank has so far */
-    int *group_sizes;  /* the size of the group that begins at each rank */
-    int grouped_count; /* the number of ranks in groups, which are the first ones */
+    int *group_sizes;  /* group_sizes[r] is the number of ranks in the group that begins at rank r */
+    int grouped_count; /* the ranks 0 .. grouped_count - 1 are in groups, and the others work alone */
 } Scheduler;
 
+/* Whether the item needs a process grid because the user has named a distributed eigensolver. */
 static bool must_use_grid(const Scheduler *scheduler, const ScheduledItem *item)
 {
     const Eigensolver *named = scheduler->demand->options->solver;
     return named && named->is_distributed && item->order >= 2;
 }
 
+/* The most ranks that may share the item. It is 1 unless a distributed eigensolver would be used. */
 static int most_ranks(const Scheduler *scheduler, const ScheduledItem *item)
 {
     const bool may_share =
@@ -41,6 +44,7 @@ static int most_ranks(const Scheduler *scheduler, const ScheduledItem *item)
     return may_share ? (int)fmin(scheduler->ranks, fmax(pow(item->order / LEAST_ROWS_PER_RANK, 2), 1)) : 1;
 }
 
+/* The estimated wall time of the item if `ranks` ranks share it. */
 static double seconds_on(const ScheduledItem *item, int ranks)
 {
     return ranks == 1 ? item->work : dense_shared_seconds(item->work, item->order, ranks);
@@ -55,12 +59,16 @@ static double ranks_needed(const Scheduler *scheduler, const ScheduledItem *item
     return ceil(fmax(free_bytes > 0 ? item->shared_bytes / free_bytes : INFINITY, by_indices));
 }
 
+/* The fewest ranks to give the item: ranks_needed, and at least 2 for a named distributed eigensolver, but
+ * never more than most_ranks. */
 static int least_ranks(const Scheduler *scheduler, const ScheduledItem *item)
 {
     return (int)fmin(most_ranks(scheduler, item),
                      fmax(ranks_needed(scheduler, item), must_use_grid(scheduler, item) ? 2 : 1));
 }
 
+/* Gives the item `ranks` consecutive ranks. It starts when the last of them is free, and adds to their
+ * loads. */
 static void assign_ranks(Scheduler *scheduler, ScheduledItem *item, int first_rank, int ranks)
 {
     double start = 0;
@@ -72,7 +80,8 @@ static void assign_ranks(Scheduler *scheduler, ScheduledItem *item, int first_ra
     item->has_grid = ranks > 1 || must_use_grid(scheduler, item);
 }
 
-/* Assigns the item to a new group, or else to an existing one that can still meet the deadline. */
+/* Assigns the item to a new group of `ranks` ranks. If too few ranks are left, it goes to the least loaded
+ * group that is large enough. Returns false if there is none, or if that group would miss the deadline. */
 static bool assign_to_group(Scheduler *scheduler, ScheduledItem *item, int ranks, double deadline)
 {
     if (scheduler->grouped_count + ranks <= scheduler->ranks) {
@@ -125,12 +134,15 @@ static int by_work(const void *one, const void *other)
                               : (a->number > b->number) - (a->number < b->number);
 }
 
+/* The outcome of assign_by_deadline with `ranks` ranks and one deadline: the schedule takes `seconds`. */
 typedef struct {
     int ranks;
     double deadline, seconds;
     bool fits; /* whether every item can get enough ranks for its memory and its 32-bit indices */
 } ScheduleTrial;
 
+/* Tries a sequence of deadlines on `ranks` ranks, and returns the trial with the quickest schedule. `work` is
+ * the core-seconds of all items together. */
 static ScheduleTrial best_trial_on(Scheduler *scheduler, int ranks, double work)
 {
     const SectorSchedule *schedule = scheduler->schedule;
@@ -159,7 +171,8 @@ static double least_seconds(Scheduler *scheduler, const ScheduledItem *item)
     return seconds;
 }
 
-/* The numbers of ranks that are tried: every number up to 16, and then eight for each doubling. */
+/* The next number of ranks to try after `ranks`. Every number up to 16 is tried, and then eight for each
+ * doubling. */
 static int next_rank_count(int ranks)
 {
     return ranks + (ranks < 16 ? 1 : 1 << (ilogb(ranks) - 3));

@@ -5,10 +5,11 @@
 
 #include "engine/engine.h"
 
+/* An item is one matrix to diagonalise, usually that of a sector. */
 typedef struct {
     size_t number;              /* the caller's number for the item */
     double order, work;         /* the dimension of the item's matrix, and the item's core-seconds */
-    double bytes, shared_bytes; /* memory that each of its ranks needs, and memory divided among them */
+    double bytes, shared_bytes; /* each of the item's ranks needs bytes + shared_bytes / ranks of memory */
     int first_rank, ranks; /* schedule_assign gives the item `ranks` consecutive ranks from first_rank on */
     bool has_grid;         /* whether those ranks form a process grid for a distributed eigensolver */
 } ScheduledItem;
@@ -17,7 +18,7 @@ typedef struct {
     Pool pool;
     size_t count;
     ScheduledItem *items;      /* sorted by work, the costliest first */
-    const Eigensolver *solver; /* for the items that have a grid */
+    const Eigensolver *solver; /* the eigensolver for the items that have a process grid */
     double seconds;            /* the estimated wall time until the last rank is done */
     int busy_ranks;            /* the number of ranks that have work */
 } SectorSchedule;

@@ -2,15 +2,18 @@
 
 #include "base/vector.h"
 
+/* This back end's own data, which Sector.state points to. The static functions below implement SectorBackEnd,
+ * and are documented in sector.h. */
 typedef struct {
-    BlockStore *store;
-    const SparseLoops *loops;
-    size_t held_sector;           /* the sector whose matrices are taken from the store, or NO_SECTOR */
+    BlockStore *store;            /* the cache of each block's basis and sparse matrices */
+    const SparseLoops *loops;     /* the SIMD loops that apply and measure a sparse matrix */
+    size_t held_sector;           /* the sector acquired from the store and not yet released, or NO_SECTOR */
     const SparseMatrix *matrices; /* matrices[o] is basic operator o in the selected sector */
     Pool pool; /* holds `exponent` and `pivot`, which last until another sector is selected */
-    SparseMatrix exponent, pivot; /* the matrices of K = -beta H and of Magnet.pivot */
+    SparseMatrix exponent, pivot; /* the matrices of K = -beta H, and of the pivot (see block_sector.h) */
 } BlockSector;
 
+/* Hands the selected sector's matrices back to the store, and frees those of K and the pivot. */
 static void release_matrices(Sector *sector)
 {
     BlockSector *self = sector->state;
@@ -35,6 +38,7 @@ static bool select_sector(Sector *sector, Error *error)
     return true;
 }
 
+/* The sparse matrix of basic operator o in the selected sector. */
 static const SparseMatrix *matrix_of(const Sector *sector, size_t o)
 {
     return &((const BlockSector *)sector->state)->matrices[o];
@@ -60,6 +64,7 @@ static void add_to_matrix(const Sector *sector, size_t o, double weight, Matrix 
     }
 }
 
+/* Rigorous bounds on the eigenvalues of a symmetric matrix, by Gershgorin's circle theorem. */
 static SpectralBounds gershgorin_bounds(const SparseMatrix *matrix)
 {
     SpectralBounds bounds = {INFINITY, -INFINITY, 0};
@@ -77,6 +82,7 @@ static SpectralBounds gershgorin_bounds(const SparseMatrix *matrix)
     return bounds;
 }
 
+/* Adds up the sparse matrix of K = -beta H, and bounds its spectrum. */
 static bool build_exponent(Sector *sector, Error *error)
 {
     BlockSector *self = sector->state;
@@ -86,11 +92,13 @@ static bool build_exponent(Sector *sector, Error *error)
     return true;
 }
 
+/* image = K vector. */
 static void apply_exponent(Sector *sector, const double *vector, double *image)
 {
     sparse_apply(&((const BlockSector *)sector->state)->exponent, vector, image);
 }
 
+/* Does one step of the Chebyshev recurrence on panels (several vectors side by side). */
 static void take_step(Sector *sector, const RecurrenceStep *step)
 {
     const BlockSector *self = sector->state;
@@ -112,12 +120,14 @@ static double square_norm(const Sector *sector, const void *panel)
     return vector_dot(panel, panel, sector->rows * DOUBLE_LANES);
 }
 
+/* values[o * DOUBLE_LANES + lane] = <v|operator o|v>, for the vector v in each lane (column) of the panel. */
 static void measure_lanes(Sector *sector, const void *panel, double *values)
 {
     for (size_t o = 0; o < sector->measured_count; o++)
         loops_of(sector)->measure(matrix_of(sector, o), panel, values + o * DOUBLE_LANES);
 }
 
+/* Adds <v|operator o|v>, summed over the panel's vectors v, to totals[o]. */
 static void measure_totals(Sector *sector, const void *panel, double *totals)
 {
     _Alignas(ROW_BYTES) double values[DOUBLE_LANES];
@@ -128,8 +138,9 @@ static void measure_totals(Sector *sector, const void *panel, double *totals)
     }
 }
 
-/* image = F_j panel, without the constant of F_j. The expansion of each term has two entries: first the
- * identity, and then the one basic operator that is applied here. */
+/* image = F_j panel, where the term F_j is taken without its multiple of the identity. A Magnet writes each
+ * term as a constant plus one basic operator, so operators[0] of its expansion is the identity, and
+ * operators[1] is the operator to apply. */
 static void apply_term(const Sector *sector, size_t j, const double *panel, double *image)
 {
     loops_of(sector)->step(&(SparseStep){.matrix = matrix_of(sector, sector_term(sector, j).operators[1]),
@@ -138,6 +149,9 @@ static void apply_term(const Sector *sector, size_t j, const double *panel, doub
                                          .gain = 1});
 }
 
+/* Adds factors[j] F_j vector to lane j - terms.first of the panel, for each term j in the range.
+ * SparseMatrix.upper has its off-diagonal elements doubled, so half of each element goes to either
+ * triangle. */
 static void apply_terms_to_lanes(const Sector *sector, Range terms, const double *factors,
                                  const float *vector, void *panel)
 {

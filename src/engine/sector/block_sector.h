@@ -7,14 +7,16 @@
 #include "engine/sector/block_store.h"
 #include "engine/sector/sector.h"
 
-/* Opens a Sector on the store's blocks. Selecting a block then builds the matrices of the first
- * `measured_count` operators, or finds them in the store. weights[o] is the coefficient of operator o in
- * K = -beta H; `weights` may be NULL if K is never built. Close the sector also if this fails. */
+/* Opens a Sector on the store's blocks. Selecting a block then builds the matrices of the magnet's first
+ * `measured_count` operators, unless the store has them already. weights[o] is the coefficient of operator o
+ * in K = -beta H; `weights` may be NULL if K is never built. The caller must close the sector even if this
+ * fails. */
 bool block_sector_open(Sector *sector, BlockStore *store, const SparseLoops *loops, const double *weights,
                        size_t measured_count, Error *error);
 
-/* Makes the pivot the only basic operator, number 0, of the selected sector. The pivot is the first operator
- * of K without its constant and Zeeman parts (model/blocks/magnet.h). */
+/* Makes the pivot the only basic operator, number 0, of the selected sector, so that the pivot can be
+ * diagonalised by itself. The pivot is the first operator of K without its constant and Zeeman parts
+ * (model/blocks/magnet.h). */
 bool block_sector_use_pivot(Sector *sector, Error *error);
 
 #endif

@@ -7,6 +7,7 @@ bool block_store_open(BlockStore *store, const Magnet *magnet, double budget, Er
     return pool_check(&store->pool, error);
 }
 
+/* Frees a block's basis and matrices, but keeps its eigenvalues. */
 static void free_matrices(BlockStore *store, StoredBlock *block)
 {
     basis_free(&block->basis);
@@ -22,6 +23,7 @@ void block_store_close(BlockStore *store)
     pool_free(&store->pool);
 }
 
+/* Builds what is missing of a sector's basis and first `count` matrices, and updates the block's `bytes`. */
 static bool build_matrices(BlockStore *store, size_t sector, size_t count, Error *error)
 {
     const Magnet *magnet = store->magnet;

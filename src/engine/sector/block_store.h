@@ -6,17 +6,19 @@
 
 #include "model/blocks/magnet.h"
 
+/* What the cache holds of one sector. */
 typedef struct {
     SectorBasis basis;
     Pool pool;
-    SparseMatrix *matrices; /* the matrices of the magnet's first `built_count` operators */
+    SparseMatrix *matrices; /* matrices[o] is the magnet's operator o in this sector, for o < built_count */
     size_t built_count;
     double bytes; /* the estimated memory of the basis and the matrices */
 
-    /* The `order` eigenvalues of the operator Magnet.pivot in this sector, or NULL until pivot_levels.h finds
-     * them. They are kept even when the matrices are freed. */
+    /* The eigenvalues in this sector of the pivot, the first operator of the Hamiltonian without its constant
+     * and Zeeman parts. NULL until block_store_pivot_levels finds them. They are kept even when the matrices
+     * are freed. */
     double *levels;
-    size_t order;
+    size_t order; /* the number of `levels`; 0 except on the first of the ranks that found them */
 } StoredBlock;
 
 typedef struct {
@@ -26,11 +28,12 @@ typedef struct {
     double room;         /* the bytes that are left of the memory budget; negative if it is exceeded */
 } BlockStore;
 
+/* Opens an empty cache, which may keep up to `budget` bytes. */
 bool block_store_open(BlockStore *store, const Magnet *magnet, double budget, Error *error);
 void block_store_close(BlockStore *store);
 
-/* Builds what is missing of a sector's basis and of the matrices of the first `count` operators. Releasing
- * the sector frees them again if the budget is exceeded. */
+/* Makes sure that a sector's basis and the matrices of the first `count` operators are built.
+ * block_store_release frees them again if the store is over its budget, and otherwise keeps them. */
 bool block_store_acquire(BlockStore *store, size_t sector, size_t count, Error *error);
 void block_store_release(BlockStore *store, size_t sector);
 

@@ -5,35 +5,43 @@
 #include "base/vector.h"
 #include "model/symmetry/assemble.h"
 
-/* The Pauli words of K that read the rows of one rank, the partner (see pauli_sector.h). Their sum is applied
- * as a stencil, without a matrix (engine/sparse/stencil.h). */
+/* A vector may be split among several ranks (pauli_sector.h). This struct has those Pauli words of K that
+ * need the rows held by one particular rank, the partner. Their sum is applied as a stencil: by bit flips and
+ * signs, without a matrix (engine/sparse/stencil.h). */
 typedef struct {
     int partner; /* (the other rank's number) xor (this rank's number); 0 for this rank itself */
     Stencil stencil;
-    size_t *word_numbers; /* the number in the algebra of each of the stencil's words */
-    double *weights;      /* scratch space for the coefficient of each of those words */
-    /* The stencil's tables of coefficients: `table` for K, and `step_table` for the Chebyshev step's
-     * 2 (K - centre) / half width. They are one array unless PAULI_APPLY_AMONG_STEPS is set. */
+    size_t *word_numbers; /* word_numbers[w] is the index in the algebra of the stencil's word w */
+    double *weights;      /* scratch space for the coefficients of the stencil's words */
+    /* The stencil's coefficients: `table` applies K, and `step_table` applies 2 (K - centre) / half width, as
+     * the Chebyshev step needs. Both point to the same array unless PAULI_APPLY_AMONG_STEPS is set. */
     double *table, *step_table;
 } PartnerWords;
 
+/* This back end's own data, which Sector.state points to. */
 typedef struct {
     PauliSectorSetup setup;
     int own_qubits; /* each rank holds 2^own_qubits basis states */
 
-    size_t partner_count;
-    PartnerWords *partners; /* the first is this rank itself, and its first word is the identity */
+    size_t partner_count;   /* the length of `partners` */
+    PartnerWords *partners; /* partners[0] has the words that need no other rank, the identity first */
     void *received;         /* room for a partner's rows of a vector or panel (sector.h) */
-    uint8_t *distances;     /* the result of stencil_distances; NULL without PAULI_REACH */
-    StepChain chain;        /* holds a Chebyshev step that is not yet complete */
+    /* for each block of rows, how many products with K it takes to reach it from the first block, so that a
+     * step can skip blocks that are still zero; NULL without PAULI_REACH */
+    uint8_t *distances;
+    StepChain chain;                     /* holds a Chebyshev step that is not yet complete */
     float signs[BLOCK_ROWS][BLOCK_ROWS]; /* signs[i][j] = (-1)^(the number of set bits in i & j) */
 
     Stencil measured_stencil; /* the measured words, for measure_totals */
-    double *slot_sums; /* what measure_totals has gathered: two sums for each entry of that stencil's table */
+    /* measure_totals gathers two partial sums here for each entry of measured_stencil's table, until
+     * flush_totals turns them into averages of words */
+    double *slot_sums;
 
     RealWord *lane_words; /* the measured words for measure_lanes, sorted by their partners */
-    size_t *lane_numbers; /* the number in the algebra of each of the lane_words */
-    double *lane_sums; /* [w * lanes + lane]: the average of lane_words[w] in one vector, without its sign */
+    size_t *lane_numbers; /* lane_numbers[w] is the index in the algebra of lane_words[w] */
+    /* lane_sums[w * lanes + lane] is <v|lane_words[w]|v> for the vector v in that lane of a panel, before the
+     * word's overall sign is applied */
+    double *lane_sums;
 } PauliSector;
 
 static Word word_of(const PauliSector *self, size_t number)
@@ -41,17 +49,20 @@ static Word word_of(const PauliSector *self, size_t number)
     return self->setup.algebra->set.words[number];
 }
 
+/* The algebra's word with this number, as a bit flip and signs on this rank's rows. */
 static RealWord real_word_of(const PauliSector *self, size_t number)
 {
     return real_word(word_of(self, number), self->own_qubits, !self->setup.algebra->is_real);
 }
 
+/* Tells whose rows the word with this number reads, as (that rank's number) xor (this rank's number). */
 static int partner_of(const PauliSector *self, size_t number)
 {
     return (int)(word_of(self, number).x >> self->own_qubits);
 }
 
-/* The bits of a basis state above this rank's own: the sector's number, and below it the rank's. */
+/* The bits of a basis state that are the same in all rows of this rank. The sector's number forms the upper
+ * ones, and the rank's number the lower ones. */
 static uint64_t high_bits(const Sector *sector)
 {
     return sector->number * (uint64_t)sector->comm.size + (uint64_t)sector->comm.rank;
@@ -67,7 +78,8 @@ static void add_to_matrix(const Sector *sector, size_t o, double weight, Matrix 
     assemble_word(matrix, word_of(sector->state, o), weight, sector->number);
 }
 
-/* Fills the stencil's table for the part of factor * K + constant that consists of this partner's words. */
+/* Fills `table` with the stencil's coefficients for one partner's words in factor * K + constant. The
+ * constant goes to the identity, which is among the words of this rank itself. */
 static void fill_table(const Sector *sector, const PartnerWords *words, double factor, double constant,
                        double *table)
 {
@@ -77,6 +89,7 @@ static void fill_table(const Sector *sector, const PartnerWords *words, double f
     stencil_fill(&words->stencil, words->weights, high_bits(sector), table);
 }
 
+/* Fills the stencils' tables for K = -beta H, and bounds K's spectrum by the sum of |coefficient|. */
 static bool build_exponent(Sector *sector, Error *error)
 {
     (void)error;
@@ -88,6 +101,7 @@ static bool build_exponent(Sector *sector, Error *error)
     return true;
 }
 
+/* Fills the stencils' tables for 2 (K - centre) / half width, in the precision of the panels. */
 static void prepare_steps(Sector *sector)
 {
     PauliSector *self = sector->state;
@@ -100,7 +114,8 @@ static void prepare_steps(Sector *sector)
     }
 }
 
-/* Returns the partner's rows of a vector or panel. After a failure nothing more is exchanged. */
+/* Sends this rank's rows `own` of a vector or panel to the partner, and returns the partner's rows. Once an
+ * exchange has failed, no more are tried. */
 static const void *fetch_rows(Sector *sector, int partner, const void *own, size_t row_bytes)
 {
     const PauliSector *self = sector->state;
@@ -111,6 +126,7 @@ static const void *fetch_rows(Sector *sector, int partner, const void *own, size
     return self->received;
 }
 
+/* image = K vector, on this rank's rows. */
 static void apply_exponent(Sector *sector, const double *vector, double *image)
 {
     const PauliSector *self = sector->state;
@@ -130,8 +146,8 @@ static void finish_steps(Sector *sector)
 }
 
 /* Does one step of the Chebyshev recurrence. The words that read other ranks' rows are applied first, and
- * this rank's own last. Only the first part subtracts the previous vector; previous_weight = -1 makes each
- * later part add to `next`. */
+ * this rank's own last. Only the first stencil that is applied subtracts the previous vector. Each later one
+ * gets previous_weight = -1, which makes it add to `next`. */
 static void take_step(Sector *sector, const RecurrenceStep *step)
 {
     PauliSector *self = sector->state;
@@ -167,6 +183,8 @@ static double square_norm(const Sector *sector, const void *panel)
     return loops_of(sector)->square_norm(panel, sector->rows);
 }
 
+/* Sets values[w * lanes + lane] to this rank's part of <v|word w|v>, for the vector v in each lane (column)
+ * of the panel. Each partner's rows are fetched only once. */
 static void measure_lanes(Sector *sector, const void *panel, double *values)
 {
     const PauliSector *self = sector->state;
@@ -187,6 +205,7 @@ static void measure_lanes(Sector *sector, const void *panel, double *values)
     }
 }
 
+/* Measures the words, summed over the panel's vectors. The results wait in `slot_sums` for flush_totals. */
 static void measure_totals(Sector *sector, const void *panel, double *totals)
 {
     (void)totals;
@@ -194,12 +213,14 @@ static void measure_totals(Sector *sector, const void *panel, double *totals)
     loops_of(sector)->measure(&self->measured_stencil, panel, self->slot_sums);
 }
 
+/* Adds what measure_totals has gathered for word w to totals[w], and clears `slot_sums`. */
 static void flush_totals(Sector *sector, double *totals)
 {
     const PauliSector *self = sector->state;
     stencil_collect(&self->measured_stencil, self->slot_sums, sector->number, totals);
 }
 
+/* image = F_j panel, for the problem's term F_j, in double precision. */
 static void apply_term(const Sector *sector, size_t j, const double *panel, double *image)
 {
     const TermExpansion term = sector_term(sector, j);
@@ -213,8 +234,8 @@ static void apply_term(const Sector *sector, size_t j, const double *panel, doub
     }
 }
 
-/* Adds weight * (word applied to `vector`) to one lane of a panel of floats, which is one of the vectors that
- * lie side by side in it. The range of rows must begin and end at multiples of BLOCK_ROWS. */
+/* Adds weight * (word applied to `vector`) to one lane of a panel of floats. A panel is several vectors side
+ * by side, and a lane is one of them. The range of rows must begin and end at multiples of BLOCK_ROWS. */
 static void apply_word_to_lane(const PauliSector *self, RealWord word, float weight, Range rows,
                                const float *vector, float *lane)
 {
@@ -264,7 +285,7 @@ static const SectorBackEnd pauli_back_end = {.lowest_precision = SINGLE,
                                              .apply_term = apply_term,
                                              .apply_terms_to_lanes = apply_terms_to_lanes};
 
-/* Whether word w is the first in the list that reads the rows of its partner rank. */
+/* Whether no earlier word in the list needs the rows of the same rank as word w does. */
 static bool is_first_of_partner(const Word *words, size_t w, int own_qubits)
 {
     if (!(words[w].x >> own_qubits))
@@ -282,6 +303,7 @@ size_t pauli_sector_partner_count(const Algebra *algebra, int own_qubits)
     return count;
 }
 
+/* Collects the words of K that read this partner's rows, and appends their stencil to self->partners. */
 static bool add_partner(PauliSector *self, int partner, Pool *pool, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -305,6 +327,7 @@ static bool add_partner(PauliSector *self, int partner, Pool *pool, Error *error
     return pool_check(pool, error);
 }
 
+/* Builds the stencils and tables with which K is applied (PAULI_STEPS). */
 static bool open_steps(Sector *sector, PauliSector *self, Error *error)
 {
     const Algebra *algebra = self->setup.algebra;
@@ -325,6 +348,7 @@ static bool open_steps(Sector *sector, PauliSector *self, Error *error)
     return true;
 }
 
+/* Builds the stencil and the sums that measure_totals needs (PAULI_TOTALS). */
 static bool open_totals(Sector *sector, PauliSector *self, Error *error)
 {
     const Algebra *algebra = self->setup.algebra;
@@ -334,6 +358,7 @@ static bool open_totals(Sector *sector, PauliSector *self, Error *error)
     return pool_check(&sector->pool, error);
 }
 
+/* Orders the numbers of words by the rank whose rows they read, for qsort_r. */
 static int by_partner(const void *one, const void *other, void *self)
 {
     const size_t a = *(const size_t *)one, b = *(const size_t *)other;
@@ -341,6 +366,7 @@ static int by_partner(const void *one, const void *other, void *self)
                                                       : (a > b) - (a < b);
 }
 
+/* Builds the sorted list of words that measure_lanes needs (PAULI_LANES). */
 static bool open_lanes(Sector *sector, PauliSector *self, Error *error)
 {
     const size_t count = sector->measured_count;

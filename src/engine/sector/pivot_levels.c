@@ -4,6 +4,8 @@
 #include "engine/algorithms/eigensystem.h"
 #include "engine/sector/block_sector.h"
 
+/* Sets `levels` to the eigenvalues of the sector's basic operator 0, which block_sector_use_pivot has made
+ * the pivot (see pivot_levels.h). */
 static bool solve_pivot(const Assignment *assignment, Sector *sector, double *levels, Error *error)
 {
     static const double one = 1;

@@ -2,8 +2,8 @@
 
 #include "base/host.h"
 
-/* Unused rows between two panels (see sector.h), so that the same row of each falls into a different set of
- * the CPU cache. */
+/* The number of unused rows between two panels (see sector.h). They keep equal rows of different panels from
+ * competing for the same set of the CPU cache. */
 enum { PANEL_GAP = 20 };
 
 bool sector_select(Sector *sector, size_t number, Error *error)

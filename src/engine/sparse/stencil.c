@@ -8,8 +8,9 @@
  * is then applied in two passes, each of which works on one tile of rows at a time (see stencil.h). */
 enum { TWO_PASS_BITS = 17 };
 
-/* The first pass has the groups that flip only the low, "near" bits of a row's number, and the second those
- * that flip a "far" bit. At least NEAR_BITS bits are near, and at most FAR_BITS are far. */
+/* The bits of a row's number are divided into low, "near" ones and high, "far" ones. The first pass applies
+ * the groups of words that flip only near bits, and the second pass applies the other groups. With two
+ * passes, at least NEAR_BITS bits are near, and at most FAR_BITS are far. */
 enum { NEAR_BITS = 13, FAR_BITS = 9 };
 
 /* The second pass reads the memory in runs of 2^RUN_BITS consecutive blocks. */
@@ -26,6 +27,7 @@ RealWord real_word(Word word, int qubits, bool is_complex)
                       word.z >> qubits, turns < 2 ? 1 : -1};
 }
 
+/* The index of a word with the bits that it flips, for sorting the words into groups of equal flips. */
 typedef struct {
     uint64_t flip;
     size_t word;
@@ -37,8 +39,8 @@ static int by_flip(const void *one, const void *other)
     return a->flip != b->flip ? (a->flip < b->flip ? -1 : 1) : (a->word > b->word) - (a->word < b->word);
 }
 
-/* Linearly independent bit masks on a block's number, whose parities give the signs of all words of a
- * group. */
+/* A basis over GF(2) of bit masks on the number of a block of rows. For a group of words, the parities of the
+ * block's number under these masks determine the sign that the block gives to each word. */
 typedef struct {
     int size;
     uint64_t masks[64];
@@ -61,8 +63,9 @@ static uint64_t basis_coordinates(ParityBasis *basis, uint64_t mask)
     return coordinates;
 }
 
-/* Fills in the group's column of stencil->patterns: for each block of rows, the slot (table entry) of its
- * first row's coefficient. The slot's offset within the group is linear over GF(2) in the block's number. */
+/* Fills in one group's column of stencil->patterns. For each block of rows, that column tells which slot
+ * (table entry) holds the coefficient of the block's first row. The slot's offset within the group is linear
+ * over GF(2) in the block's number. */
 static void fill_patterns(const Stencil *stencil, size_t group, const ParityBasis *basis)
 {
     const size_t stride = stencil->group_count - stencil->constant_count;
@@ -88,6 +91,8 @@ static size_t group_end(const Stencil *stencil, const FlipEntry *entries, size_t
     return end;
 }
 
+/* Forms the groups from the sorted `entries`, and gives each group and each word its slots in the table of
+ * coefficients. */
 static void assign_group_slots(Stencil *stencil, const FlipEntry *entries)
 {
     size_t next_constant = 0, next_patterned = stencil->constant_count;
@@ -110,7 +115,8 @@ static void assign_group_slots(Stencil *stencil, const FlipEntry *entries)
     }
 }
 
-/* Extends the pass's order of visits by the xor with `blocks`, unless earlier directions already span it. */
+/* A pass goes from block to block by xor with bit masks, its directions. This adds the mask `blocks` as the
+ * next direction, which changes more slowly than the earlier ones, unless it is an xor of those. */
 static void add_visit_direction(StencilPass *pass, ParityBasis *basis, size_t blocks)
 {
     const int size = basis->size;
@@ -120,8 +126,9 @@ static void add_visit_direction(StencilPass *pass, ParityBasis *basis, size_t bl
 }
 
 /* Chooses the order in which a pass visits the blocks. The lowest `low_bits` bits of a block's number change
- * fastest. Next come the flips that change no other near bit, so that the blocks they connect are visited
- * close in time even if the tile is too large for the cache, and then the pass's other flips. */
+ * fastest. Next come the pass's flips that change none of the remaining near bits. The blocks that they
+ * connect are thus visited close in time, even if the tile is too large for the cache. The pass's other flips
+ * come last. */
 static void order_visits(const Stencil *stencil, StencilPass *pass, int low_bits, int near_bits)
 {
     ParityBasis basis = {0};
@@ -140,6 +147,7 @@ static void order_visits(const Stencil *stencil, StencilPass *pass, int low_bits
         add_visit_direction(pass, &basis, (size_t)1 << bit);
 }
 
+/* Divides the groups between the near and the far pass, and chooses the order of each pass's visits. */
 static void split_passes(Stencil *stencil)
 {
     const int bits = stencil->row_bits;
@@ -198,6 +206,7 @@ bool stencil_build(Stencil *stencil, Pool *pool, const Word *words, size_t count
            FAIL(error, "the terms' tables of coefficients have more than 2^32 entries");
 }
 
+/* Applies a Walsh-Hadamard transform to the slots of each group whose coefficient depends on the row. */
 static void walsh_transform_groups(const Stencil *stencil, double *table)
 {
     for (size_t g = stencil->constant_count; g < stencil->group_count; g++)
@@ -237,9 +246,11 @@ void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, 
 
 typedef double UnalignedPair __attribute__((vector_size(16), aligned(8), may_alias));
 
+/* Loops over the rows t of a block, two at a time. */
 #define EACH_PAIR _Pragma("GCC unroll 8") for (size_t t = 0; t < BLOCK_ROWS; t += 2)
 
-/* Loads two adjacent rows. A flip of the lowest bit exchanges them. */
+/* Loads the rows `row` and `row + 1`. With `is_exchanged` they are swapped, as a word that flips the lowest
+ * bit requires. */
 static inline UnalignedPair pair_at(const double *vector, size_t row, bool is_exchanged)
 {
     const UnalignedPair pair = *(const UnalignedPair *)(vector + row);

@@ -5,15 +5,15 @@
 #include "engine/algorithms/chebyshev.h"
 #include "engine/sector/pauli_sector.h"
 
-/* Seconds for one row, on the cost model's reference core (engine/plan.h). A panel is several vectors side by
- * side, one in each lane, and a group is the Pauli words that flip the same bits. */
+/* Seconds per row of a vector or panel, on the cost model's reference core (engine/plan.h). A panel is
+ * several vectors side by side, one in each lane, and a group is the Pauli words that flip the same bits. */
 static const double UNCACHED_ROW_SECONDS = 1.3e-9; /* to apply a group to a panel that is not in the cache */
 static const double EXCHANGED_ROW_SECONDS = 2e-8;  /* to send a panel to another rank */
 static const double VECTOR_ROW_SECONDS = 0.7e-9;   /* to apply a group to a single vector */
 static const double LANE_ROW_SECONDS = 0.9e-9;     /* to apply a word to a vector and add it to a lane */
 
-/* Between ranks that share a vector, the Lanczos method and the measurements exchange as many rows as this
- * many steps of the Chebyshev recurrence do. */
+/* Ranks that share a vector exchange rows in each step of the Chebyshev recurrence. The further exchanges for
+ * the Lanczos method and the measurements are counted as FURTHER_EXCHANGES more steps. */
 static const double FURTHER_EXCHANGES = 5;
 
 /* Ranks share the rows of a vector only if each keeps at least 2^LEAST_OWN_QUBITS basis states. */
@@ -23,14 +23,16 @@ enum { LEAST_OWN_QUBITS = 14 };
  * partly in single precision. */
 static const double COARSE_SPEEDUP = 1.4;
 
-/* Seconds for one group of words on one row of a panel that has so many rows. */
+/* Seconds per row to apply one group of Pauli words to a panel with `rows` rows. A panel above 1 MB is taken
+ * not to fit into the cache. */
 static double series_row_seconds(double rows)
 {
     return rows * ROW_BYTES > 1e6 ? UNCACHED_ROW_SECONDS : CACHED_ROW_SECONDS;
 }
 
-/* The plan if 2^bits ranks share the rows of each vector. Every step then exchanges a panel with each partner
- * rank, and passes over it once more. */
+/* Returns `plan` as it would be if each vector were split among 2^bits ranks. In every step a rank then
+ * exchanges a panel with each rank whose rows it needs, and passes over that panel once more. The work comes
+ * in `units` equal batches of vectors. */
 static Plan with_shared_rows(const Workload *workload, Plan plan, double units, int bits)
 {
     const double rows = ldexp(plan.is_real ? 1 : 2, plan.qubits - bits),

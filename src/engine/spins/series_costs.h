@@ -5,11 +5,12 @@
 #include "engine/algorithms/kubo/kubo.h"
 #include "engine/spins/workload.h"
 
-/* The plan for a trace over every basis state if `is_exact`, and otherwise over the workload's random
- * vectors. */
+/* Estimates the time and memory of a trace by Chebyshev series, and lays out its work. The trace runs over
+ * every basis state if `is_exact`, and otherwise over workload->samples random vectors. */
 Plan series_plan(const Workload *workload, bool is_exact);
 
-/* The plan for the Hessian from random vectors of kubo.h. Only its sectors, `work` and `bytes` are set. */
+/* Estimates the cost of the Hessian from random vectors (engine/algorithms/kubo/kubo.h). The plan has the
+ * number and size of the sectors, `work` and `bytes`, but no `seconds`. */
 Plan series_plan_kubo(const Workload *workload, const KuboJob *job);
 
 #endif

@@ -4,16 +4,18 @@
 #include "engine/algorithms/chebyshev.h"
 #include "engine/spins/series_costs.h"
 
-/* The most flops that are spent on the exact Hessian. The alternative is an approximation from the
- * correlators, the averages of products of terms (model/symmetry/correlators.h), which is good if they
- * include the double commutator. */
+/* Limits on the flops for the exact Hessian. Above the limit, the Hessian is approximated, for instance from
+ * the correlators, the averages of products of terms (model/symmetry/correlators.h). That approximation
+ * counts as good if it includes the double commutator <[[K, F_i], F_j]>. Which limit applies depends on the
+ * case: */
 static const double CHEAP_FLOPS = 3e8;         /* if the approximation is good */
 static const double CHEAP_CLUSTER_FLOPS = 1e6; /* if it is good, in one cluster of an expansion */
 static const double REQUESTED_FLOPS = 5e10;    /* if it is good, but the exact Hessian is asked for */
 static const double MOST_FLOPS = 1e12;         /* if the approximation is poor, or there is none */
 
-/* A Hessian from a sample of eigenvectors takes, in each sector, at least
- *   max(LEAST_EIGENVECTORS, EIGENVECTORS_PER_OCCUPIED_STATE * the number of thermally occupied states). */
+/* If the Hessian is estimated from a sample of each sector's eigenvectors, the size of that sample is
+ *   max(LEAST_EIGENVECTORS, EIGENVECTORS_PER_OCCUPIED_STATE * the number of thermally occupied states),
+ * rounded up to a multiple of DOUBLE_LANES. */
 static const double LEAST_EIGENVECTORS = 16, EIGENVECTORS_PER_OCCUPIED_STATE = 10;
 
 /* A Hessian from a sample of eigenvectors may take this many times the core-seconds of an evaluation, or
@@ -26,6 +28,7 @@ bool spins_check_problem(const Problem *problem, Error *error)
            REFUSE(error, "it takes only exponentials of spin terms, and boosts only on spins 1/2");
 }
 
+/* Writes the problem in Pauli words, and estimates the workload of an evaluation from them. */
 static bool build_algebra(PauliSystem *self, const Demand *demand, Error *error)
 {
     return algebra_build(&self->algebra, demand->problem, !demand->options->ignores_symmetry, error) &&
@@ -53,12 +56,15 @@ bool spins_cost(const EngineType *type, const Demand *demand, Plan *plan, Error 
     return true;
 }
 
+/* The flops to transform every term to the eigenbasis of each sector, and to form the Hessian from them. */
 static double exact_hessian_flops(const PauliSystem *self, const Plan *plan)
 {
     const double count = (double)self->algebra.terms.count, parts = self->algebra.is_real ? 1 : 2;
     return plan->sectors * count * parts * plan->order * plan->order * (4 * parts * plan->order + count);
 }
 
+/* Estimates the core-seconds of the exact Hessian, and those per random vector of the sampled one
+ * (kubo.h). */
 static HessianCosts costs_of_hessian(const PauliSystem *self, const Plan *plan)
 {
     const Problem *problem = self->engine->problem;
@@ -72,6 +78,7 @@ static HessianCosts costs_of_hessian(const PauliSystem *self, const Plan *plan)
                           .order = sampled.order};
 }
 
+/* SpinRepresentation.open: writes the terms, the observed operators and `absolutes` in Pauli words. */
 static bool open_system(void *system, Engine *engine, const TermList *absolutes, Error *error)
 {
     PauliSystem *self = system;
@@ -89,6 +96,8 @@ static bool open_system(void *system, Engine *engine, const TermList *absolutes,
     return pool_check(&engine->pool, error);
 }
 
+/* Computes the coefficient of each word in K at `lambda`, and sets the operators that the request wants
+ * measured. */
 static void set_exponent(Trace *trace, const double *lambda)
 {
     PauliSystem *self = trace->system;
@@ -105,8 +114,8 @@ static void set_exponent(Trace *trace, const double *lambda)
 }
 
 /* Diagonalising is preferred if the Chebyshev series would take over twice as long, or if K's norm is too
- * large for a series. If the user has named the engine, its series may take 100 times as long, plus 10
- * core-seconds. */
+ * large for a series. If the user has named the engine, the series is kept until it would take 100 times as
+ * long as diagonalising, plus 10 core-seconds. */
 static bool prefers_dense(const Trace *trace, const Plan *dense)
 {
     const PauliSystem *self = trace->system;
@@ -114,6 +123,8 @@ static bool prefers_dense(const Trace *trace, const Plan *dense)
     return trace->plan->work > most_work || trace->norm >= LARGEST_SERIES_NORM;
 }
 
+/* Whether to compute the Hessian from all eigenvectors. It must be wanted, fit into the memory and be cheap
+ * enough, and the correlators must not give it exactly anyway. */
 static bool takes_exact_hessian(const PauliSystem *self, const Plan *plan, unsigned wants)
 {
     if (!plan->solver || !(wants & (WANT_CURVATURE | WANT_HESSIAN)) ||
@@ -133,8 +144,9 @@ static bool takes_exact_hessian(const PauliSystem *self, const Plan *plan, unsig
                                                                         : CHEAP_FLOPS);
 }
 
-/* The number of eigenvectors from which to estimate the Hessian, or 0 not to do so. At low temperature the
- * estimate from the correlators is poor, while a few eigenvectors give nearly all of the Hessian. */
+/* How many eigenvectors of each sector to sample for the Hessian, or 0 if it is not to be sampled. At low
+ * temperature the estimate from the correlators is poor, while a few eigenvectors give nearly all of the
+ * Hessian. */
 static double eigenvectors_for_hessian(const PauliSystem *self, const Plan *plan, AveragesRequest request)
 {
     const double states =

@@ -1,6 +1,6 @@
-/* Spins 1/2 in terms of Pauli words (products of Pauli matrices), for the evaluation of
- * engine/algorithms/thermal/driver.h. The engines dense, chebyshev and typicality each add only their
- * TraceMethod. */
+/* Represents spins 1/2 by Pauli words (products of Pauli matrices), for the thermal evaluation in
+ * engine/algorithms/thermal/driver.h. The engines `dense`, `chebyshev` and `typicality` share this
+ * representation, and differ only in their TraceMethod. */
 #ifndef QIS_ENGINE_SPINS_SPINS_H
 #define QIS_ENGINE_SPINS_SPINS_H
 
@@ -10,27 +10,28 @@
 
 typedef struct {
     const Engine *engine;
-    Algebra algebra;
-    /* As sums of words: the operators that are predicted but not fitted, and each term's |F_j| */
+    Algebra algebra; /* the list of Pauli words, and the problem's terms F_j as sums of them */
+    /* `observed` has the operators that are predicted but not fitted. `absolutes` has |F_j| = sqrt(F_j^2),
+     * for the positive and negative part of each term. Both are written as sums of words. */
     OperatorExpansions observed, absolutes;
     Correlators correlators; /* products of terms that approximate the Hessian; built when first needed */
-    /* the best kind of Hessian that the correlators give at a bearable cost */
+    /* the best approximation of the Hessian for which the correlators are not too many to measure */
     CurvatureKind correlator_curvature;
-    Workload workload; /* the operation counts of the present evaluation */
+    Workload workload; /* what the cost of the present evaluation depends on */
     double *weights;   /* weights[w] is the coefficient of word w in K = -beta H */
     Grid grid;         /* the process grid of a distributed eigensolver, opened when it is first needed */
-    bool has_grid;
+    bool has_grid;     /* whether `grid` has been opened */
 } PauliSystem;
 
 extern const SpinRepresentation pauli_representation;
 
-/* These serve as EngineType.takes, which refuses a problem that is not of spins 1/2, and as EngineType.cost,
- * which estimates the time and memory. */
+/* spins_check_problem serves as EngineType.takes: it refuses a problem that is not of spins 1/2. spins_cost
+ * serves as EngineType.cost: it estimates the time and memory. */
 bool spins_check_problem(const Problem *problem, Error *error);
 bool spins_cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error);
 
 /* Opens a Sector with the dimensions of the trace's plan. The ranks of `comm` share the rows of its vectors.
- * `uses` holds the PAULI_ flags of pauli_sector.h. */
+ * `uses` says which of the Sector's operations will be called, by the PAULI_ flags of pauli_sector.h. */
 bool spins_open_sector(const Trace *trace, Comm comm, unsigned uses, Sector *sector, Error *error);
 
 #endif

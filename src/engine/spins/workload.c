@@ -5,6 +5,7 @@
 
 #include "model/symmetry/correlators.h"
 
+/* The estimated memory for each measured Pauli word, in all tables together. */
 enum { BYTES_PER_PAULI_WORD = 120 };
 
 double workload_norm(const Problem *problem)

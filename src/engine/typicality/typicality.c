@@ -1,4 +1,4 @@
-/* The engine typicality for spins 1/2. For a Pauli word W and K = -beta H, tr(W exp K) is estimated by the
+/* The `typicality` engine for spins 1/2. For a Pauli word W and K = -beta H, tr(W exp K) is estimated by the
  * mean of <v|W|v> with v = exp(K / 2) r, over vectors r of random signs. For long vectors, the ranks form
  * groups, and the ranks of a group share the rows of each vector. */
 #include "base/vector.h"
@@ -10,8 +10,8 @@
  * precision. */
 typedef struct {
     SeriesTrace series;
-    Comm group; /* the ranks that share this rank's vectors; of size 0 on a rank that is left idle */
-    size_t batches_per_sector, batch_count, batches_per_group;
+    Comm group; /* the ranks among which this rank's vectors are split; empty if this rank is idle */
+    size_t batches_per_sector, batch_count, batches_per_group; /* `batch_count` is over all sectors */
 } Typicality;
 
 /* Adds one batch to the sums. Each rank is given batches_per_group consecutive units of work, and all ranks
@@ -30,6 +30,8 @@ static bool trace_batch(void *context, size_t unit, Error *error)
                             error);
 }
 
+/* Collective. Forms the groups of ranks, shares the batches among them, and adds this rank's part to
+ * trace->sums. */
 static bool add_sums(const Trace *trace, Error *error)
 {
     const Comm *comm = trace->comm;
@@ -66,7 +68,8 @@ static Plan plan_trace(const void *system)
 static const TraceMethod typicality_method = {
     .representation = &pauli_representation, .plan = plan_trace, .add_sums = add_sums, .is_series = true};
 
-static bool takes(const Problem *problem, Error *error)
+/* EngineType.takes: accepts only spins 1/2 in a state of trace one. */
+static bool takes_normalized_qubits(const Problem *problem, Error *error)
 {
     return (problem_is_normalized(problem) && !problem->spins.count) ||
            REFUSE(error, "it computes only normalised states exp(K) / Z of spins");
@@ -74,6 +77,6 @@ static bool takes(const Problem *problem, Error *error)
 
 const EngineType engine_typicality = {.name = "typicality",
                                       .is_sampled = true,
-                                      .takes = takes,
+                                      .takes = takes_normalized_qubits,
                                       .cost = spins_cost,
                                       THERMAL_ENGINE(typicality_method)};

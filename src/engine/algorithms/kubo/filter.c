@@ -4,8 +4,8 @@
 
 #include "linalg/small.h"
 
-/* At this degree the series for phi (see filter.h) is off by 3% at its worst pair of eigenvalues. The errors
- * alternate in sign, so they largely cancel in a sum over the pairs. */
+/* At this degree the series for phi(a - b) = sqrt(tanh(y) / y), with y = (a - b) / 2, is off by 3% at its
+ * worst pair of eigenvalues. The errors alternate in sign, so they largely cancel in a sum over the pairs. */
 size_t filter_degree(double half_width)
 {
     return (size_t)(0.85 * half_width + 2.5);

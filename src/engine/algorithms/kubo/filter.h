@@ -6,11 +6,12 @@
 
 #include "base/pool.h"
 
-/* Cutting off the series changes an error bar by less than this fraction. */
+/* Cutting off the filter's series at filter_degree changes a fitted coefficient's error bar by less than this
+ * fraction. */
 #define FILTER_ERROR 0.007
 
-/* The degree of the series that keeps to FILTER_ERROR. phi is singular at a - b = +-i pi, so the degree grows
- * linearly with the half width of K's spectrum. */
+/* The degree at which the series can be cut off within FILTER_ERROR, given the half width of K's spectrum.
+ * phi is singular at a - b = +-i pi, so the degree grows linearly with that half width. */
 size_t filter_degree(double half_width);
 
 /* Sets coefficients[m * (degree + 1) + n] to the coefficient of T_m(a) T_n(b) in phi, with a and b scaled to

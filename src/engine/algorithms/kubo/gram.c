@@ -6,20 +6,23 @@
 #include "linalg/small.h"
 
 /* A long vector w_j (see gram.h) is compressed to a count sketch: each of its rows is added, with a random
- * sign, to one entry of a shorter vector. Inner products stay unbiased. With this many entries for each
- * operator, the relative bias of the inverse Hessian is at most 1 / SKETCH_ROWS_PER_OPERATOR. */
+ * sign, to one entry of a shorter vector. Inner products stay unbiased. If that vector has
+ * SKETCH_ROWS_PER_OPERATOR times as many entries as there are operators, the relative bias of the inverse
+ * Hessian is at most 1 / SKETCH_ROWS_PER_OPERATOR. */
 enum { SKETCH_ROWS_PER_OPERATOR = 200 };
 
-/* With fewer operators than this, a sketch is still as long as for this many. */
+/* The length of a sketch is chosen as if there were at least LEAST_OPERATORS operators. */
 enum { LEAST_OPERATORS = 300 };
 
-/* The most memory for all sketches together, and for the trace vectors that are summed exactly. */
+/* Limits on the memory: for all sketches together, and for the orthonormal vectors over which part of the
+ * trace is taken exactly (trace_vectors.h). */
 static const double MOST_SKETCH_BYTES = 250e6, MOST_BASIS_BYTES = 200e6;
 
 /* The number of rows that are converted from floats to doubles at a time. */
 enum { CHUNK_ROWS = 512 };
 
-/* Unused floats between two sketches, so that their equal rows fall into different sets of the CPU cache. */
+/* The number of unused floats between two sketches. They keep equal rows of different sketches from competing
+ * for the same set of the CPU cache. */
 enum { SKETCH_GAP = 16 };
 
 /* The jackknife has at most MOST_GROUPS groups, or half as many with more than MANY_OPERATORS operators,
@@ -64,7 +67,8 @@ bool gram_open(Gram *self, const KuboJob *job, Sector *sector, Pool *pool, Error
                               (size_t)gram_most_exact_vectors(job, (double)rows), job->seed, pool, error);
 }
 
-/* Is called by the Chebyshev recurrence, and stores `polynomial` = T_n(x) v as source n. */
+/* Is called by the Chebyshev recurrence with `polynomial` = T_n(x) v, where v is the thermal vector and x is
+ * K scaled to [-1, 1]. Stores it as vector n of self->sources, in single precision. */
 static void store_source(void *context, size_t n, const void *polynomial)
 {
     const Gram *self = context;
@@ -74,6 +78,7 @@ static void store_source(void *context, size_t n, const void *polynomial)
         self->sources[n * rows + r] = (float)image[r];
 }
 
+/* Copies `count` runs of `length` floats, which begin `stride` apart, into consecutive doubles. */
 static void copy_to_doubles(double *target, const float *source, size_t stride, size_t count, size_t length)
 {
     for (size_t i = 0; i < count; i++)
@@ -81,7 +86,7 @@ static void copy_to_doubles(double *target, const float *source, size_t stride, 
             target[i * length + r] = source[i * stride + r];
 }
 
-/* Replaces source n, which holds T_n(x) v, with the sum over m of filter[n][m] T_m(x) v. */
+/* Replaces vector n of self->sources, which holds T_n(x) v, with the sum over m of filter[n][m] T_m(x) v. */
 static void multiply_sources_by_filter(const Gram *self)
 {
     const size_t rows = self->sector->rows, count = self->degree + 1;
@@ -109,8 +114,9 @@ static void add_operators_to_lanes(const Gram *self, size_t first, size_t lanes,
         panel_add(sector, panel, r, own, source[r]);
 }
 
-/* Returns the panel whose lane j - first holds w_j = sum over n of T_n(x) F_j source_n. The sum is taken by
- * Clenshaw's recurrence. */
+/* Computes the filtered vectors w_j = sum over n of T_n(x) F_j s_n for `lanes` operators from j = first on,
+ * where s_n is vector n of self->sources. Returns the panel that has w_j in lane j - first. The sum is taken
+ * by Clenshaw's recurrence. */
 static const void *apply_filter(const Gram *self, size_t first, size_t lanes)
 {
     Sector *sector = self->sector;
@@ -153,9 +159,10 @@ static void sketch_panel(const Gram *self, const void *panel, size_t first, size
     }
 }
 
-/* Returns the Gram matrix to which a trace vector is added, and sets `share` to its factor there. That is 1
- * for a vector of the exact basis. For a random vector it is 1 / (groups * members of its group), so that
- * each jackknife group estimates 1 / groups of the random part of the trace. */
+/* Returns the Gram matrix to which a trace vector is added, and sets `share` to the vector's weight in
+ * that matrix. The weight is 1 for a vector of the exact basis. For a random vector it is 1 / (groups *
+ * members of its group), so that each jackknife group estimates 1 / groups of the random part of the trace.
+ */
 static double *gram_matrix_of_sample(const Gram *self, size_t sample, const ThermalSums *sums, double *share)
 {
     const size_t groups = gram_group_count(self->job), order = self->job->operator_count + 1,

@@ -1,7 +1,8 @@
-/* The contribution of one trace vector r (trace_vectors.h) to the Gram matrix <w_i|w_j>, which estimates the
- * Hessian (kubo.h). With v = exp(K / 2) r, the vector w_j is F_j v with each matrix element <b|F_j|a> between
- * eigenstates of K multiplied by the filter, the function phi(a - b) of filter.h. The identity is added as
- * the last operator F_j, so that the means can be subtracted afterwards.
+/* Builds the Gram matrix <w_i|w_j> that estimates the Hessian (kubo.h). It is a sum over the trace vectors r,
+ * the random or basis vectors over which a sector's trace is taken (trace_vectors.h). With v = exp(K / 2) r,
+ * the vector w_j is F_j v with each matrix element <b|F_j|a> between eigenstates of K multiplied by the
+ * filter, the function phi(a - b) of filter.h. The identity is added as the last operator F_j, so that the
+ * means can be subtracted afterwards.
  *
  * Long vectors w_j are stored as sketches: shorter random projections with nearly the same inner products. */
 #ifndef QIS_ENGINE_ALGORITHMS_KUBO_GRAM_H
@@ -10,35 +11,41 @@
 #include "engine/algorithms/kubo/trace_vectors.h"
 #include "engine/algorithms/thermal/thermal_sums.h"
 
+/* Says for which operators the Hessian is estimated, and from how many vectors. */
 typedef struct {
-    size_t operator_count; /* the operators F_j, not counting the identity */
-    const double *factors; /* factors[j] F_j has a norm of at most 1 */
-    size_t sample_count;   /* the most trace vectors in each sector */
-    uint64_t seed;
+    size_t operator_count; /* the number of operators F_j, not counting the identity */
+    const double *factors; /* factors[j] scales F_j so that its traceless part has a norm of at most 1 */
+    size_t sample_count;   /* each sector is traced with at most this many vectors */
+    uint64_t seed;         /* for the random vectors and the sketches */
 } KuboJob;
 
 /* The number of groups into which the random vectors are divided for the jackknife. */
 size_t gram_group_count(const KuboJob *job);
 
-/* The length of the sketch of a vector w_j that has `rows` rows. It equals `rows` for a short vector. */
+/* The number of entries to which a vector w_j with `rows` rows is compressed. A short vector keeps all its
+ * rows. */
 double gram_sketch_length(const KuboJob *job, double rows);
 
-/* The most trace vectors that may form the orthonormal basis over which the trace is taken exactly, if each
- * has `rows` rows. At least one random vector is left for each jackknife group. */
+/* In a cold sector, part of the trace is taken exactly over some orthonormal vectors, the exact basis. This
+ * returns how many such vectors of `rows` rows are allowed. They must fit into a memory limit, and leave at
+ * least one random vector for each jackknife group. */
 double gram_most_exact_vectors(const KuboJob *job, double rows);
 
+/* The work arrays for one sector. The Gram matrices themselves are in ThermalSums.hessian. */
 typedef struct {
     const KuboJob *job;
     Sector *sector;
     TraceVectors vectors;
-    size_t degree, sketch_length; /* the degree of the filter's series; the floats of one sketch */
+    /* the degree of the filter's series, and the number of floats in a sketch */
+    size_t degree, sketch_length;
     /* filter[m * (degree + 1) + n] is the coefficient of T_m(a) T_n(b) in phi. `thermal` is v, normalised.
      * `chunk` is scratch space for some rows of the sources or sketches, as doubles. */
     double *filter, *thermal, *chunk;
-    /* Source n, for n <= degree, begins at sources[n * rows]. It first holds T_n(x) v, with x = K scaled to
-     * [-1, 1], and then s_n = sum over m of filter[n][m] T_m(x) v. So w_j = sum over n of T_n(x) F_j s_n. */
+    /* The sources s_n, for n <= degree, are the vectors with w_j = sum over n of T_n(x) F_j s_n, where x is K
+     * scaled to [-1, 1]. Source n begins at sources[n * rows]. It first holds T_n(x) v, and is then replaced
+     * with s_n = sum over m of filter[n][m] T_m(x) v. */
     float *sources;
-    void *panels[2]; /* for Clenshaw's recurrence, on several w_j side by side */
+    void *panels[2]; /* scratch space for Clenshaw's recurrence, which sums several w_j side by side */
     float *sketches; /* the sketch of each w_j, one after another with a gap between */
 } Gram;
 
@@ -47,8 +54,9 @@ typedef struct {
 bool gram_open(Gram *self, const KuboJob *job, Sector *sector, Pool *pool, Error *error);
 
 /* Adds the contribution of trace vector number `sample`. sums->hessian holds one Gram matrix for the vectors
- * of the exact basis, and then one for each jackknife group. sums->moments[SQUARED_ERROR] gathers the
- * relative variance that sketching gives to an inner product, weighted like the partition function. */
+ * of the exact basis, and then one for each jackknife group. sums->moments[SQUARED_ERROR] /
+ * sums->operators[0] becomes the relative variance that sketching adds to an inner product, from which the
+ * bias is estimated. */
 void gram_add(Gram *self, size_t sample, ThermalSums *sums);
 
 #endif

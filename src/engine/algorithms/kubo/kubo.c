@@ -5,7 +5,7 @@
 #include "engine/algorithms/kubo/filter.h"
 #include "engine/algorithms/spectral_bounds.h"
 
-/* The number of trace vectors in each sector that the estimate of memory assumes. */
+/* The estimate of memory assumes that each sector is traced with this many vectors. */
 enum { USUAL_SAMPLES = 16 };
 
 /* Seconds on the cost model's reference core: for one flop of the Gram matrix, and to add one row of a vector
@@ -53,17 +53,19 @@ double kubo_bytes(const KuboJob *job, const KuboSectorCosts *costs)
            6 * sizeof(double) * degree * degree;
 }
 
+/* This rank's state while it adds trace vectors to the Gram matrices. */
 typedef struct {
     const KuboJob *job;
     Sector *sector;
     ThermalSums *sums;
-    bool uses_rigorous_bounds;    /* on K's spectrum, rather than the tighter ones of the Lanczos method */
+    bool uses_rigorous_bounds; /* whether K's spectrum is bounded rigorously, and not by the Lanczos method */
     size_t ranks, units_per_rank; /* a unit of work is one trace vector in one sector */
 
     Pool pool; /* the memory of `gram`, freed when another sector is selected */
-    Gram gram; /* the selected sector's Gram matrix; not opened if the sector has no states */
+    Gram gram; /* the work arrays for the selected sector; not opened if the sector has no states */
 } KuboSampling;
 
+/* Selects a sector, builds K and bounds its spectrum there, and opens self->gram. */
 static bool select_sector(KuboSampling *self, size_t number, Error *error)
 {
     Sector *sector = self->sector;
@@ -95,6 +97,8 @@ static bool add_sample(void *context, size_t unit, Error *error)
     return true;
 }
 
+/* Collective. Sums the Gram matrices of gram.h over all sectors, trace vectors and ranks, into
+ * trace->sums. */
 static bool sum_gram_matrices(const Trace *trace, Sector *sector, const KuboJob *job,
                               bool uses_rigorous_bounds, Error *error)
 {
@@ -110,8 +114,10 @@ static bool sum_gram_matrices(const Trace *trace, Sector *sector, const KuboJob 
     return success && thermal_sums_reduce(self.sums, comm, error);
 }
 
-/* hessian_ij = (gram_ij / Z - m_i m_j) / (factors[i] factors[j]). The last row of the Gram matrix belongs to
- * the identity: it holds Z m_j for the means m_j of the scaled operators, and then Z itself. */
+/* Normalises a Gram matrix, subtracts the means, and undoes the scaling of the operators F_j:
+ *   hessian_ij = (gram_ij / Z - m_i m_j) / (factors[i] factors[j]),
+ * where m_j is the mean of factors[j] F_j. The last row of the Gram matrix belongs to the identity: it holds
+ * the Z m_j, and then Z itself. */
 static void gram_to_hessian(double *hessian, const double *gram, const KuboJob *job)
 {
     const size_t count = job->operator_count;
@@ -142,7 +148,8 @@ static void find_jackknife_deviations(const KuboJob *job, double *grams, double 
     }
 }
 
-static bool report_hessian(const Trace *trace, const KuboJob *job, Averages *averages, Error *error)
+/* Stores the Hessian, its jackknife deviations and a bound on its bias in `averages`. */
+static bool store_hessian(const Trace *trace, const KuboJob *job, Averages *averages, Error *error)
 {
     const ThermalSums *sums = trace->sums;
     const size_t count = job->operator_count, size = (count + 1) * (count + 1);
@@ -176,7 +183,7 @@ bool kubo_measure(const Trace *trace, Sector *sector, KuboJob job, Averages *ave
     for (int round = 0; round < 2; round++) {
         TRY(sum_gram_matrices(trace, sector, &job, round > 0, error));
         if (thermal_sums_are_valid(trace->sums))
-            return comm_agree(comm, !comm_is_root(comm) || report_hessian(trace, &job, averages, error),
+            return comm_agree(comm, !comm_is_root(comm) || store_hessian(trace, &job, averages, error),
                               error);
         pool_drop(trace->pool, trace->sums->all);
     }

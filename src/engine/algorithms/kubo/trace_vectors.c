@@ -35,8 +35,9 @@ static bool apply_half_exponential(const TraceVectors *self, double *vector)
     return chebyshev_recur(self->sector, &recurrence);
 }
 
-/* Fills the vector with random signs, scaled so that each component has the modulus 1. The seed is changed,
- * so that the vectors are independent of those with which the engine typicality takes the averages. */
+/* Fills the vector with random signs, scaled so that each real or complex component has the modulus 1. The
+ * seed is changed, so that the vectors are independent of those with which the `typicality` engine takes the
+ * averages. */
 static void draw_random_signs(const TraceVectors *self, size_t index, double *vector)
 {
     Random random = random_stream(scramble(self->seed + 1) + self->sector->number, index);

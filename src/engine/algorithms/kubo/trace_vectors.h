@@ -11,15 +11,15 @@
 typedef struct {
     Sector *sector;
     uint64_t seed;
-    size_t exact_count, random_count; /* the vectors of the exact basis, and the random vectors */
+    size_t exact_count, random_count; /* the numbers of vectors in the exact basis, and of random vectors */
     double *basis; /* the exact basis, vector by vector; NULL if it is all of the sector's basis states */
     ChebyshevSeries series; /* the Chebyshev expansion of exp((K - top) / 2); top bounds K's spectrum */
     double *work;           /* scratch space for three vectors */
 } TraceVectors;
 
-/* Chooses at most `samples` vectors. A sector of dimension <= samples is traced over all its basis states. In
- * a larger one that is cold, at most min(most_exact, samples / 2) vectors form the exact basis. All others
- * are random. */
+/* Chooses at most `samples` vectors. A sector of dimension <= samples is traced over all its basis states. A
+ * larger sector gets an exact basis of min(most_exact, samples / 2) vectors if a few eigenstates carry much
+ * of its Boltzmann weight, and otherwise none. The remaining vectors are random. */
 bool trace_vectors_open(TraceVectors *self, Sector *sector, size_t samples, size_t most_exact, uint64_t seed,
                         Pool *pool, Error *error);
 

@@ -5,13 +5,15 @@
 #include "engine/common/hessian.h"
 #include "linalg/small.h"
 
+/* The state of dense_trace_add while it measures the eigenvectors of one sector. */
 typedef struct {
     Eigensystem eigen;
     ThermalSums *sums;
     /* the Boltzmann weights exp(eigenvalue - sums->shift), times the sector's multiplicity */
     double *weights;
-    /* values[o * DOUBLE_LANES + i] = <a|O_o|a> for basic operator o and the i-th eigenvector a of a panel
-     * (see engine/sector/sector.h). NULL unless the Hessian's diagonal part is taken exactly. */
+    /* values[o * DOUBLE_LANES + i] = <a|O_o|a>, where O_o is a basic operator (engine/sector/sector.h) and a
+     * is the i-th of the eigenvectors that are being measured together. NULL unless the Hessian is wanted
+     * with HessianSampling.has_exact_diagonal. */
     double *values;
 } DenseTrace;
 
@@ -55,6 +57,7 @@ static void measure_panel(void *context, double *panel, const size_t *states, si
     sector->back_end->measure_totals(sector, panel, self->sums->operators);
 }
 
+/* matrix += weight * F_j in the sector `context`. This supplies the terms to hessian_add. */
 static void add_term_to_matrix(const void *context, size_t j, double weight, Matrix *matrix)
 {
     const Sector *sector = context;
@@ -63,6 +66,8 @@ static void add_term_to_matrix(const void *context, size_t j, double weight, Mat
         sector->back_end->add_to_matrix(sector, term.operators[p], weight * term.weights[p], matrix);
 }
 
+/* Adds the sector's Hessian from all eigenvectors. The eigenvalues are first shifted in place, so that their
+ * exponentials are the Boltzmann weights times the sector's multiplicity. */
 static bool add_exact_hessian(const DenseTrace *self, Error *error)
 {
     const Sector *sector = self->eigen.sector;
@@ -91,9 +96,9 @@ bool dense_trace_add(Sector *sector, Grid grid, const Eigensolver *solver, Hessi
     thermal_sums_note_rounding(sums, 2e-16 * vector_largest(self.weights, sector->order));
     thermal_sums_weigh(sums, self.weights, sector->order, sector->multiplicity / grid.comm.size, NULL);
     vector_scale(self.weights, sector->multiplicity, sector->order);
-    /* The ranks of a grid may have different sums->shift, and the moments in the sums are relative to that
-     * shift. So each rank must add the same fraction of the partition function as of the moments, 1 / ranks,
-     * whichever eigenvectors it measures. */
+    /* Each rank has just added the fraction 1 / ranks of the sector's moments, which are relative to its own
+     * sums->shift. A later change of that shift corrects the moments with the rank's partition function. So
+     * each rank must add the same fraction of the partition function, whichever eigenvectors it measures. */
     const double partition_function =
         sums->operators[0] + vector_absolute_sum(self.weights, sector->order) / grid.comm.size;
     TRY(eigensystem_visit(&self.eigen, measure_panel, &self, error));

@@ -9,17 +9,17 @@
 
 /* How the Hessian is computed, unless ThermalSums.hessian is NULL. */
 typedef struct {
-    /* The most eigenvectors from which sampled_hessian.h estimates the Hessian. With 0 the Hessian is exact,
-     * by engine/common/hessian.h. */
+    /* The Hessian is estimated from a sample of at most `states` eigenvectors (sampled_hessian.h). If
+     * `states` is 0, it is computed exactly (engine/common/hessian.h). */
     double states;
-    /* Only with states > 0: the part <a|F_i|a><a|F_j|a> comes from every eigenvector a, and only the rest is
-     * sampled. Each term F_j must then be the basic operator 1 + j of sector.h, up to a constant, and the
-     * sector must support measure_lanes. */
+    /* Whether the Hessian's diagonal part <a|F_i|a><a|F_j|a> is summed over every eigenvector a, so that only
+     * the rest is sampled. This requires states > 0, a sector that supports measure_lanes, and that each term
+     * F_j is the sector's basic operator 1 + j, up to a constant. */
     bool has_exact_diagonal;
 } HessianSampling;
 
-/* Adds this rank's part of the selected sector to the sums. Collective over the grid, which may leave this
- * rank out. */
+/* Diagonalises K in the selected sector, and adds this rank's part of the trace to `sums`. Collective over
+ * the grid. A rank that is not in the grid returns at once. */
 bool dense_trace_add(Sector *sector, Grid grid, const Eigensolver *solver, HessianSampling sampling,
                      ThermalSums *sums, Error *error);
 

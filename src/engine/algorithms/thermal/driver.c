@@ -6,10 +6,11 @@
 #include "engine/common/operator_spectra.h"
 
 typedef struct {
-    void *system; /* the state of the SpinRepresentation */
+    void *system; /* the problem as its SpinRepresentation holds it: a PauliSystem or a BlockSystem */
     Pool results; /* holds the sums and averages of the last evaluation */
 } ThermalDriver;
 
+/* This rank's part of thermal_open: bounds the spectra of the terms, and sets up the spin system. */
 static bool open_driver(Engine *engine, Error *error)
 {
     const SpinRepresentation *representation = engine->type->method->representation;
@@ -36,6 +37,7 @@ void thermal_close(Engine *engine)
     pool_free(&self->results);
 }
 
+/* Collective. Allocates trace->sums, fills them by `method`, and adds them up over the ranks. */
 static bool take_sums(const Trace *trace, const TraceMethod *method, Error *error)
 {
     ThermalSums *sums = trace->sums;
@@ -68,6 +70,8 @@ bool thermal_sum_series(const Trace *trace, const TraceMethod *method, bool *is_
     return true;
 }
 
+/* Makes `plan` the trace's plan, notes its engine and eigensolver in `engine`, and chooses what is
+ * measured. */
 static bool adopt_plan(Engine *engine, Trace *trace, const Plan *plan, Error *error)
 {
     engine->name = plan->engine;
@@ -77,6 +81,7 @@ static bool adopt_plan(Engine *engine, Trace *trace, const Plan *plan, Error *er
     return comm_agree(engine->comm, engine->type->method->representation->choose_sums(trace, error), error);
 }
 
+/* Computes the averages by a method of the engine dense, which is exact and needs no second attempt. */
 static bool average_densely(Engine *engine, Trace trace, const TraceMethod *method, Averages *averages,
                             Error *error)
 {
@@ -85,6 +90,8 @@ static bool average_densely(Engine *engine, Trace trace, const TraceMethod *meth
            thermal_averages_read(&trace, averages, error);
 }
 
+/* Computes the averages by a Chebyshev series. If the series would be too long or proves inaccurate, the
+ * method's fallback diagonalises instead, provided that there is one and that it fits into the memory. */
 static bool average_by_series(Engine *engine, Trace trace, Averages *averages, Error *error)
 {
     const TraceMethod *method = engine->type->method, *fallback = method->fallback;
@@ -105,8 +112,8 @@ static bool average_by_series(Engine *engine, Trace trace, Averages *averages, E
                              "dense matrices do not fit");
 }
 
-/* Estimates only the Hessian, from random vectors (kubo.h). If they do not fit into the memory, this succeeds
- * and leaves the averages empty. */
+/* Estimates only the Hessian, from random vectors (kubo.h). If that would need too much memory, this returns
+ * true and leaves `averages` empty. */
 static bool sample_hessian(Engine *engine, Trace trace, Averages *averages, Error *error)
 {
     const SpinRepresentation *representation = engine->type->method->representation;

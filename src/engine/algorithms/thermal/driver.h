@@ -13,22 +13,25 @@
 typedef struct SpinRepresentation {
     size_t system_bytes; /* the size of the struct that the functions get as `system`, zeroed at first */
 
-    /* Sets up the system, and the engine's `hessian` and `has_large_matrices`. `absolutes` lists the absolute
-     * value |F_j| of each term as an operator, or is empty. */
+    /* Sets up `system`. Also sets Engine.hessian, the costs of the ways to find a Hessian, and
+     * Engine.has_large_matrices. `absolutes` lists |F_j| = sqrt(F_j^2) for each term F_j, or is empty if the
+     * terms' positive and negative parts are not needed. */
     bool (*open)(void *system, Engine *engine, const TermList *absolutes, Error *error);
     void (*close)(void *system);
 
-    /* Sets the members of the trace that describe K, and its `terms`, `observed` and `absolutes`. */
+    /* Computes the coefficients of K at `lambda`, and stores them in the trace. Also sets the lists of
+     * operators to measure: trace->terms, trace->observed and trace->absolutes. */
     void (*set_exponent)(Trace *trace, const double *lambda);
-    /* Whether the Chebyshev series would be so long that it is better to diagonalise at once, by the plan
-     * `dense`. */
+    /* Whether the Chebyshev series would be so long that it is better not to try it, and to diagonalise
+     * instead. `dense` is the plan for diagonalising. */
     bool (*prefers_dense)(const Trace *trace, const Plan *dense);
     /* Once the trace has its plan, sets how many operators are measured and how the Hessian is found. */
     bool (*choose_sums)(Trace *trace, Error *error);
     /* Adds an approximate Hessian to averages that a Chebyshev series has given. May be NULL. */
     bool (*add_curvature)(const Trace *trace, Averages *averages, Error *error);
 
-    /* For the Hessian from random vectors of kubo.h: estimate its cost, and open the Sector that it uses. */
+    /* These two serve the Hessian from random vectors (engine/algorithms/kubo/kubo.h). plan_kubo estimates
+     * its cost, and open_kubo_sector opens the Sector on which it is computed. */
     Plan (*plan_kubo)(const Trace *trace, const KuboJob *job);
     bool (*open_kubo_sector)(const Trace *trace, Sector *sector, Error *error);
 } SpinRepresentation;
@@ -39,13 +42,14 @@ bool thermal_evaluate(Engine *engine, const double *lambda, AveragesRequest requ
                       Error *error);
 void thermal_close(Engine *engine);
 
-/* Initialisers of the EngineType that takes its traces by a TraceMethod. */
+/* Goes into the initialiser of an EngineType, and makes it an engine that takes its traces by
+ * `trace_method`. */
 #define THERMAL_ENGINE(trace_method) \
     .method = &(trace_method), .open = thermal_open, .evaluate = thermal_evaluate, .close = thermal_close
 
 /* Collective. Takes the thermal sums by a Chebyshev series, with bounds on the spectrum from the Lanczos
  * method. If the sums are invalid or too inaccurate, takes them again with rigorous bounds. `is_accurate`
- * tells whether the last attempt succeeded. */
+ * tells whether the final sums are valid and as accurate as requested. */
 bool thermal_sum_series(const Trace *trace, const TraceMethod *method, bool *is_accurate, Error *error);
 
 #endif

@@ -3,21 +3,24 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
+/* The sampled eigenvectors a are processed in batches of up to DOUBLE_LANES. F_j is a term of the problem,
+ * and b runs over all eigenvectors. */
 typedef struct {
     const Eigensystem *eigen;
-    bool skips_diagonal; /* whether the part with b = a is left out; see sampled_hessian.h */
-    double *hessian;
+    bool skips_diagonal;   /* whether the part with b = a is left out; see sampled_hessian.h */
+    double *hessian;       /* ThermalSums.hessian, to which each batch is added */
     double *panel, *spare; /* the batch's eigenvectors side by side, and scratch space of the same size */
     double *images;        /* [term j][state a of the batch][row]: this rank's rows of F_j |a> */
     double *elements;      /* [term j][state a of the batch][b]: <b|F_j|a> for this rank's eigenvectors b */
 
-    /* The batch: the numbers of up to DOUBLE_LANES sampled eigenvectors a, and the Boltzmann weight that each
-     * stands for */
+    /* The batch has the eigenvectors states[i] for i < state_count. weights[i] is the Boltzmann weight that
+     * states[i] stands for: its own, or the total of its stratum. */
     size_t state_count, states[DOUBLE_LANES];
     double weights[DOUBLE_LANES];
 } HessianSampler;
 
-/* Gathers the batch's eigenvectors into `panel` on every rank, and fills `images`. */
+/* Gathers the batch's eigenvectors a into `panel` on every rank, and stores F_j |a> in `images` for each
+ * term. */
 static bool apply_terms(const HessianSampler *self, Error *error)
 {
     const Sector *sector = self->eigen->sector;
@@ -85,9 +88,10 @@ bool sampled_hessian_add(const Eigensystem *eigen, const double *weights, double
     TRY(comm_agree(&eigen->grid.comm, pool_check(&scratch, error), error));
     for (size_t a = 0; a < order; a++)
         cumulative[a] = weights[a] + (a ? cumulative[a - 1] : 0);
-    /* Going down from the largest weight, each eigenvector is taken until one weighs less than an equal share
-     * of what remains, or only one more may be taken. That share is then the stratum, and one eigenvector is
-     * taken from the middle of each. */
+    /* Going down from the largest Boltzmann weight, every eigenvector is taken at first. This ends when one
+     * weighs less than (remaining weight) / states_left, or when only one more may be taken. The remaining
+     * eigenvectors are then divided into strata of that weight, `stratum`, and the one in the middle of each
+     * stratum is taken. */
     double states_left = most_states, stratum = 0, gathered_weight = 0;
     for (size_t a = order; a-- > 0 && weights[a] > NEGLIGIBLE_WEIGHT * weights[order - 1];) {
         if (stratum == 0 && states_left <= (double)a &&

@@ -12,9 +12,9 @@
 #define NEGLIGIBLE_WEIGHT 1e-22
 
 /* Adds this rank's part of the Hessian, from at most `most_states` eigenvectors a, with p_a = weights[a].
- * The eigenvectors with the largest p_a are all taken. The total p_a of the rest is cut into equal strata,
- * and one eigenvector stands for each stratum. With `skips_diagonal` the part with b = a is left to the
- * caller. Collective over the grid. */
+ * The eigenvectors with the largest p_a are all taken. The others are sampled: they are divided into strata
+ * of equal total p_a, and one eigenvector stands for each stratum. With `skips_diagonal` the part with b = a
+ * is left to the caller. Collective over the grid. */
 bool sampled_hessian_add(const Eigensystem *eigen, const double *weights, double most_states,
                          bool skips_diagonal, ThermalSums *sums, Error *error);
 

@@ -21,6 +21,7 @@ static double add_totals_to_sums(const SeriesTrace *self)
     return factor;
 }
 
+/* Adds any measurements that are still pending to the thermal sums, and clears `totals`. */
 static void flush_totals(SeriesTrace *self)
 {
     if (!self->has_pending_totals)
@@ -48,8 +49,8 @@ static bool allocate_arrays(SeriesTrace *self, Error *error)
     return pool_check(&self->pool, error);
 }
 
-/* Chooses the precision and the degree of the series. An error d in every vector v, relative to the norm of
- * its start vector, changes an average by at most 2 d / sqrt(bounds.mean_weight). */
+/* Chooses the precision and the degree of the series for v = exp(K / 2) r. If every v has an error of d |r|,
+ * that changes an average by at most 2 d / sqrt(bounds.mean_weight). */
 static bool choose_series(SeriesTrace *self, Error *error)
 {
     Sector *sector = &self->sector;
@@ -88,6 +89,8 @@ bool series_trace_select(SeriesTrace *self, size_t number, Error *error)
     return comm_agree(&sector->comm, choose_series(self, error), error);
 }
 
+/* Fills the first `lanes` lanes of START_PANEL, which must be zero, with vectors of random signs. They are
+ * the random vectors from number `first_sample` on. */
 static void draw_random_signs(const SeriesTrace *self, size_t first_sample, size_t lanes)
 {
     const Sector *sector = &self->sector;
@@ -136,8 +139,9 @@ static double second_moment(SeriesTrace *self)
     return half * half * sector->back_end->square_norm(sector, spare);
 }
 
-/* Adds the `lanes` basis states or samples from number `first` on to the thermal sums. Ranks that share the
- * rows of a vector each add the part of their own rows, which the final sum over all ranks completes. */
+/* Adds the contributions of `lanes` start vectors to the thermal sums. They are the basis states, or the
+ * random vectors, from number `first` on. If a vector is split among ranks, each rank adds only the part from
+ * its own rows; the final sum over all ranks completes it. */
 static void add_panel(SeriesTrace *self, size_t first, size_t lanes)
 {
     Sector *sector = &self->sector;

@@ -16,35 +16,43 @@
 #include "engine/algorithms/thermal/trace.h"
 
 typedef struct {
-    /* Set by the caller */
+    /* The caller sets these three, and zeroes the rest */
     const Trace *trace;
-    Sector sector;       /* open; it must support measure_lanes if trace->sampled, else measure_totals */
-    size_t first_stream; /* sample s in sector n has the random stream first_stream + s sector_count + n */
+    /* an open Sector, which supports measure_lanes if trace->sampled is set, and otherwise measure_totals */
+    Sector sector;
+    /* the signs of random vector s in sector n come from the random stream number first_stream + s *
+     * sector_count + n */
+    size_t first_stream;
 
     Pool pool;
-    size_t panel_rows;       /* the rows for which the panels are allocated */
-    void *panels[3];         /* indexed by START_PANEL, SPARE_PANEL and THERMAL_PANEL */
-    ChebyshevSeries series;  /* the Chebyshev expansion of exp((K - top) / 2), with top = sector.bounds.top */
-    double vector_error;     /* bounds the error of each v, relative to the norm of its r */
-    double rounding_error;   /* bounds the change of K by rounding */
-    double vector_factor;    /* the factor of each <v|O|v> in the trace */
+    size_t panel_rows;      /* the rows for which the panels are allocated */
+    void *panels[3];        /* indexed by START_PANEL, SPARE_PANEL and THERMAL_PANEL */
+    ChebyshevSeries series; /* the Chebyshev expansion of exp((K - top) / 2), with top = sector.bounds.top */
+    double vector_error;    /* bounds the error of each v, relative to the norm of its r */
+    double rounding_error;  /* bounds how far rounding changes the eigenvalues of K */
+    /* multiplies each <v|O|v> in the trace: the sector's multiplicity, divided for random vectors by samples
+     * * sector.parts */
+    double vector_factor;
     bool has_pending_totals; /* whether measured totals have yet to be added to trace->sums */
-    /* totals[o] is the sum of <v|O_o|v> over some vectors. The other two serve only trace->sampled:
-     * lane_values[o * lanes + lane] is <v|O_o|v> in one lane, and term_values holds <v|v> and then <v|F_j|v>
-     * for each sampled operator F_j, for one v. */
+    /* totals[o] is the sum of <v|O_o|v> over the vectors v that are to be added to trace->sums next. The
+     * other two arrays are used only if each random vector is measured separately (trace->sampled).
+     * lane_values[o * lanes + lane] is <v|O_o|v> for the vector in that lane. term_values holds, for one v,
+     * first <v|v> and then <v|F_j|v> for each operator F_j of trace->sampled. */
     double *totals, *lane_values, *term_values;
 } SeriesTrace;
 
-/* After series_trace_add, THERMAL_PANEL holds the last vectors v, divided by exp(bounds.top / 2). The other
- * two panels may be overwritten. */
+/* The three panels: the start vectors r, scratch space for the recurrence, and the results v. After
+ * series_trace_add, THERMAL_PANEL holds the last vectors v, divided by exp(bounds.top / 2), and the caller
+ * may overwrite the other two. */
 enum { START_PANEL, SPARE_PANEL, THERMAL_PANEL };
 
 /* Selects a sector, unless it is selected already, and chooses the bounds, degree and precision for the
  * accuracy requested. Collective over the sector's ranks, as is series_trace_add. */
 bool series_trace_select(SeriesTrace *self, size_t sector, Error *error);
 
-/* Adds a range of basis states or samples of the selected sector to trace->sums. vectors.first must be a
- * multiple of the number of lanes. */
+/* Adds the contributions of some start vectors r of the selected sector to trace->sums. `vectors` is a range
+ * of basis states, or of random vectors if the plan has samples. vectors.first must be a multiple of the
+ * number of lanes. */
 bool series_trace_add(SeriesTrace *self, Range vectors, Error *error);
 
 /* Completes the sums, and closes the sector. */

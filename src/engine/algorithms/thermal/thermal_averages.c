@@ -3,8 +3,9 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* The usual truncation error of a Chebyshev series, as a fraction of the bound on that error. It is counted
- * as noise, because random vectors may give no scatter at all to a term that commutes with all others. */
+/* The usual truncation error of a Chebyshev series, as a fraction of the bound on that error. This error is
+ * added in quadrature to the standard errors. Otherwise a term that commutes with all others might get a
+ * standard error of zero, since its average may be the same in every random vector. */
 static const double USUAL_ERROR_FRACTION = 0.1;
 
 double thermal_averages_accuracy(const ThermalSums *sums)
@@ -12,8 +13,8 @@ double thermal_averages_accuracy(const ThermalSums *sums)
     return 2 * sqrt(sums->moments[SQUARED_ERROR] / sums->operators[0]) + sums->rounding_error + 1e-15;
 }
 
-/* Returns the averages of some operators, from those of the basic operators that they are sums of. Returns
- * NULL if there are no expansions or no memory. */
+/* Returns the average of each operator in `expansions`, which writes it as a weighted sum of the measured
+ * basic operators. Returns NULL if `expansions` is NULL or there is no memory. */
 static double *expanded_values(const Trace *trace, const OperatorExpansions *expansions)
 {
     double *values = expansions ? ALLOC(trace->pool, double, expansions->count) : NULL;
@@ -22,8 +23,9 @@ static double *expanded_values(const Trace *trace, const OperatorExpansions *exp
     return values;
 }
 
-/* Each average is a ratio of two sums over the random vectors, so the jackknife gives its standard error. */
-static bool set_noise(const Trace *trace, Averages *averages, Error *error)
+/* Sets the standard errors of the averages of trace->sampled, and with WANT_NOISE their covariance. Each
+ * average is a ratio of two sums over the random vectors, so the jackknife is used. */
+static bool set_standard_errors(const Trace *trace, Averages *averages, Error *error)
 {
     const size_t count = trace->sampled->count, samples = trace->plan->samples;
     const double *means = trace->sampled == trace->observed ? averages->observed : averages->values;
@@ -52,6 +54,8 @@ static bool set_noise(const Trace *trace, Averages *averages, Error *error)
     return true;
 }
 
+/* Sets the Hessian of ln Z, either from the sums over eigenvectors or from the measured products of terms
+ * (trace->correlators), which may only approximate it. With neither, there is no Hessian. */
 static bool set_curvature(const Trace *trace, Averages *averages, Error *error)
 {
     const size_t count = trace->problem->count;
@@ -79,7 +83,7 @@ static bool set_curvature(const Trace *trace, Averages *averages, Error *error)
 }
 
 /* Sets the averages of each term's positive part (|F| + F) / 2 and negative part (|F| - F) / 2. */
-static bool set_parts(const Trace *trace, Averages *averages, Error *error)
+static bool set_signed_parts(const Trace *trace, Averages *averages, Error *error)
 {
     double *plus = expanded_values(trace, trace->absolutes),
            *minus = expanded_values(trace, trace->absolutes);
@@ -93,6 +97,7 @@ static bool set_parts(const Trace *trace, Averages *averages, Error *error)
     return true;
 }
 
+/* Normalises the sums in place, and fills in all of `averages` from them. */
 static bool set_averages(const Trace *trace, Averages *averages, Error *error)
 {
     const ThermalSums *sums = trace->sums;
@@ -112,8 +117,9 @@ static bool set_averages(const Trace *trace, Averages *averages, Error *error)
         state_trace = averages->potential = exp(averages->potential - problem->sites * M_LN2);
         averages->accuracy *= state_trace;
     } else if (!trace->sampled) {
-        /* `support` bounds the highest eigenvalue of lambda . F = K + beta prior. K's highest eigenvalue is
-         * at most ln tr exp K, and problem_prior_ceiling bounds what beta prior adds to it. */
+        /* `support` is an upper bound on the highest eigenvalue of lambda . F = K + beta prior, where the
+         * prior is the known part of the Hamiltonian. K's highest eigenvalue is at most ln tr exp K, and
+         * problem_prior_ceiling bounds what beta prior adds to it. */
         averages->support = top + log(sum) + accuracy + problem_prior_ceiling(problem);
     }
     for (size_t i = 0; i < sums->size; i++)
@@ -121,8 +127,8 @@ static bool set_averages(const Trace *trace, Averages *averages, Error *error)
     averages->values = expanded_values(trace, trace->terms);
     averages->observed = expanded_values(trace, trace->observed);
     return pool_check(trace->pool, error) && set_curvature(trace, averages, error) &&
-           (!trace->absolutes || set_parts(trace, averages, error)) &&
-           (!sums->samples || set_noise(trace, averages, error));
+           (!trace->absolutes || set_signed_parts(trace, averages, error)) &&
+           (!sums->samples || set_standard_errors(trace, averages, error));
 }
 
 bool thermal_averages_read(const Trace *trace, Averages *averages, Error *error)

@@ -16,13 +16,15 @@ bool thermal_sums_open(ThermalSums *sums, Pool *pool, size_t operators, size_t h
     return true;
 }
 
-/* Turns the moments of x into those of x + offset. */
+/* Turns the weighted sums of x and x^2, `first` and `second`, into those of x + offset. `weight` is the sum
+ * of the weights. */
 static void move_origin(double weight, double offset, double *first, double *second)
 {
     *second += offset * (2 * *first + offset * weight);
     *first += offset * weight;
 }
 
+/* The Boltzmann weight of a level with level - shift = depth. For a ground state it is 1 or 0. */
 static double weight_at(const ThermalSums *sums, double depth)
 {
     return sums->keeps_top_only ? depth > -1 : exp(depth);

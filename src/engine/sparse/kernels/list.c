@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 
+/* The fastest kernel comes first, since "auto" takes the first that the processor supports. */
 static const Kernel *const kernels[] = {&kernel_avx512, &kernel_avx2, &kernel_portable};
 
 const char *kernel_name(size_t index)

@@ -4,8 +4,8 @@
 
 #include "engine/sparse/kernels/kernel.h"
 
-/* The kernel name number `index`, or NULL beyond the last. Name 0 is "auto", which stands for the best kernel
- * that this processor can run. */
+/* Lists the names that --kernel accepts: returns name number `index`, or NULL beyond the last. Name 0 is
+ * "auto", which stands for the best kernel that this processor can run. */
 const char *kernel_name(size_t index);
 bool kernel_find(const char *name, const Kernel **kernel, Error *error);
 

@@ -7,10 +7,13 @@
 #define Vector NAMED(Vector)
 #define Narrow NAMED(Narrow)
 
+/* A Vector is one SIMD register of Scalars, and a Narrow is a piece of 16 bytes. */
 typedef Scalar Vector __attribute__((vector_size(VECTOR_BYTES), may_alias));
 typedef Scalar Narrow __attribute__((vector_size(16)));
 
-/* Does the step with the groups of one pass, on the SUMMED_ROWS rows from `row` on. */
+/* Does the recurrence step on the SUMMED_ROWS rows that begin at `row`, with only those groups of words that
+ * belong to `pass`. `patterns` lists the slot at which each patterned group's coefficients for this block
+ * begin. */
 INLINED void NAMED(apply_to_rows)(const StencilStep *step, const StencilPass *pass, size_t row,
                                   const uint32_t *patterns)
 {
@@ -50,6 +53,7 @@ INLINED void NAMED(prefetch_rows)(const void *panel, size_t row)
     UNROLLED for (size_t t = 0; t < SUMMED_ROWS; t++) __builtin_prefetch(ROW(panel, (row + t) * ROW_BYTES));
 }
 
+/* Prefetches one block's coefficients for those groups whose tables are too large to stay in the cache. */
 INLINED void NAMED(prefetch_slots)(const StencilStep *step, const StencilPass *pass, const uint32_t *patterns)
 {
     for (size_t g = pass->first_patterned;
@@ -60,6 +64,7 @@ INLINED void NAMED(prefetch_slots)(const StencilStep *step, const StencilPass *p
     }
 }
 
+/* KernelLoops.pass: applies the groups of one pass to the blocks of one tile. */
 TARGET static void NAMED(pass)(const StencilStep *shared_step, const StencilPass *shared_pass, Tile tile)
 {
     /* Private copies, which the stores to the panels cannot alias. */
@@ -108,6 +113,7 @@ INLINED Pair NAMED(sum_to_pair)(Vector vector)
     return NAMED(pair_of)(sum);
 }
 
+/* The sum of product_at over the rows of a block and over the lanes, as two partial sums. */
 INLINED Pair NAMED(block_product)(const void *panel, size_t own, size_t source)
 {
     Vector sum[4] = {{0}};
@@ -115,6 +121,8 @@ INLINED Pair NAMED(block_product)(const void *panel, size_t own, size_t source)
     return NAMED(sum_to_pair)((sum[0] + sum[1]) + (sum[2] + sum[3]));
 }
 
+/* Adds v[r] v[r xor flip] to the slots of group g in `pairs`, for the rows r of one block and all vectors v
+ * of the panel. */
 INLINED void NAMED(measure_block)(const Stencil *stencil, size_t g, size_t block, const void *panel,
                                   Pair *pairs)
 {
@@ -152,6 +160,7 @@ TARGET static void NAMED(measure)(const Stencil *shared_stencil, const void *pan
                     NAMED(measure_block)(&stencil, g, block, panel, (Pair *)measured);
 }
 
+/* KernelLoops.measure_lanes: adds <v|words[w]|u> to measured[w * LANES + lane], for each lane separately. */
 TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, const void *v, const void *u,
                                         size_t rows, double *measured)
 {

@@ -1,11 +1,15 @@
 /* The ShotLoops of kernel.h, over classical spins in many shots (measured outcomes), for every register
  * width. See template.h. */
 
+/* One SIMD register, seen as 64-bit integers. */
 typedef int64_t Bits __attribute__((vector_size(VECTOR_BYTES), may_alias));
 
+/* EACH_VECTOR loops over `length` doubles, one register at a time. Within it, AT(array) is the present
+ * register of an array. */
 #define EACH_VECTOR for (size_t i = 0; i < length * sizeof(double) / VECTOR_BYTES; i++)
 #define AT(array) (((Vector_double *)(array))[i])
 
+/* mask ? yes : no, element by element. Each element of `mask` has all bits set or none. */
 INLINED Vector_double choose(Bits mask, Vector_double yes, Vector_double no)
 {
     return (Vector_double)((mask & (Bits)yes) | (~mask & (Bits)no));

@@ -1,6 +1,7 @@
 /* The SparseLoops of kernel.h, for every register width. See template.h. */
 
 #define Vector Vector_double
+/* Loops over the PARTS registers that one row of a panel fills. */
 #define EACH_PART UNROLLED for (size_t part = 0; part < PARTS; part++)
 
 /* sum = one row of the matrix times the panel, which is several vectors side by side. Two independent sums
@@ -37,6 +38,8 @@ TARGET static void sparse_step(const SparseStep *given)
     }
 }
 
+/* Adds one matrix element's term value * v[row] * v[column] of <v|A|v> to `sum`, for each vector v of the
+ * panel. */
 INLINED void add_element(const struct MatrixElement *element, const double *panel, Vector sum[PARTS])
 {
     EACH_PART sum[part] += element->value * ROW(panel, (size_t)element->row * ROW_BYTES)[part] *

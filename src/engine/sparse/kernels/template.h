@@ -8,14 +8,18 @@
 /* A group of Pauli words with more than 2^CACHED_SLOT_BITS coefficients has them prefetched. */
 #define CACHED_SLOT_BITS 13
 #define UNROLLED _Pragma("GCC unroll 16")
+/* Loops over the eight sums: row t of the SUMMED_ROWS, and register `part` of that row. */
 #define EACH_SUM \
     UNROLLED for (size_t t = 0; t < SUMMED_ROWS; t++) UNROLLED for (size_t part = 0; part < PARTS; part++)
+/* The registers of the row that begins `offset` bytes into a panel. */
 #define ROW(panel, offset) ((Vector *)((char *)(panel) + (offset)))
 #define INLINED static inline __attribute__((always_inline)) TARGET
+/* Two doubles, and four floats, in a register of 16 bytes. */
 typedef double Pair __attribute__((vector_size(16), may_alias));
 
 typedef float Quad __attribute__((vector_size(16)));
 
+/* These two reduce 16 bytes of doubles or of floats to two doubles with the same sum. */
 INLINED Pair pair_of_double(Pair pair)
 {
     return pair;
