@@ -6,6 +6,7 @@
  * comparing the engines' costs. */
 enum { MOST_DENSE_SITES = 7 };
 
+/* A cluster's terms are never printed, so they need no names. */
 static const Entry EMPTY_LABELS = {.type = ENTRY_TEXT, .data = ""};
 
 static TermList allocate_term_list(Pool *pool, size_t terms, size_t products)
@@ -28,6 +29,7 @@ static void append_operator(TermList *list, bool begins_term, const LinkOperator
     list->start[list->count] = (int64_t)end;
 }
 
+/* Fills cluster->operators, and allocates the cluster's lists of terms, observed terms and known terms. */
 static bool allocate_lists(ClusterProblem *cluster, const LinkOperators *operators, const Subgraph *subgraph,
                            Error *error)
 {
@@ -48,6 +50,8 @@ static bool allocate_lists(ClusterProblem *cluster, const LinkOperators *operato
     return pool_check(pool, error);
 }
 
+/* Copies each term's coefficient or measured bounds, its error bar and any covariances from the whole system
+ * into the cluster's problem. */
 static bool copy_operator_data(ClusterProblem *cluster, const LinkOperators *operators, Error *error)
 {
     Problem *problem = &cluster->problem;
@@ -109,7 +113,8 @@ bool cluster_problem_build(ClusterProblem *cluster, const Engine *outer, const L
     return copy_operator_data(cluster, operators, error);
 }
 
-static Engine cluster_engine(const ClusterProblem *cluster)
+/* Returns an Engine with the options for solving the cluster on this rank alone. */
+static Engine unopened_engine_for(const ClusterProblem *cluster)
 {
     const Engine *outer = cluster->outer;
     const bool is_small = problem_log_states(&cluster->problem) <= MOST_DENSE_SITES * M_LN2;
@@ -125,7 +130,7 @@ static Engine cluster_engine(const ClusterProblem *cluster)
 
 bool cluster_problem_work(const ClusterProblem *cluster, double *work, Error *error)
 {
-    const Engine engine = cluster_engine(cluster);
+    const Engine engine = unopened_engine_for(cluster);
     const Demand demand = {
         .problem = &cluster->problem, .options = &engine.options, .ranks = 1, .samples = 1};
     const EngineType *type;
@@ -137,7 +142,7 @@ bool cluster_problem_work(const ClusterProblem *cluster, double *work, Error *er
 
 bool cluster_problem_open_engine(ClusterProblem *cluster, Error *error)
 {
-    cluster->engine = cluster_engine(cluster);
+    cluster->engine = unopened_engine_for(cluster);
     return cluster->outer->planner->open(&cluster->engine, error);
 }
 

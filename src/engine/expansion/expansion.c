@@ -7,16 +7,18 @@
 #include "engine/expansion/series/growth.h"
 #include "engine/expansion/series/isomorphic.h"
 
+/* The state of the engine. */
 typedef struct {
     SeriesInput inputs[2]; /* this array and the next two are indexed by Direction: forward or inverse */
     Series series[2];
     size_t stored[2];          /* how many numbers of Series.weights have been copied to the record */
     WorkQueue queue;           /* hands out the clusters of a batch to the ranks */
-    ExternalAverages external; /* on rank 0, holds the expectation values of the terms */
+    ExternalAverages external; /* on rank 0, holds the terms' expectation values that `evaluate` returns */
     double *observed;          /* the expectation value of each term that is predicted but not fitted */
 } Expansion;
 
-static const char *const entry_names[] = {EXPANSION_STATE "forward", EXPANSION_STATE "inverse"};
+/* For each Direction, the entry of the record that holds the series' cluster weights. */
+static const char *const checkpoint_names[] = {EXPANSION_STATE "forward", EXPANSION_STATE "inverse"};
 
 /* The most terms in a fit where some term is tied, which means that it sums over many sites with one
  * coefficient. The Hessian is then dense, and takes one pass over all clusters for each term. */
@@ -75,6 +77,8 @@ static bool broadcast_series_input(Engine *engine, Direction direction, Error *e
            comm_broadcast(comm, input->wanted_accuracy, input->operators.count * sizeof(double), error);
 }
 
+/* Collective. Gives every rank the cluster weights of a checkpoint. `entry` holds them on rank 0, or is
+ * NULL. */
 static bool restore_weights(Series *series, const Entry *entry, Error *error)
 {
     const Comm *comm = series->comm;
@@ -97,7 +101,7 @@ bool expansion_begin(Engine *engine, const SeriesJob *job, const Record *record,
     const bool is_started = series_reset(series, &self->inputs[direction], job, error) &&
                             isomorphic_open(series, error) && growth_start(series, error);
     return comm_agree(engine->comm, is_started, error) &&
-           restore_weights(series, record ? record_find(record, entry_names[direction]) : NULL, error);
+           restore_weights(series, record ? record_find(record, checkpoint_names[direction]) : NULL, error);
 }
 
 bool expansion_step(Engine *engine, Direction direction, Error *error)
@@ -121,8 +125,8 @@ bool expansion_store(Engine *engine, Direction direction, Record *record, Error 
         *stored = count;
         return true;
     }
-    Entry *entry = *stored ? record_find(record, entry_names[direction])
-                           : record_add(record, entry_names[direction], ENTRY_REAL, VECTOR(0), 0);
+    Entry *entry = *stored ? record_find(record, checkpoint_names[direction])
+                           : record_add(record, checkpoint_names[direction], ENTRY_REAL, VECTOR(0), 0);
     TRY(record_check(record, error) && record_resize(record, entry, count, error));
     vector_copy((double *)entry->data + *stored, series->weights + *stored, count - *stored);
     *stored = count;
@@ -150,6 +154,8 @@ static void read_averages(const Engine *engine, const double *lambda, Averages *
     forward_read_sums(series, lambda, averages);
 }
 
+/* Computes the thermal averages at the coefficients `lambda`, by solving again all clusters that the forward
+ * series has chosen. */
 static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
                      Error *error)
 {
@@ -172,11 +178,12 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
     return true;
 }
 
+/* Answers REQUEST_SERIES: starts a new forward series, or advances a running series by one step. */
 static bool answer_series(Engine *engine, EngineCall *call, Error *error)
 {
     SeriesRequest request = *(const SeriesRequest *)call->arguments;
     const Series *series = expansion_series(engine, request.job.direction);
-    if (request.begins) {
+    if (request.starts_new_series) {
         request.job.solve = forward_job(0).solve;
         return expansion_begin(engine, &request.job, call->record, error);
     }

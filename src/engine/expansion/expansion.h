@@ -1,7 +1,7 @@
 /* The engine of the numerical linked-cluster expansion. It holds two series: the forward one for thermal
  * averages, and the inverse one for couplings. When asked for averages at new coefficients, the engine solves
- * again the clusters that the forward series has chosen, and adds none. See series/series.h for cluster
- * weights. */
+ * again the clusters that the forward series has chosen, and adds none. Each series is a sum of cluster
+ * weights: a cluster's exact result minus the weights of its subclusters (series/series.h). */
 #ifndef QIS_ENGINE_EXPANSION_EXPANSION_H
 #define QIS_ENGINE_EXPANSION_EXPANSION_H
 
@@ -13,20 +13,23 @@
 /* The arguments of REQUEST_SERIES and REQUEST_INVERSE_SERIES. The function pointer job.solve is valid only in
  * the process that set it, so each rank sets it again when it answers the request. */
 typedef struct {
-    /* True to begin a series with `job`; false to advance the series of job.direction by a step. */
-    bool begins;
+    /* True to start a new series with `job`; false to advance the running series of job.direction by a
+     * step. */
+    bool starts_new_series;
     SeriesJob job;
 } SeriesRequest;
 
-/* On rank 0. Gives the input of a series, with every wanted accuracy reset to infinity. The caller then sets
- * those accuracies, and the operators' coefficients or measured values. */
+/* On rank 0. Sets `input` to the input of the series in that direction, with every wanted accuracy reset to
+ * infinity. Before expansion_begin, the caller sets those accuracies, and the operators' coefficients or
+ * measured values. */
 bool expansion_input(Engine *engine, Direction direction, SeriesInput **input, Error *error);
 
-/* Collective. Begins a series. On rank 0 the record may hold cluster weights from an earlier job, which
- * are then not computed again. */
+/* Collective. Starts a new series. On rank 0, `record` is NULL or may hold cluster weights from a checkpoint.
+ * If those belong to the same job, they are not computed again. */
 bool expansion_begin(Engine *engine, const SeriesJob *job, const Record *record, Error *error);
 
-/* Collective. Solves a batch of clusters, or chooses the next ones if none is waiting. */
+/* Collective. Solves a batch of the queued clusters. If none is queued, it chooses the next clusters or ends
+ * the series. */
 bool expansion_step(Engine *engine, Direction direction, Error *error);
 
 /* On rank 0. Appends the weights of the newly solved clusters to the record, for the next checkpoint. */

@@ -3,6 +3,8 @@
 #include "base/vector.h"
 #include "engine/expansion/evidence/correlations.h"
 
+/* Adds `factor` times term j of `terms` to the operators' coefficients. operator_of[p] is the operator for
+ * the Pauli product p of `terms`. */
 static void add_term_coefficients(LinkOperators *operators, const TermList *terms,
                                   const uint32_t *operator_of, size_t j, double factor)
 {
@@ -24,6 +26,8 @@ void forward_set_coefficients(LinkOperators *operators, const double *lambda)
                               -problem_extensive_divisor(problem) * problem->beta);
 }
 
+/* Returns the table that gives the operator for each Pauli product of `rows`, which is the problem's list of
+ * terms or of observed terms. */
 static const uint32_t *operators_of_rows(const LinkOperators *operators, const TermList *rows)
 {
     return rows == &operators->problem->terms ? operators->of_terms : operators->of_observed;
@@ -40,6 +44,8 @@ void forward_tighten_accuracy(SeriesInput *input, const TermList *rows, double a
     }
 }
 
+/* Computes one cluster's exact thermal averages, and writes them to task->result. It serves as
+ * SeriesJob.solve. */
 static bool solve_thermal_cluster(const ClusterTask *task, Error *error)
 {
     ClusterProblem *cluster = task->cluster;

@@ -57,8 +57,8 @@ uint64_t graph_hash_in_site_order(const LinkOperators *operators, const Subgraph
     return hash;
 }
 
-/* Returns the number of different colours. `shared` gets a site with the lowest colour that occurs more
- * than once, or -1 if all colours differ. */
+/* Returns the number of different colours. If some colours occur more than once, `shared` gets a site that
+ * has the lowest of those. Otherwise it gets -1. */
 static int count_colours(const uint64_t *colours, int count, int *shared)
 {
     int different = 0;

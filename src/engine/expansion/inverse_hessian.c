@@ -6,7 +6,8 @@
 #include "engine/expansion/series/batch.h"
 #include "linalg/small.h"
 
-/* The Hessian of a cluster with this many terms costs about as much as fitting the cluster. */
+/* The cost of a cluster's Hessian is taken to be (cost of fitting the cluster) * terms /
+ * TERMS_PER_FIT_COST. */
 static const double TERMS_PER_FIT_COST = 12;
 
 /* With more clusters than this no Hessian is computed, since finding the counting numbers compares all pairs
@@ -54,8 +55,9 @@ static bool invert(double *matrix, size_t count, double factor, Pool *pool, doub
     return true;
 }
 
-/* Adds `weight` times the inverse Hessian of one cluster to the matrix of all terms. `is_found` becomes false
- * if the cluster's Hessian is not available or not positive definite. */
+/* Adds the inverse Hessian of cluster `number`, times its counting number `weight`, to `matrix`, which has a
+ * row and a column for each term of the whole system. `is_found` becomes false if the cluster's Hessian is
+ * not available or not positive definite. */
 static bool add_cluster_inverse(const Series *series, uint32_t number, double weight, double *matrix,
                                 bool *is_found, Error *error)
 {
@@ -88,7 +90,8 @@ static bool add_cluster_inverse(const Series *series, uint32_t number, double we
 }
 
 /* Adds to `matrix` the inverse Hessians of the clusters that fall to this rank, times their counting numbers.
- * It takes clusters up to the largest size that `work` core-seconds pay for. */
+ * It takes clusters up to the largest size that needs at most `work` core-seconds. `is_found` gets whether
+ * the sum can be used. */
 static bool add_rank_clusters(const Series *series, double work, double *matrix, bool *is_found, Error *error)
 {
     SCOPED_POOL(scratch);

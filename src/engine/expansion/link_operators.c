@@ -3,11 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A term that is a sum of products counts as local if it covers at most this many sites, or no more than its
- * largest product. Any other term ties distant sites to one coefficient, as a sum over all bonds does. */
+/* A term that is a sum of products counts as local if it covers at most this many sites, or no more sites
+ * than its largest product does. Any other term gives distant sites one common coefficient, as a sum over all
+ * bonds does. */
 enum { MOST_SUM_SITES = 4 };
-/* The shapes of the clusters are chosen so that the smallest cluster round an operator's sites, their convex
- * hull, has at most this many sites, unless the operator itself has more. */
+/* The smallest cluster that contains an operator's sites is called their convex hull. The rule for the shapes
+ * of clusters is chosen so that this hull has at most this many sites, unless the operator itself has
+ * more. */
 enum { LARGEST_LINK_HULL = 12 };
 
 /* Collects the sites on which some products act. Returns false if they are more than MOST_SET_SITES. */
@@ -37,11 +39,11 @@ bool link_operators_are_local(const Problem *problem)
     return true;
 }
 
-/* One occurrence of a product in the problem's terms, its prior (the known part of the Hamiltonian) or its
- * observed terms, and where the index of its operator is to be stored. */
+/* One occurrence of a Pauli product in the problem: in a term, in the known part of the Hamiltonian, or in an
+ * observed term. */
 typedef struct {
     const Pauli *pauli;
-    uint32_t *op;
+    uint32_t *op; /* where the index of the product's operator is to be stored */
     OperatorRole role;
 } ProductUse;
 
@@ -52,6 +54,8 @@ static int compare_products_and_roles(const void *one, const void *other)
     return order ? order : (int)a->role - (int)b->role;
 }
 
+/* Writes a ProductUse for each product of `terms` except the identity, beginning at `next`. Returns the end
+ * of the list. */
 static ProductUse *list_product_uses(ProductUse *next, const TermList *terms, uint32_t *operators,
                                      OperatorRole role)
 {
@@ -90,6 +94,7 @@ static void list_distinct_operators(LinkOperators *self, LinkOperator *operators
     }
 }
 
+/* Fails with the message that an operator acts on more sites than a cluster may have. */
 static bool refuse_wide_operator(const LinkOperators *self, const LinkOperator *op, int order, Error *error)
 {
     Factor factors[MOST_FACTORS];
@@ -100,6 +105,8 @@ static bool refuse_wide_operator(const LinkOperators *self, const LinkOperator *
                   order ? "--order allows a cluster" : "the expansion takes");
 }
 
+/* Builds the interaction graph and its HullFinder. `supports` gets the sites of each operator, and also each
+ * single site, sorted by link. */
 static bool build_graph(LinkOperators *self, const LinkOperator *operators, OperatorSupport *supports,
                         int order, Pool *scratch, Error *error)
 {

@@ -17,14 +17,15 @@ typedef enum {
     ROLE_KNOWN     /* in a fit, a product in the known part of the Hamiltonian, which is called the prior */
 } OperatorRole;
 
-/* One product of Pauli matrices or, in a fit, a whole term, which is a weighted sum of products. */
+/* An operator is one product of Pauli matrices. In a fit it may also be a whole fitted term, which is a
+ * weighted sum of products. */
 typedef struct {
-    const Pauli *pauli;
+    const Pauli *pauli;   /* its `product_count` products */
     const double *weight; /* the coefficient of each product; NULL for a single product with coefficient 1 */
     uint32_t product_count;
     OperatorRole role;
     uint32_t term_index; /* for a fitted term, its index among the problem's terms */
-    uint32_t link;       /* the link of `graph` on which it acts */
+    uint32_t link;       /* the link of LinkOperators.graph on which it acts */
 } LinkOperator;
 
 /* The measured value or the coefficient of an operator. It may change from one expansion to the next. */
@@ -35,25 +36,27 @@ typedef struct {
     double noise; /* for a fitted term, the error bar of its expectation value */
 } OperatorBounds;
 
+/* Stands in place of an operator's index for the identity, which is not listed as an operator. */
 #define NO_OPERATOR UINT32_MAX
 
 typedef struct {
     Pool pool;
     const Problem *problem;
     Graph graph;
-    HullFinder hulls; /* finds the smallest cluster that contains given sites */
-    size_t count;
+    HullFinder hulls;     /* finds the smallest cluster that contains given sites */
+    size_t count;         /* the number of operators */
     LinkOperator *items;  /* sorted by link */
-    OperatorBounds *data; /* data[p] belongs to items[p] */
+    OperatorBounds *data; /* data[p] is the coefficient or the measured value of items[p] */
     size_t *first;        /* for each link, the index of its first operator */
 
-    /* The index of the operator for each product in the problem's terms, prior and observed terms;
-     * NO_OPERATOR for the identity. In a fit the terms stay whole, and `of_terms` has one entry for each
-     * term. */
+    /* Of_terms[i] is the index in `items` of the i-th Pauli product in the problem's terms, or NO_OPERATOR
+     * for the identity. `of_prior` and `of_observed` do the same for the known part of the Hamiltonian and
+     * for the observed terms. In a fit the terms stay whole, and `of_terms` has one entry for each term.. */
     uint32_t *of_terms, *of_prior, *of_observed;
 } LinkOperators;
 
-/* Whether every term acts on so few sites that a single cluster can fit its coefficient. */
+/* Whether every term acts on so few sites that a single cluster can fit its coefficient. That is never so on
+ * an infinite lattice. */
 bool link_operators_are_local(const Problem *problem);
 
 /* Lists the operators and builds their graph. `keeps_terms_whole` is for a fit, where a term is one operator;
@@ -69,16 +72,18 @@ void link_operators_free(LinkOperators *self);
     for (size_t p = (operators)->first[link]; p < (operators)->first[(link) + 1]; p++)
 // NOLINTEND(bugprone-macro-parentheses)
 
+/* The coefficient of one Pauli product within an operator. */
 static inline double operator_product_weight(const LinkOperator *op, size_t product)
 {
     return op->weight ? op->weight[product] : 1;
 }
 
-/* The sum of the tensor ranks of a product's factors. An odd sum means a change of sign under time
- * reversal. */
+/* Adds up the ranks of the spherical tensors that a product has on its sites: 1 for a spin component, 2 for a
+ * quadrupole, and so on. A product with an odd sum changes sign under time reversal. */
 int product_total_rank(const Pauli *product);
 
-/* A product with each site replaced by its index in `sites`. */
+/* Returns a product with its sites renumbered for a cluster: each site is replaced by its index in
+ * `sites`. */
 Pauli product_within_cluster(const Pauli *product, const SiteSet *sites);
 
 /* Whether a cluster wraps round the torus that stands for an infinite lattice. */

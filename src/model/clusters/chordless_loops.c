@@ -8,15 +8,16 @@
 
 /* The breadth-first search from one link stops once it has reached this many sites. */
 enum { MOST_VISITS = 2048 };
-/* The most links that may be examined, in each of the two stages of the search from one link. */
+/* The search from one link has two stages: it measures distances breadth first, and then follows paths. Each
+ * stage may examine at most this many links. */
 enum { MOST_STEPS = 30000 };
 /* Loops are sought up to max(2 * length of the shortest loop, LONG_LOOP) links. That includes the shortest
  * loops round a site of the triangular, square, honeycomb and kagome lattices, which have 6, 8, 12 and 10
  * links. */
 enum { LONG_LOOP = 10 };
 
-/* Each loop is found from its weakest link, as a path from one site of that link back to another, the
- * goal. */
+/* The state of the search. Each loop is found from its weakest link, as a path from one site of that link
+ * back to another of its sites, which is called the goal. */
 typedef struct {
     const Graph *graph;
     const float *correlation;
@@ -24,7 +25,7 @@ typedef struct {
     Error *error;
 
     uint32_t weakest_link; /* the link from which loops are being sought */
-    int32_t goal;
+    int32_t goal;          /* the site at which the path must end */
     /* distance[site] is the site's distance from the goal plus one, or 0 if the breadth-first search has not
      * reached it. `visited` lists the sites that it has reached. */
     int32_t *visited, *distance;
@@ -36,8 +37,8 @@ typedef struct {
      * instead of 1. */
     int32_t *path_neighbours;
     uint32_t *links;          /* the links of the path so far */
-    size_t shortest, longest; /* the range of loop lengths that this pass visits */
-    long steps_left;
+    size_t shortest, longest; /* the least and the most links of the loops that are being visited */
+    long steps_left;          /* how many more links this stage of the search may examine */
 } ChordlessLoopSearch;
 
 /* Marks the neighbours of the goal in path_neighbours. It is more than any true count of neighbours. */
@@ -53,6 +54,8 @@ static bool may_use_link(const ChordlessLoopSearch *self, int32_t link)
             (own == weakest && (uint32_t)link > self->weakest_link));
 }
 
+/* The most links of a loop that is sought, if the shortest loop through the same link has `shortest`
+ * links. */
 static size_t longest_loop_length(int shortest)
 {
     return size_min(size_max(2 * (size_t)shortest, LONG_LOOP), MOST_VISITS);
@@ -113,6 +116,8 @@ static bool link_has_site(const Graph *graph, int32_t link, int32_t site)
     return false;
 }
 
+/* Completes a path that ends at `site`, a neighbour of the goal, by the link to the goal. Then it calls the
+ * visitor, unless the loop is too weak or an earlier pass has visited it. */
 static bool close_loop(ChordlessLoopSearch *self, int32_t site, size_t length, double weight)
 {
     FOR_LISTED (link, self->graph->touching, site)

@@ -15,7 +15,7 @@
 typedef struct {
     const uint32_t *links; /* all are links of the Hamiltonian, except perhaps the first */
     size_t count;          /* the number of links */
-    double weight;
+    double weight;         /* the cluster weight that the loop is expected to cause */
     /* False if the search for a path was cut short, so that these are only its first links. */
     bool is_complete;
     bool joins_sources; /* it is a path between two symmetry-breaking terms of the Hamiltonian */
@@ -36,8 +36,8 @@ typedef struct {
     double least_weight; /* loops of a smaller weight are not visited */
 } LoopVisitor;
 
-/* Visits the shorter chordless loops through each link. The work for each link is bounded. `correlation` has
- * the correlation across each link. */
+/* Calls the visitor for the chordless loops through each link, shortest first. Long loops may be missed,
+ * since the work for each link is limited. correlation[link] is the correlation between the link's sites. */
 bool chordless_loops_visit(const Graph *graph, const float *correlation, LoopVisitor visitor, Error *error);
 
 #endif

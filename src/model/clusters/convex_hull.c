@@ -8,7 +8,8 @@
 #include "base/random.h"
 
 enum {
-    /* the most sites in the hull of a corner on a lattice or D-Wave's Chimera graph */
+    /* A corner's hull counts as small with up to this many sites, as on the usual lattices and on D-Wave's
+     * Chimera graph. */
     LARGEST_CORNER_HULL = 8,
     SAMPLED_SITES = 64, /* corners are tested at about this many sites of the graph */
     SAMPLED_BONDS = 8,  /* the most bonds of each such site that are paired into corners */
@@ -23,8 +24,8 @@ static bool is_clique(const Subset *neighbours, Subset some)
     return true;
 }
 
-/* Sets distant[i] to the members of the set that no path of at most two bonds within the set joins to
- * member i. Returns whether there are any. */
+/* Sets distant[i] to the members of `set` that are more than two bonds away from member i, along paths within
+ * `set`. Returns whether there is any such pair. */
 static bool find_distant(const Subset *neighbours, Subset set, Subset *distant)
 {
     Subset any = 0;
@@ -37,6 +38,7 @@ static bool find_distant(const Subset *neighbours, Subset set, Subset *distant)
     return any;
 }
 
+/* The union of distant[i] over the members i of `some`; see find_distant. */
 static Subset distant_from(const Subset *distant, Subset some)
 {
     Subset all = 0;
@@ -55,6 +57,7 @@ typedef struct {
     size_t adjacent_count; /* the length of the list hulls->adjacent_sites */
 } GrowingHull;
 
+/* Adds a site to the growing hull. Returns false if the hull is full. */
 static bool add_hull_site(GrowingHull *self, int32_t site)
 {
     const HullFinder *hulls = self->hulls;
@@ -118,6 +121,7 @@ bool convex_hull_of_link(const HullFinder *hulls, size_t link, SiteSet *set)
     return graph_is_bond(hulls->graph, link) || convex_hull_grow(hulls, set);
 }
 
+/* Whether the hull of `set` has at most `most_sites` sites, or is `set` itself. */
 static bool hull_is_small(const HullFinder *hulls, SiteSet set, int most_sites)
 {
     const int given = set.count;

@@ -20,8 +20,8 @@ typedef struct {
      * 0 on graphs where the hull of a few sites would be too large. */
     int reach;
 
-    /* The remaining members are work space for the hull that is being grown. */
-    /* For each site of the graph, the members of the growing hull that are its neighbours. */
+    /* The remaining members are work space for the hull that is being grown. adjacent[s] marks the sites of
+     * that hull which are neighbours of the graph's site s. */
     Subset *adjacent;
     bool *is_member; /* for each site of the graph, whether it is in the growing hull */
     /* A list of the sites that have a neighbour in the growing hull, so that their entry of `adjacent` is not
@@ -29,8 +29,9 @@ typedef struct {
     int32_t *adjacent_sites;
 } HullFinder;
 
-/* Chooses the largest reach for which the hull of every link has at most `most_sites` sites, or no more
- * than the link itself. */
+/* Prepares `hulls`, and chooses the largest reach that keeps the hulls small. The hull of every link must
+ * have at most `most_sites` sites, or no more than the link itself. Most paths of two bonds must have small
+ * hulls too. */
 bool hull_finder_open(HullFinder *hulls, const Graph *graph, int most_sites, Error *error);
 
 /* Grows a set into its convex hull. Returns false if the hull exceeds MOST_SET_SITES. */
@@ -39,6 +40,7 @@ bool convex_hull_grow(const HullFinder *hulls, SiteSet *set);
 /* Finds the smallest cluster that contains a link. Returns false if that exceeds MOST_SET_SITES. */
 bool convex_hull_of_link(const HullFinder *hulls, size_t link, SiteSet *set);
 
+/* One link of a Subgraph. */
 typedef struct {
     uint32_t link;  /* the link's number in the graph */
     Subset members; /* bit i is set if the link contains site i of the subgraph */

@@ -1,5 +1,5 @@
-/* A chord of a loop is a bond between two of its sites that are not consecutive on it. A bond is the weaker
- * the smaller the correlation across it. */
+/* A chord of a loop is a bond between two of its sites that are not consecutive on it. The weakest bond of a
+ * loop is the one with the smallest correlation across it. */
 #include "model/clusters/crossed_loops.h"
 
 #include <math.h>
@@ -19,10 +19,10 @@ typedef struct {
 
     int8_t *position; /* for each site, its position on the path plus one; 0 if it is not on the path */
     uint32_t links[MOST_LOOP_BONDS]; /* the bonds of the path so far, beginning with the weakest */
-    /* Bit j of chords[i] is set if the sites at the positions j and i of the path are bonded, for j < i -
-     * 1. */
+    /* Bit j of chords[i] is set if a chord joins the path's sites at the positions j and i, with
+     * j < i - 1. */
     Subset chords[MOST_LOOP_BONDS];
-    long steps_left;
+    long steps_left; /* how many more links the search from the present bond may examine */
 } CrossedLoopSearch;
 
 /* Whether some chord crosses the chord between the positions `earlier` and `later`. Two chords cross if
@@ -37,6 +37,7 @@ static bool chord_is_crossed(const Subset *chords, int count, int earlier, int l
     return false;
 }
 
+/* Whether the loop of the path's first `count` sites has at least one chord, and each chord is crossed. */
 static bool has_only_crossed_chords(const CrossedLoopSearch *self, int count)
 {
     Subset chords[MOST_LOOP_BONDS], any = 0;

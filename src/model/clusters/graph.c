@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* With nearest-neighbour bonds alone, even on a lattice of triangles or tetrahedra, the two ends of a bond
- * have at most this many neighbours in common. */
+ * have at most this many neighbours in common. If no bond exceeds it, all bonds count as nearest. */
 enum { MOST_COMMON_NEIGHBOURS = 2 };
 
 /* At a site with more links than this, all bonds count as nearest-neighbour bonds, since comparing them
@@ -28,6 +28,7 @@ static int compare_sites_and_tags(const void *one, const void *other)
     return order ? order : (a->tag > b->tag) - (a->tag < b->tag);
 }
 
+/* Sorts the supports, and makes one link of each distinct set of sites among them. */
 static bool list_links(Graph *graph, OperatorSupport *supports, size_t count, Error *error)
 {
     size_t length = 0;
@@ -84,6 +85,7 @@ static bool make_lists(Graph *graph, IndexLists *lists, void (*pass)(const Graph
     return true;
 }
 
+/* Appends each link of two or more sites to the list of each of its sites, for Graph.touching. */
 static void list_touching(const Graph *graph, IndexLists *lists)
 {
     for (size_t link = 0; link < graph->link_count; link++)
@@ -140,6 +142,7 @@ static void classify_bonds(Graph *graph, int32_t *bond_to, int32_t *common, bool
     }
 }
 
+/* Sets Graph.is_nearest and Graph.neighbours. */
 static bool find_nearest_bonds(Graph *graph, Error *error)
 {
     SCOPED_POOL(scratch);

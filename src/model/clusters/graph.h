@@ -39,7 +39,8 @@ typedef struct {
     IndexLists members;
     /* For each site, the link that consists of that site alone. */
     size_t *site_link;
-    /* For each link; false if the Hamiltonian has no term on it, but true for a single site. */
+    /* For each link, whether the Hamiltonian has a term on it. It is always true for a single site, and false
+     * for a larger link whose operators are only measured. */
     bool *in_hamiltonian;
     IndexLists touching; /* for each site, the links of two or more sites that contain it */
 
@@ -80,6 +81,7 @@ static inline bool graph_is_bond(const Graph *graph, size_t link)
     return list_length(graph->members, link) == 2 && graph->in_hamiltonian[link];
 }
 
+/* The site that `bond` joins to `site`. */
 static inline int32_t graph_other_end(const Graph *graph, int32_t bond, int32_t site)
 {
     const int32_t *ends = list_items(graph->members, (size_t)bond);

@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-/* The lower limit of a decay factor. A link with no correlation of its own still feels the rest of a loop
- * that passes through it. */
+/* A decay factor counts as at least this. A loop's weight leaves out its smallest factor, by dividing by it,
+ * so that factor must not be 0. */
 static const double LEAST_DECAY_FACTOR = 1e-30;
 
 /* What the search knows of one site. */
@@ -39,8 +39,8 @@ void shells_start(ShellSearch *self, int32_t centre)
 }
 
 /* Follows a link from the site `from` to the site `to`. If `to` has been reached before, the two paths form a
- * loop. The loop is recorded only if it has no shortcut: no shortest path to `from` leaves the centre by the
- * same link as an earlier one to `to`. */
+ * loop. The loop is recorded only if it has no shortcut, which means that the shortest paths through `from`
+ * and those found earlier to `to` all leave the centre by different links. */
 static bool follow_link(ShellSearch *self, int32_t from, int32_t link, uint64_t first_links, int32_t to,
                         Error *error)
 {

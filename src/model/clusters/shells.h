@@ -8,9 +8,9 @@
 
 #include "model/clusters/graph.h"
 
-/* A loop without a shortcut, so that it is not made up of smaller loops: a plaquette, the rim of a hole,
- * or a way round a ring or a torus. It consists of two paths from the centre to the sites `ends`, each
- * continued by one of `links` to the site where they meet. */
+/* A loop without a shortcut, so that it is not made up of smaller loops: a plaquette, the rim of a hole, or a
+ * way round a ring or a torus. It has two halves, i = 0 and 1. Half i follows a path from the centre to the
+ * site ends[i], and then links[i] to the site where the halves meet. */
 typedef struct {
     int32_t ends[2], links[2];
     int length;    /* in links */
@@ -18,7 +18,7 @@ typedef struct {
 } ShellLoop;
 
 typedef struct {
-    /* Set by the caller */
+    /* The caller sets these three members before shells_open. */
     Pool *pool;
     const Graph *graph;
     const double *decay; /* the decay factor of each link; NULL if all are 1 */
@@ -26,7 +26,7 @@ typedef struct {
     /* The members from here to `loops` describe the outermost shell reached so far. */
     int radius;               /* its distance from the centre, in links */
     double correlation_sum;   /* the sum of the correlations of its sites with the centre */
-    double later_loops_bound; /* an upper bound on the weight of the loops that later shells will close */
+    double later_loops_bound; /* an upper bound on the weight of any one loop that a later shell closes */
     size_t loop_count;        /* the number of loops that this shell has closed */
     ShellLoop *loops;
 
@@ -37,13 +37,16 @@ typedef struct {
     uint32_t *links;         /* the links of one loop, set by shells_list_links */
 } ShellSearch;
 
+/* Allocates the work space, which serves for any number of searches. */
 bool shells_open(ShellSearch *self, Error *error);
 
+/* Begins a new search, whose only shell so far is the site `centre`. */
 void shells_start(ShellSearch *self, int32_t centre);
 
 /* Goes on to the next shell, which is empty once the search has covered the centre's connected component. */
 bool shells_advance(ShellSearch *self, Error *error);
 
+/* Whether the outermost shell is empty, so that no site is left to reach. */
 static inline bool shells_are_exhausted(const ShellSearch *self)
 {
     return self->first == self->count;

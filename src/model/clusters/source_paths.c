@@ -10,12 +10,12 @@ enum { MOST_REACHED = 2048 };
 /* The most links in a path that is passed to the visitor. */
 enum { MOST_PATH_LINKS = MOST_REACHED + MOST_SET_SITES + 2 };
 
-/* A search from one source stops at another that has at least this fraction of its strength. Beyond that
- * site the first source has no effect that the second would not have too. */
-static const double SCREENING_SHARE = 0.2;
+/* The search from one source does not go past another source that has at least this fraction of its strength.
+ * The paths from that other source already lead to the sites beyond. */
+static const double SCREENING_FRACTION = 0.2;
 
-/* The lower limit of a decay factor. A link with no correlation of its own still feels the two halves of a
- * path that meet at it. */
+/* A decay factor counts as at least this. A path's weight may leave out its smallest factor, by dividing by
+ * it, so that factor must not be 0. */
 static const double LEAST_DECAY_FACTOR = 1e-30;
 
 /* The strongest path found so far from the start of a search to one site. */
@@ -90,6 +90,8 @@ static bool extend_paths(SourcePathSearch *self, int32_t site)
     return true;
 }
 
+/* Appends the links of the strongest path to `end` to self->links, which has `length` links so far. Returns
+ * the new length. */
 static size_t append_path(SourcePathSearch *self, size_t length, int32_t end)
 {
     for (int32_t site = end; self->reached[site].link >= 0 && length < MOST_PATH_LINKS - 1;
@@ -98,6 +100,7 @@ static size_t append_path(SourcePathSearch *self, size_t length, int32_t end)
     return length;
 }
 
+/* Whether the strongest path to `site` includes the site `through`. */
 static bool path_passes_through(const SourcePathSearch *self, int32_t site, int32_t through)
 {
     while (site >= 0 && site != through)
@@ -134,13 +137,15 @@ static bool visit_paths_to_sources(SourcePathSearch *self, const SymmetrySource 
     return true;
 }
 
+/* Visits the strongest paths from the source on site `first` to the other sources of that charge. If the
+ * search reaches too many sites, the visitor gets an incomplete path in place of the rest. */
 static bool visit_paths_from_source(SourcePathSearch *self, int32_t first, int charge, Error *error)
 {
     const SymmetrySource *source = &self->sources[first][charge];
     start_search(self, first);
     for (int32_t site; (site = settle_strongest_site(self)) >= 0;) {
         const SymmetrySource *other = &self->sources[site][charge];
-        if (site != first && (other->screens || other->strength >= SCREENING_SHARE * source->strength))
+        if (site != first && (other->screens || other->strength >= SCREENING_FRACTION * source->strength))
             continue;
         TRY(site == first || visit_paths_to_sources(self, source, charge, site, error));
         if (!extend_paths(self, site)) {
@@ -187,7 +192,7 @@ static double find_anchor(SourcePathSearch *self, const SiteSet *sites, int32_t 
             most = factor;
             anchor = site;
         }
-        if (anchor == first && self->sources[first][charge].strength >= SCREENING_SHARE)
+        if (anchor == first && self->sources[first][charge].strength >= SCREENING_FRACTION)
             break;
         if (!extend_paths(self, site)) {
             loop->is_complete &= most >= sqrt(product);

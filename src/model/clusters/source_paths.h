@@ -16,11 +16,12 @@ enum { ROTATION_CHARGES = 4, CHARGE_OF_REVERSAL = ROTATION_CHARGES, CHARGES };
 /* The strongest symmetry-breaking operator of one charge on one site. */
 typedef struct {
     bool exists;    /* whether the site has any operator of this charge */
-    bool screens;   /* no effect of another source passes this site, however weak this operator is */
+    bool screens;   /* whether this site blocks the effect of other sources, however weak its own is */
     float strength; /* about tanh |coefficient in -beta H|; 0 if the operator is only observed */
     uint32_t link;  /* the link on which the operator acts */
 } SymmetrySource;
 
+/* The state of the search. The caller sets `graph`, `decay` and `visitor`. */
 typedef struct {
     const Graph *graph;
     const double *decay; /* for each link, the factor by which a correlation decays across it */
@@ -42,9 +43,10 @@ bool source_paths_open(SourcePathSearch *self, Pool *pool, Error *error);
  * similar strength lies between them. */
 bool source_paths_visit(SourcePathSearch *self, Error *error);
 
-/* Visits the paths that give a mean to a product of operators on distant sites, which is observed but is not
- * in the Hamiltonian. `link` has its sites, and `charges` the charge of its factor on each. The visitor gets
- * that link together with a path from each of its sites, either to another of its sites or to a source. */
+/* For a product of operators on distant sites that is measured but is not in the Hamiltonian, finds the paths
+ * that can give it a nonzero mean. `link` is the product's set of sites, and charges[i] the charge of its
+ * operator on the i-th of them. The visitor gets that link, followed by a path from each of its sites that
+ * ends at another of its sites or at a source. */
 bool source_paths_visit_observed(SourcePathSearch *self, uint32_t link, const int *charges, Error *error);
 
 #endif

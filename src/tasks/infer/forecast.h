@@ -1,5 +1,6 @@
-/* qis plan for qis infer: predicts the memory and the time from the engine's cost model. For the
- * linked-cluster expansion, see expansion/trial_run.h. */
+/* Predicts how much memory and time a run of `qis infer` would need, from the cost model of its engine. The
+ * command `qis plan` prints this prediction. The linked-cluster expansion has no such cost model, and is
+ * timed by a trial run instead (expansion/trial_run.h). */
 #ifndef QIS_TASKS_INFER_FORECAST_H
 #define QIS_TASKS_INFER_FORECAST_H
 

@@ -1,6 +1,6 @@
-/* qis infer: finds the Hamiltonian whose thermal state has given averages of the terms F_j. That state has
- * the maximum entropy. With lambda_j = -beta * coefficient_j, the solution minimises ln tr exp(sum_j lambda_j
- * F_j) - sum_j lambda_j average_j. */
+/* The command `qis infer` finds the Hamiltonian whose thermal state has given averages of the terms F_j. That
+ * state has the maximum entropy. With lambda_j = -beta * coefficient_j, the solution minimises ln tr
+ * exp(sum_j lambda_j F_j) - sum_j lambda_j average_j. */
 #include "base/vector.h"
 #include "engine/expansion/expansion.h"
 #include "tasks/common/classical/stages.h"
@@ -11,7 +11,8 @@
 #include "tasks/infer/stages.h"
 #include "tasks/tasks.h"
 
-/* Stores the problem whose terms a library's caller has given one by one, with qis_add_term. */
+/* Stores in `record` the problem whose terms a user of the C library has given one by one, with
+ * qis_add_term. */
 static bool read_single_terms(const Options *options, Record *record, Notes *notes, Error *error)
 {
     SCOPED_INPUTS(inputs);
@@ -49,8 +50,10 @@ static bool begin_inverse_series(Engine *engine, EngineCall *call, Error *error)
     return expansion_begin(engine, &job, call->record, error);
 }
 
-static const Stages by_moments = {sizeof(ClassicalFit), classical_open, classical_match_moments,
-                                  .progress = classical_progress, .forecast = classical_forecast};
+/* The stages for classical spins with a Monte Carlo engine, which change the couplings until the sampled
+ * means equal the data's. */
+static const Stages inference_by_moments = {sizeof(ClassicalFit), classical_open, classical_match_moments,
+                                            .progress = classical_progress, .forecast = classical_forecast};
 
 const TaskType task_infer = {
     .problem = {"infer", "qis infer", DIRECTION_INVERSE, POTENTIAL_LOG_TRACE, MEASURED_AVERAGES},
@@ -64,7 +67,7 @@ const TaskType task_infer = {
                 .takes_single_terms = true,
                 .read = read_problem},
     .stages = {[REQUEST_SERIES] = &inference_by_series,
-               [REQUEST_MOMENTS] = &by_moments,
+               [REQUEST_MOMENTS] = &inference_by_moments,
                [REQUEST_AVERAGES] = &inference_by_averages},
     .answers = {[REQUEST_FIRST_GUESS] = guess_by_clusters, [REQUEST_INVERSE_SERIES] = begin_inverse_series},
     .table = table_of_coefficients,

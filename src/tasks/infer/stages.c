@@ -13,10 +13,11 @@
 /* Error bars whose own relative error is above this get a warning. */
 static const double POOR_ERROR_BAR_ACCURACY = 0.1;
 
+/* The state of one run of `qis infer`. */
 typedef struct {
-    LambdaSolver solver; /* must come first, because lambda_solver.h casts the state to it */
-    Refit refit;
-    bool uses_expansion;
+    LambdaSolver solver;    /* must come first, because lambda_solver.h casts the state to it */
+    Refit refit;            /* the state of --refit, which fits the nonzero terms again without --slack */
+    bool uses_expansion;    /* whether the engine is the linked-cluster expansion */
     ExpansionFit expansion; /* the state of the linked-cluster expansion; all zero unless uses_expansion */
 } Inference;
 
@@ -31,6 +32,8 @@ static bool open_inference(TaskRun *run, Error *error)
            (!self->uses_expansion || expansion_fit_open(&self->expansion, &self->solver, error));
 }
 
+/* If the Hessian came from random vectors, stores the relative error of the error bars. Warns if that error
+ * is large, or if only a rough Hessian was available. */
 static void report_error_bar_accuracy(Record *record, const Response *response, BarAccuracy accuracy,
                                       Notes *warnings)
 {
@@ -104,6 +107,7 @@ static bool repeat_stages(TaskRun *run, Error *error)
     }
 }
 
+/* Runs all stages, and then tidies the record and adds the warnings. */
 static bool run_inference(TaskRun *run, Error *error)
 {
     const Inference *self = run->state;

@@ -83,10 +83,10 @@ static int anchors_in(const LatticeConstants *self, const SiteSet *sites)
     return count;
 }
 
-/* Adds a cluster to self->sets and gives its `number`, if it contains an anchor, does not wrap round the
- * torus, and `fits` in MOST_SET_SITES sites. Otherwise `number` gets NO_SET. Only the longest straight
- * clusters wrap round the torus, and their weights are far below those of compact clusters of the same
- * size. */
+/* Adds a cluster to self->sets, and sets `number` to its index there. `number` gets NO_SET instead if the
+ * cluster contains no anchor, if it wraps round the torus, or if `fits` is false, which says that it has more
+ * than MOST_SET_SITES sites. Little is lost by wrapping: only the longest straight clusters do so, and their
+ * weights are far below those of compact clusters of the same size. */
 static bool list_cluster(LatticeConstants *self, const SiteSet *sites, bool fits, uint32_t *number,
                          Error *error)
 {
@@ -155,6 +155,7 @@ static bool add_term_within_cluster(const LatticeConstants *self, const Subgraph
 static bool classify_cluster(LatticeConstants *self, const SiteSet *sites, uint32_t *cluster_class,
                              Error *error);
 
+/* Adds a new class with `subgraph` as its example: classifies the subclusters, and builds the spin system. */
 static bool add_class(LatticeConstants *self, Subgraph *subgraph, Error *error)
 {
     const Problem *problem = &self->whole->problem;

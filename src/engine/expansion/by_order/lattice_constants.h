@@ -12,8 +12,9 @@
 #include "engine/expansion/graph_hash.h"
 #include "model/curves/spin_system.h"
 
-/* A group of equivalent links that cross the edge of the clusters of one class. Adding one of these links to
- * its cluster gives a larger cluster, whose size is the same for the whole group. */
+/* A group of equivalent links that lead out of the clusters of one class. Adding such a link to its cluster
+ * gives a larger cluster, whose size is the same for the whole group. The truncation error is estimated from
+ * these links. */
 typedef struct {
     uint32_t link; /* one link of the group */
     /* The larger cluster's number in LatticeConstants.sets; NO_SET if it is too large to be listed. */
@@ -24,8 +25,8 @@ typedef struct {
 
 /* A class of isomorphic clusters. */
 typedef struct {
-    SpinSystem system;
-    double count; /* the lattice constant: the number of these clusters in the whole system */
+    SpinSystem system; /* the spins and terms of one cluster of the class */
+    double count;      /* the lattice constant: the number of these clusters in the whole system */
     size_t subcluster_count;
     uint32_t *subclusters; /* the class of each proper subcluster; all come before this class */
     size_t outgoing_count;
@@ -35,10 +36,11 @@ typedef struct {
 typedef struct {
     Pool pool;
     const SpinSystem *whole; /* the system of which the clusters are parts */
-    LinkOperators operators;
-    uint64_t *link_hashes; /* for each link, a hash that is equal for equivalent links */
-    /* For each operator p, the terms that contain it are uses[first_use[p]] up to just before
-     * uses[first_use[p + 1]]. Observed terms are numbered after the Hamiltonian's. */
+    LinkOperators operators; /* the Pauli products of the whole system, and their interaction graph */
+    uint64_t *link_hashes;   /* for each link, a hash that is equal for equivalent links */
+    /* Each operator p is one Pauli product, which may occur in several terms. Its occurrences are uses[i] for
+     * first_use[p] <= i < first_use[p + 1]. The terms that are only observed are numbered after those of the
+     * Hamiltonian. */
     size_t *first_use;
     struct OperatorUse {
         size_t term;
@@ -48,10 +50,10 @@ typedef struct {
     /* On an infinite lattice, the anchors are the sites of one unit cell, and only clusters that contain
      * an anchor are listed. In a finite system every site is an anchor. */
     bool *is_anchor;
-    double sites_per_anchor;
-    SetTable sets;          /* the sites of each cluster that has been listed */
-    uint32_t *class_of_set; /* the class of each cluster in `sets` that has been counted */
-    bool has_overflowed;    /* some cluster exceeded MOST_SET_SITES, or wrapped round the torus */
+    double sites_per_anchor; /* the number of unit cells of the torus; 1 for a finite system */
+    SetTable sets;           /* the sites of each cluster that has been listed */
+    uint32_t *class_of_set;  /* the class of each cluster in `sets` that has been counted */
+    bool has_overflowed;     /* some cluster had more than MOST_SET_SITES sites, or wrapped round the torus */
 
     int least_order;         /* the lowest order at which every link lies within a cluster */
     int order;               /* all clusters of up to this many sites have been counted */
@@ -62,12 +64,13 @@ typedef struct {
     size_t classes_up_to[MOST_SET_SITES + 1]; /* for each order, the number of classes up to that order */
 } LatticeConstants;
 
-/* `order` is the most sites of a cluster, or 0 for no limit. Call lattice_constants_free even if this
- * fails. */
+/* Prepares the counting, and lists the smallest cluster that contains each link. `order` is the most sites of
+ * a cluster, or 0 for no limit. Call lattice_constants_free even if this fails. */
 bool lattice_constants_open(LatticeConstants *self, const SpinSystem *whole, int order, Error *error);
 void lattice_constants_free(LatticeConstants *self);
 
-/* Counts the clusters of up to `order` sites, or as far as they can be listed. */
+/* Counts the clusters of up to `order` sites. It stops at a lower order if they become too many; self->order
+ * says how far it got. */
 bool lattice_constants_grow(LatticeConstants *self, int order, Error *error);
 
 /* The size of the smallest clusters with more than `order` sites, or 0 if there are none. That order must

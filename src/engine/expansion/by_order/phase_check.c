@@ -9,13 +9,13 @@
  * state, so the expansion cannot converge to a wrong phase. */
 static const double SINGLE_PHASE_LIMIT = 1;
 
+/* A magnetic field as the energy muB B, with its components in the order X, Z, Y. */
 typedef struct {
     double field[AXES];
 } ZeemanField;
 
-/* The field muB B at a point of the curves, with its components in the order X, Z, Y. It is 0 for an
- * anisotropic powder, since the lower bound on ln Z without a field also holds for the powder average of
- * ln Z. */
+/* The magnetic field at one point of the curves. It is returned as 0 for an anisotropic powder, since the
+ * lower bound on ln Z without a field also holds for the powder average of ln Z. */
 static ZeemanField zeeman_field_at(const PhaseCheck *check, size_t point)
 {
     const double *axis = check->curves->axes[point], size = check->curves->zeeman[point];
@@ -42,6 +42,7 @@ static int compare_fields_then_coldest_first(const void *one, const void *other,
     return order ? order : beta[a] != beta[b] ? (beta[a] < beta[b]) - (beta[a] > beta[b]) : (a > b) - (a < b);
 }
 
+/* Adds up the |couplings| between each site and all others, and returns the largest of these sums. */
 static double largest_coupling_sum(const PhaseCheck *check)
 {
     const LinkOperators *operators = &check->expansion.constants->operators;
@@ -57,6 +58,8 @@ static double largest_coupling_sum(const PhaseCheck *check)
     return largest;
 }
 
+/* Finds the mean-field lower bound on ln Z at the temperature and magnetic field of one point of the
+ * curves. */
 static bool find_mean_field_bound(const PhaseCheck *check, size_t point, double *bound, Error *error)
 {
     SCOPED_POOL(scratch);

@@ -9,14 +9,14 @@
 /* The safety factor by which the estimate of the remainder is multiplied. */
 static const double SAFETY_FACTOR = 1.5;
 
-/* The decay of the weights is measured once for each of these spans: over the highest orders whose |W| add up
- * to span * F. */
+/* How fast the weights decay is measured over the highest orders, going down until their |W| add up to at
+ * least span * F. That is done once for each of these spans, and the slowest decay is taken. */
 static const double MEASURING_SPANS[] = {0.25, 1};
 
 /* The ratio remainder / F is taken to be at least this, since a symmetry that has cancelled the weights so
  * far need not cancel the next ones. */
 static const double LEAST_REMAINDER_RATIO = 0.15;
-/* A ratio remainder / F that was measured at a lower order is capped at this. */
+/* The ratio remainder / F is also measured at the two previous orders, and is there capped at this. */
 static const double MOST_EARLIER_RATIO = 1;
 
 /* If F <= RELATIVE_ROUNDING * (|partial sum| + LEAST_VALUE_PER_SITE * unit * sites), it may be rounding
@@ -25,7 +25,7 @@ static const double RELATIVE_ROUNDING = 1e-9, LEAST_VALUE_PER_SITE = 1e-3;
 
 /* A weight below this fraction of W t^2 is taken to vanish by a symmetry. W is the weight of a smaller
  * cluster, and t the correlation across the link that is added to it. */
-static const double VANISHING_SHARE = 0.01;
+static const double VANISHING_FRACTION = 0.01;
 
 /* The factor by which a correlation falls across a bond counts as at least this at each site, so that one
  * weakly coupled site does not dominate the geometric mean. */
@@ -36,6 +36,7 @@ enum { MOST_CENTRES = 256 };
 /* In a finite system, all searches for loops together visit at most about this many sites. */
 enum { MOST_VISITS = 4000000 };
 
+/* Adds loop.number loops to the class that matches `loop`, and creates that class if it is new. */
 static bool add_to_loop_class(LoopClasses *loops, LatticeConstants *constants, struct LoopClass loop,
                               Error *error)
 {
@@ -147,8 +148,9 @@ static double further_bond_ratio(const LatticeConstants *constants, const double
 
 /* The truncation error from the loops that no cluster up to this order contains, and of which smaller
  * clusters show no sign. A loop adds the product of the correlations round it to ln Z, for each of the
- * three spin components, and that times the square of its length to a second derivative. A field at the
- * two ends of a bond can replace one of the correlations, so one factor is left out. */
+ * three spin components, and that times the square of its length to a second derivative of ln Z. A field at
+ * the two ends of a bond can replace one of the correlations, so the product has one correlation less than
+ * the loop has links. */
 static double weight_of_unclosed_loops(const TruncatedExpansion *expansion, double beta)
 {
     const LoopClasses *loops = expansion->loops;
@@ -166,7 +168,7 @@ static double weight_of_unclosed_loops(const TruncatedExpansion *expansion, doub
     return sum;
 }
 
-/* The sums over the clusters, for one quantity up to one order. */
+/* The cluster weights of one quantity, added up in the ways that the error estimate needs. */
 typedef struct {
     double sum;                       /* the partial sum */
     double added[MOST_SET_SITES + 1]; /* added[n] is the sum of |W| over the clusters of n sites */
@@ -175,11 +177,11 @@ typedef struct {
     double boundary_sum[MOST_SET_SITES + 1];
 } OrderSums;
 
-/* Adds the class `number`, whose clusters each have this weight, to the sums. For classical spins only
- * clusters with loops have a weight. So in the error estimate, a weight that vanishes is replaced by
- * loop_weights[number] = |W| t^2, where W belongs to a smaller cluster and t is the correlation across the
- * link added to it. This function also sets `loop_weights` for the larger classes; it is NULL if there are no
- * loops. */
+/* Adds the class `number`, whose clusters each have the weight `weight`, to `orders`. For classical spins
+ * only clusters with loops have a weight, so a vanishing weight does not prove convergence. The error
+ * estimate therefore replaces it by loop_weights[number] = |W| t^2, where W is the weight of a smaller
+ * cluster and t the correlation across the link added to it. This function also sets `loop_weights` for the
+ * next larger classes. That array is NULL if the system has no loops. */
 static void add_class_weights(OrderSums *orders, const TruncatedExpansion *expansion, double beta,
                               size_t number, double weight, double *loop_weights)
 {
@@ -187,7 +189,7 @@ static void add_class_weights(OrderSums *orders, const TruncatedExpansion *expan
     const int order = expansion->order;
     const ClusterClass *cluster_class = constants->classes[number];
     const int size = cluster_class->system.problem.sites;
-    const double counted = loop_weights && fabs(weight) < VANISHING_SHARE * loop_weights[number]
+    const double counted = loop_weights && fabs(weight) < VANISHING_FRACTION * loop_weights[number]
                                ? loop_weights[number]
                                : fabs(weight);
     orders->sum += cluster_class->count * weight;
@@ -204,8 +206,10 @@ static void add_class_weights(OrderSums *orders, const TruncatedExpansion *expan
     }
 }
 
-static bool sum_orders(OrderSums *orders, const TruncatedExpansion *expansion, const TruncationPoint *point,
-                       Error *error)
+/* Finds the weight W of each class of clusters, as its exact value minus the weights of its subclusters, and
+ * adds the weights up by order in `orders`. */
+static bool sum_cluster_weights_by_order(OrderSums *orders, const TruncatedExpansion *expansion,
+                                         const TruncationPoint *point, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = expansion->constants->classes_up_to[expansion->order];
@@ -231,7 +235,8 @@ static int order_before(const LatticeConstants *constants, int order)
 }
 
 /* The boundary sum F, with a safeguard. The last weights may be small by accident, as where they change
- * sign. So F is taken to fall at most 1.5 times as fast as it did one order before. */
+ * sign. So F is at least its previous value times q / 1.5, where q <= 1 is the factor by which F fell one
+ * order before. */
 static double guarded_boundary_sum(const LatticeConstants *constants, const OrderSums *orders, int order)
 {
     const int previous = order_before(constants, order);
@@ -275,7 +280,7 @@ bool truncation_at_order(const TruncatedExpansion *expansion, const TruncationPo
     const LatticeConstants *constants = expansion->constants;
     const int order = expansion->order, sites = constants->operators.graph.sites;
     OrderSums orders = {0};
-    TRY(sum_orders(&orders, expansion, point, error));
+    TRY(sum_cluster_weights_by_order(&orders, expansion, point, error));
     const double boundary_sum = guarded_boundary_sum(constants, &orders, order),
                  rounding =
                      RELATIVE_ROUNDING * (fabs(orders.sum) + LEAST_VALUE_PER_SITE * point->unit * sites);

@@ -4,10 +4,10 @@
  * The order is the most sites of a cluster, and a link is a set of sites on which an operator acts. A
  * boundary link is one whose addition to a cluster gives a cluster beyond the order. With t the correlation
  * across it, the boundary sum F = sum of |W| t over all boundary links is proportional to what the partial
- * sum leaves out. The factor is measured too: while F has fallen from F0 at a lower order to its present
- * value, the clusters in between have added M = sum of |W|. So the remainder is M F / (F0 - F), and infinite
- * if F has not fallen. On a chain this is the sum of a geometric series. Clusters that add nothing, such as
- * thin ones, do not lower F. */
+ * sum leaves out. The constant of proportionality is measured too: while F has fallen from F0 at a lower
+ * order to its present value, the clusters in between have added M = sum of |W|. So the remainder is M F /
+ * (F0 - F), and infinite if F has not fallen. On a chain this is the sum of a geometric series. Clusters that
+ * add nothing, such as thin ones, do not lower F. */
 #ifndef QIS_ENGINE_EXPANSION_BY_ORDER_TRUNCATION_ERROR_H
 #define QIS_ENGINE_EXPANSION_BY_ORDER_TRUNCATION_ERROR_H
 
@@ -16,7 +16,7 @@
 /* The loops that are not made up of smaller ones: plaquettes, the rims of holes, and ways round a ring. Loops
  * form one class if they agree in `length`, `further_bonds` and `sites`. */
 typedef struct {
-    bool has_loops;
+    bool has_loops; /* whether the system has any loop, even one that the search has missed */
     size_t count;
     struct LoopClass {
         int length;        /* in links */
@@ -28,6 +28,8 @@ typedef struct {
     } * classes;
 } LoopClasses;
 
+/* Finds and counts the loops of the system. Those that are too large for the clusters add to the truncation
+ * error. */
 bool truncation_find_loops(LoopClasses *loops, LatticeConstants *constants, Error *error);
 
 /* Sets couplings[link], which must begin as 0, to the largest |coefficient| * sqrt(tr(O^2) / tr(1)) among the
@@ -41,7 +43,7 @@ typedef struct {
     const LatticeConstants *constants;
     const LoopClasses *loops;
     int order;
-    const double *couplings; /* for each link, from truncation_find_couplings */
+    const double *couplings; /* the strength of the coupling on each link, from truncation_find_couplings */
 } TruncatedExpansion;
 
 /* One quantity at one temperature and field, whose truncation error is wanted. */

@@ -15,8 +15,9 @@ enum { FIRST_SHELL = 2 };
  * all. */
 enum { SHORTEST_LOOP = 7 };
 
-/* A correlation counts as running along a loop's own links, and not through other sites, if the loop's weight
- * is at most MOST_DECAY_RATIO^length times the weight from the links' correlations in isolation. */
+/* The weight of a loop can also be computed from the correlation that each of its links has in isolation. If
+ * the measured weight is at most MOST_DECAY_RATIO^length times that, the correlation is taken to run along
+ * the loop's own links, and not through other sites. */
 static const double MOST_DECAY_RATIO = 2;
 
 /* The decay round a long loop is extrapolated from exact solutions of a few sites, so the correlation length
@@ -25,13 +26,13 @@ static const double CORRELATION_LENGTH_MARGIN = 1.5;
 
 /* The sum over shells ends once C(r) is below this fraction of C(FIRST_SHELL). A geometric series stands
  * for the later shells. */
-static const double LAST_SHELL_SHARE = 0.05;
+static const double LAST_SHELL_FRACTION = 0.05;
 
 /* The correlation range that is reported if the correlations do not decay. */
 static const double ENDLESS_CORRELATION_RANGE = 1e9;
 
 /* A loop is ignored if its weight is below this fraction of the wanted accuracy. */
-static const double LOOP_SHARE = 1e-5;
+static const double NEGLIGIBLE_LOOP_FRACTION = 1e-5;
 /* The wanted accuracy of the correlations is capped at this, however coarse the user's is. */
 static const double LARGEST_GOAL = 1e-3;
 
@@ -50,6 +51,8 @@ double correlation_goal_at_site(const Series *series, int32_t site)
     return goal;
 }
 
+/* Raises the site's LongRange.long_loop_weight to the weight of a loop that no cluster accounts for, enlarged
+ * by the safety factor on the correlation length. */
 static void record_long_loop(Series *series, int32_t site, double weight)
 {
     series->long_range.long_loop_weight[site] =
@@ -103,7 +106,7 @@ static float correlation_range_of(double sum, double first, double last, double 
 static bool search_shells_of_site(Series *series, ShellSearch *shells, int32_t centre, Error *error)
 {
     const Torus *torus = &series->problem->torus;
-    const double least_loop = LOOP_SHARE * correlation_goal_at_site(series, centre),
+    const double least_loop = NEGLIGIBLE_LOOP_FRACTION * correlation_goal_at_site(series, centre),
                  most_visits = fmin(fmax(ALL_VISITS / series->graph->sites, FEWEST_VISITS), MOST_VISITS);
     const int64_t most_radius = torus->sites ? (torus_girth(torus) - 1) / 2 : INT64_MAX;
     double sum = 0, first = 0, before[2] = {1, 1}, ratio = 0;
@@ -120,8 +123,8 @@ static bool search_shells_of_site(Series *series, ShellSearch *shells, int32_t c
         ratio = before[1] > 0 ? sqrt(shells->correlation_sum / before[1]) : 0;
         before[1] = before[0];
         before[0] = shells->correlation_sum;
-        wants_range &=
-            shells->radius <= FIRST_SHELL || shells->correlation_sum > LAST_SHELL_SHARE * first || ratio >= 1;
+        wants_range &= shells->radius <= FIRST_SHELL ||
+                       shells->correlation_sum > LAST_SHELL_FRACTION * first || ratio >= 1;
         wants_loops &= shells->later_loops_bound > least_loop;
     }
     if (series->effects_propagate) {

@@ -6,11 +6,12 @@
 
 #include "engine/expansion/series/series.h"
 
-/* Sets LongRange.correlation_range and LongRange.long_loop_weight from LongRange.decay. If a loop fits in a
- * cluster, its weight becomes that cluster's measured_loop_weight instead. */
+/* Sets each site's correlation range (LongRange.correlation_range), and records the expected weights of the
+ * long loops through the site, as correlation_record_loop does. LongRange.decay must have been measured. */
 bool correlation_range_find(Series *series, Error *error);
 
-/* The accuracy that is wanted of the correlations at a site. */
+/* The accuracy that is wanted of the correlations at a site: the tightest accuracy that any result at that
+ * site calls for. */
 double correlation_goal_at_site(const Series *series, int32_t site);
 
 /* Records the weight of a loop through these sites as the expected weight of the smallest cluster that

@@ -58,6 +58,8 @@ static bool is_diagonal(const TermList *terms)
     return true;
 }
 
+/* Appends the product of `count` single-site operators to `observables`, scaled to a mean square of 1 at
+ * infinite temperature. */
 static bool add_observed_product(TermList *observables, Pool *pool, const Factor *factors, int count,
                                  Error *error)
 {
@@ -68,6 +70,8 @@ static bool add_observed_product(TermList *observables, Pool *pool, const Factor
            terms_extend(observables, pool, 1 / sqrt(pauli_mean_square(&product)), &product, error);
 }
 
+/* Appends the square of the spin component `factor` to `observables`, scaled to a mean of 1 at infinite
+ * temperature. */
 static bool add_observed_square(TermList *observables, Pool *pool, Factor factor, Error *error)
 {
     const Tensor tensor = tensor_of(factor_kind(factor));
@@ -147,6 +151,8 @@ static bool is_multispin_or_multipolar(const Pauli *pauli)
     return pauli_weight(pauli) > 1 && product_total_rank(pauli) > 2;
 }
 
+/* The largest |coefficient| * (root mean square of the product) among the multispin or multipolar products of
+ * `terms`. Term j is multiplied by lambda[j], or by 1 if `lambda` is NULL. */
 static double strongest_multispin_or_multipolar(const TermList *terms, const double *lambda)
 {
     double strongest = 0;

@@ -1,4 +1,5 @@
-/* Connected correlations between the spins of a cluster, in its exact thermal state. */
+/* Connected correlations between the spins of a cluster, in its exact thermal state. `lambda` has the
+ * coefficients of the cluster's terms in -beta H. */
 #ifndef QIS_ENGINE_EXPANSION_EVIDENCE_CORRELATIONS_H
 #define QIS_ENGINE_EXPANSION_EVIDENCE_CORRELATIONS_H
 
@@ -15,8 +16,8 @@ bool correlations_measure(const ClusterProblem *cluster, const double *lambda, S
 
 /* Finds the correlation across a link, which is the set of sites of an operator, from the smallest cluster
  * that contains the link. If that cluster has two sites, it is their canonical correlation. In any case it is
- * at least tanh |coupling| for each coupling that a correlation of two spin components would miss: a product
- * of three or more factors, or of two with a higher power of a spin. */
+ * at least tanh |coupling| for each coupling that a correlation of two spin components would miss: a coupling
+ * of three or more spins, or one of two spins that has a quadrupole or a higher multipole. */
 bool correlations_of_link(const ClusterProblem *cluster, const double *lambda, double *correlation,
                           Error *error);
 

@@ -10,14 +10,14 @@
 #include "engine/expansion/graph_hash.h"
 
 /* All patches together may take this fraction of the work that the series has spent on clusters. */
-static const double WORK_SHARE = 0.15;
+static const double WORK_FRACTION = 0.15;
 /* All patches together may always take this many core-seconds. */
 static const double LEAST_WORK = 0.02;
 /* One patch may always take this many core-seconds. */
 static const double LEAST_PATCH_WORK = 4e-4;
-/* Core-seconds for each configuration of a classical patch of spins 1/2. */
+/* Solving a classical patch of spins 1/2 takes this many core-seconds per spin configuration. */
 static const double CLASSICAL_STATE_WORK = 2e-8;
-/* Core-seconds for each configuration of a classical patch, if the problem has spins above 1/2. */
+/* This replaces CLASSICAL_STATE_WORK if the problem has spins above 1/2. */
 static const double LARGE_SPIN_STATE_WORK = 2e-7;
 enum { MOST_PATCH_SITES = 20 };
 
@@ -28,9 +28,9 @@ static const double LEAST_CORRELATION = 1e-7;
  * correlations oscillate, A would otherwise be read at one of their nodes. */
 static const double LEAST_AMPLITUDE = 0.92;
 
-/* A path between two sites also carries their correlation if its product of link correlations is at least
- * this fraction of the largest such product. */
-static const double PARALLEL_SHARE = 0.5;
+/* The strength of a path is the product of its links' correlations. The correlation of two sites is
+ * attributed to every path between them that has at least this fraction of the strongest one's strength. */
+static const double PARALLEL_PATH_FRACTION = 0.5;
 
 /* A fitted dimensionless coupling is clipped to this magnitude, since a series that diverges may give any
  * number. */
@@ -49,11 +49,11 @@ typedef struct {
      * once. The decay factors of the links for hash n begin at factors[first_factor[n]]. */
     WordSet problem_hashes;
     size_t *first_factor, factor_count;
-    double *factors;
+    double *factors; /* the decay factors of all patches that have been solved, `factor_count` in all */
 } PatchCover;
 
-/* Returns the outside site that is coupled most strongly to a patch, or -1. A tie goes to the neighbour of
- * the site that joined the patch first. */
+/* Returns the outside site that is coupled most strongly to a patch, or -1. `order` lists the patch's sites
+ * as they joined it, and a tie goes to the neighbour of the earliest. */
 static int32_t strongest_neighbour(const PatchCover *cover, const SiteSet *members, const int32_t *order)
 {
     const Graph *graph = cover->series->graph;
@@ -73,6 +73,7 @@ static int32_t strongest_neighbour(const PatchCover *cover, const SiteSet *membe
     return best;
 }
 
+/* Whether the budget would suffice to cover the whole system twice with patches of this cost. */
 static bool patch_is_affordable(const PatchCover *cover, const Subgraph *patch)
 {
     const Series *series = cover->series;
@@ -164,12 +165,14 @@ static void raise_decay_factors(const Series *series, const Subgraph *patch, con
             before = fmax(before, paths->product[one][site]);
             after = fmax(after, paths->product[site][other]);
         }
-        if (before * strength * after >= PARALLEL_SHARE * strongest)
+        if (before * strength * after >= PARALLEL_PATH_FRACTION * strongest)
             factors[i] =
                 fmax(factors[i], 1 - pow(1 - strength, log1p(-mean * (1 - 1e-12)) / log1p(-mean / gain)));
     }
 }
 
+/* Sets factors[i] to the decay factor of the patch's link i, given the measured correlations of all pairs of
+ * its sites. */
 static void find_decay_factors(const Series *series, const Subgraph *patch, SitePairTable correlations,
                                double *factors)
 {
@@ -196,7 +199,8 @@ static double fitted_coupling(const Series *series, size_t op)
     return (float)fmin(fmax(series->operator_sums[op], -LARGEST_COUPLING), LARGEST_COUPLING);
 }
 
-static Word hash_problem(const Series *series, const Subgraph *patch)
+/* Returns a hash of all that determines a patch's decay factors, so that equal patches are solved once. */
+static Word hash_patch_problem(const Series *series, const Subgraph *patch)
 {
     uint64_t of_fit = 0;
     for (size_t i = 0; i < patch->link_count; i++) {
@@ -208,6 +212,7 @@ static Word hash_problem(const Series *series, const Subgraph *patch)
     return (Word){graph_hash_in_site_order(series->operators, patch), of_fit};
 }
 
+/* Solves a patch exactly, and sets factors[i] to the decay factor of its link i. */
 static bool solve_patch(const Series *series, const Subgraph *patch, double *factors, Error *error)
 {
     SCOPED_CLUSTER_PROBLEM(cluster);
@@ -226,12 +231,14 @@ static bool solve_patch(const Series *series, const Subgraph *patch, double *fac
     return true;
 }
 
+/* Raises LongRange.decay on the links of a patch to the decay factors measured there. The patch is solved
+ * only if no equal one has been. */
 static bool measure_patch(PatchCover *cover, const Subgraph *patch, Error *error)
 {
     Series *series = cover->series;
     const size_t known = cover->problem_hashes.count;
     uint32_t number;
-    TRY(word_set_add(&cover->problem_hashes, cover->pool, hash_problem(series, patch), &number, error));
+    TRY(word_set_add(&cover->problem_hashes, cover->pool, hash_patch_problem(series, patch), &number, error));
     if (number == known) {
         TRY(RESERVE(cover->pool, cover->first_factor, known + 1, error) &&
             RESERVE(cover->pool, cover->factors, cover->factor_count + patch->link_count, error) &&
@@ -254,7 +261,7 @@ static bool measure_rank_patches(Series *series, Error *error)
     const Comm *comm = series->comm;
     SCOPED_POOL(scratch);
     PatchCover cover = {
-        .pool = &scratch, .series = series, .budget = fmax(WORK_SHARE * series->work, LEAST_WORK)};
+        .pool = &scratch, .series = series, .budget = fmax(WORK_FRACTION * series->work, LEAST_WORK)};
     cover.is_covered = ALLOC(&scratch, bool, (size_t)graph->sites);
     cover.coupling_to_patch = ALLOC(&scratch, double, (size_t)graph->sites);
     TRY(pool_check(&scratch, error));

@@ -9,18 +9,20 @@
 #include "engine/expansion/evidence/correlation_range.h"
 #include "engine/expansion/series/sources.h"
 
-/* A product of operators as a vector modulo 2. It has two bits for each site of a neighbourhood, which say
- * whether the rotations by pi about z and x change the sign of its factor there (see tensor_parities). */
+/* A product of single-site operators as a vector modulo 2, so that multiplying two products adds their
+ * vectors. It has two bits for each site of a neighbourhood, which say whether the rotations by pi about z
+ * and about x change the sign of the operator on that site (see tensor_parities). */
 typedef uint64_t ChargeVector;
 /* The most ChargeVectors that can be linearly independent, which is their number of bits. */
 enum { MOST_INDEPENDENT = 2 * MOST_SET_SITES };
 
 /* A set of terms is ignored if its weight is below this fraction of the wanted accuracy. */
-static const double LEAST_GOAL_SHARE = 0.01;
+static const double NEGLIGIBLE_SET_FRACTION = 0.01;
 
-/* Core-seconds of the elimination, for each term of a neighbourhood. */
+/* The Gaussian elimination takes this many core-seconds per term of a neighbourhood. */
 static const double ELIMINATION_WORK = 3e-7;
 
+/* One Pauli product of the Hamiltonian in a TermNeighbourhood. */
 typedef struct {
     ChargeVector charges;
     Subset members; /* its sites, among those of the neighbourhood */
@@ -67,6 +69,7 @@ static NearbyTerm make_nearby_term(const TermNeighbourhood *self, const Subgraph
     return term;
 }
 
+/* Fills self->terms with the Hamiltonian's Pauli products on the sites near operator `central`. */
 static bool list_nearby_terms(TermNeighbourhood *self, size_t central, Error *error)
 {
     const LinkOperators *operators = self->series->operators;
@@ -112,7 +115,7 @@ static bool record_identity_product(TermNeighbourhood *self, const NearbyTerm *c
         members |= terms[i]->members;
     }
     SiteSet sites = site_set_select(&self->subgraph->sites, members);
-    return weight < LEAST_GOAL_SHARE * correlation_goal_at_site(self->series, sites.site[0]) ||
+    return weight < NEGLIGIBLE_SET_FRACTION * correlation_goal_at_site(self->series, sites.site[0]) ||
            cluster_wraps_torus(self->series->problem, &sites) ||
            correlation_record_loop(self->series, &sites, weight, error);
 }

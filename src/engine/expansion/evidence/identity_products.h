@@ -7,9 +7,9 @@
 
 #include "engine/expansion/series/series.h"
 
-/* Estimates the cluster weight that each set of terms with the product 1 causes. It is recorded as the
- * expected weight of the smallest cluster that contains the set, or in LongRange.long_loop_weight if that
- * cluster is too large. */
+/* For each set of terms whose product is the identity, estimates the cluster weight that the set causes. That
+ * becomes the expected weight of the smallest cluster that contains the set. If that cluster is too large, it
+ * goes into LongRange.long_loop_weight, and so into the truncation error. */
 bool identity_products_find(Series *series, Error *error);
 
 #endif

@@ -6,14 +6,15 @@
 /* The number of first sweeps over the sites, which leave out the single-site terms so that the spins take the
  * order that the couplings prefer. */
 enum { ORDERING_SWEEPS = 2 };
-/* The most sweeps with all terms that follow them. */
+/* After the ordering sweeps, at most this many sweeps are made with all terms. */
 enum { MOST_SWEEPS = 8 };
 
 /* The iteration ends when a sweep raises the bound on ln Z by less than this per site. */
 static const double LEAST_LOG_Z_GAIN = 1e-3;
 
-/* The fields on X, Z and Y that polarise the spins at the start of each iteration. They are tilted, so
- * that no symmetry traps the state. */
+/* The mean-field iteration is run once from each of these magnetic fields, which polarise the spins, and the
+ * best bound is kept. The components are in the order X, Z, Y. The fields are tilted, so that no symmetry
+ * traps the state. */
 static const struct StartingField {
     double field[AXES];
     /* If false, only one spin of each connected component gets the field, and the order spreads from
@@ -21,9 +22,11 @@ static const struct StartingField {
     bool is_uniform;
 } starting_fields[] = {{{2, 5, 1}, true}, {{-2, -5, -1}, true}, {{5, 0.5, 1}, true}, {{2, 5, 1}, false}};
 
+/* A product state of all spins, during the mean-field iteration. */
 typedef struct {
     const LinkOperators *operators;
-    /* each operator's coefficient in -beta H, and further fields by site. */
+    /* Weights[p] is the coefficient of operator p in -beta H. `spin_fields` is NULL, or has an extra magnetic
+     * field for each site, as in mean_field_bound.. */
     const double *weights, *spin_fields;
 
     /* Each operator is a product of single-site factors. Those on site s are site_factors[i] for
@@ -35,10 +38,13 @@ typedef struct {
     /* The factors of operator p are site_factors[factor_of[k]] for first_of_operator[p] <= k <
      * first_of_operator[p + 1]. */
     size_t *first_of_operator, *factor_of;
-    /* For each site, entropy + spin_field . <S> / S: its part of ln Z without the operators' energy. */
+    /* For each site, its entropy + spin_field . <S> / S. The bound on ln Z is the sum of these, plus the mean
+     * of each operator times its coefficient. */
     double *site_log_z;
 } MeanFieldState;
 
+/* Lists the single-site factors of operator p, and returns their number, which is 0 if its coefficient is
+ * 0. */
 static int factors_of(const MeanFieldState *self, size_t p, Factor *factors)
 {
     return self->weights[p] == 0 ? 0 : pauli_factors(self->operators->items[p].pauli, factors);
@@ -86,6 +92,7 @@ static double mean_field_on_factor(const MeanFieldState *self, size_t p, size_t 
     return product;
 }
 
+/* Puts one spin into its thermal state in the present mean fields plus `spin_field`, which may be NULL. */
 static bool thermalise_site(const MeanFieldState *self, int32_t site, const double *spin_field, Error *error)
 {
     const size_t first = self->first_of_site[site];
@@ -128,6 +135,7 @@ static bool sweep_sites(const MeanFieldState *self, bool has_site_terms, Error *
     return true;
 }
 
+/* The lower bound on ln Z from the present product state: its entropy plus the mean of -beta H. */
 static double product_state_log_z(const MeanFieldState *self)
 {
     double sum = 0;

@@ -11,8 +11,8 @@
 #include "engine/expansion/link_operators.h"
 
 /* Sets `log_z` to the mean-field lower bound on ln Z. Each operator must be a single product, and weights[p]
- * is the coefficient of operator p in K. `spin_fields` is NULL, or has further coefficients of the spin
- * components X, Z and Y, in that order, for each site. */
+ * is the coefficient of operator p in K. `spin_fields` is NULL, or adds a magnetic field: it has three
+ * numbers for each site, which are the coefficients of Sx / S, Sz / S and Sy / S in K, in that order. */
 bool mean_field_bound(const LinkOperators *operators, const double *weights, const double *spin_fields,
                       double *log_z, Error *error);
 

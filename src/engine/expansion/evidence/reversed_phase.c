@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-/* Spins count as polarised if the geometric mean of 1 / (1 - m^2) over the sites is above this, for the
- * magnetisations m. Below it, the state with all spins reversed is among the fluctuations that the clusters
- * contain. */
+/* The spins count as polarised if the geometric mean of 1 / (1 - m^2) over the sites is above this, where m
+ * is a site's magnetisation. Below this value, the state with all spins reversed is among the fluctuations
+ * that the clusters contain. */
 static const double POLARISATION_THRESHOLD = 4;
 
 static bool is_odd_under_reversal(const LinkOperator *op)

@@ -33,11 +33,13 @@ static double mean_of(const double *state, Tensor tensor)
     return vector_dot(state, matrix, size);
 }
 
+/* Which SPIN_COMPONENT a Pauli matrix is. */
 static int axis_of(Tensor tensor)
 {
     return tensor.is_imaginary ? SPIN_COMPONENT_Y : tensor.shift ? SPIN_COMPONENT_X : SPIN_COMPONENT_Z;
 }
 
+/* Does what site_state_thermalise does, in closed form for a spin 1/2. */
 static void thermalise_spin_half(const double *spin_field, SiteOperator *operators, size_t count,
                                  double *site_log_z)
 {

@@ -23,12 +23,14 @@ void site_matrix_add(double *matrix, Tensor tensor, double factor);
 /* An operator on one spin, with the field that acts on it and its thermal mean. */
 typedef struct {
     Tensor tensor;
+    /* `field` is the coefficient of `tensor` in -beta H, and `mean` is its expectation value. */
     double field, mean;
 } SiteOperator;
 
-/* Sets each operator's mean in the state exp(sum of field * tensor) / Z. `spin_field` is NULL, or has further
- * fields on the spin components X, Z and Y. `site_log_z` gets entropy + spin_field . <S> / S, which is this
- * site's part of the mean-field ln Z without the operators' energy. */
+/* Sets each operator's mean in the state exp(sum of field * tensor) / Z, for a spin with levels = 2 S + 1.
+ * `spin_field` is NULL, or adds to the exponent three more coefficients, of Sx / S, Sz / S and Sy / S.
+ * `site_log_z` gets entropy + spin_field . <S> / S, which is what this site adds to the mean-field ln Z apart
+ * from the energy of `operators`. */
 bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *operators, size_t count,
                            double *site_log_z, Error *error);
 

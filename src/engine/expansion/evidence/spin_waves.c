@@ -1,5 +1,6 @@
 /* All energies here are multiplied by beta. A link is a set of sites on which an operator acts, such as a
- * bond. |0> is the ground state of a spin's single-site terms, and |k> one of their excited states. */
+ * bond. |0> is the ground state of a spin's single-site terms, and |k> one of their excited states. A
+ * cluster's weight is its exact result minus the weights of its subclusters (series/series.h). */
 #include "engine/expansion/evidence/spin_waves.h"
 
 #include <complex.h>
@@ -16,32 +17,36 @@
  * already show in the smallest clusters. */
 static const double FROZEN_GAP = 2;
 
-/* Below this hopping amplitude the cluster weights fall from the first, and their extrapolation suffices. */
+/* An excitation is ignored if all its hopping amplitudes are below this. The cluster weights then fall from
+ * the smallest clusters on, so that their usual extrapolation suffices. */
 static const double LEAST_HOPPING = 0.5;
 
-/* A weight below this fraction of the wanted accuracy is added to the truncation error without listing a
- * cluster for it. */
-static const double NEGLIGIBLE_WEIGHT = 1e-2;
+/* An expected cluster weight below this fraction of the wanted accuracy is added to the truncation error
+ * directly, without listing a cluster for it. */
+static const double UNLISTED_WEIGHT_FRACTION = 1e-2;
 
-/* A smaller matrix element is rounding error. */
+/* A matrix element, or the norm of a Lanczos vector, is taken to be rounding error if it is below this. */
 static const double NEGLIGIBLE_ELEMENT = 1e-9;
 
+/* The most steps of the Lanczos method in find_band_bottom. */
 enum { LANCZOS_STEPS = 150 };
 
 /* One excited state |k> of a spin, among neighbours that are all in |0>. */
 typedef struct {
-    /* The lowest energy above |0> that it can reach. Gershgorin's theorem gives a first estimate: the gap,
-     * with the mean field of the neighbours, less total_hopping. */
+    /* The lowest energy above |0> that the excitation can reach by hopping. The first estimate is
+     * Gershgorin's: the gap, shifted by the neighbours' mean field, minus total_hopping. spin_waves_find
+     * raises it to the bottom of the band if that is higher. */
     double least_energy;
-    double total_hopping,
-        top_hopping; /* the sum and the largest of its hopping amplitudes t to other sites */
+    /* The sum and the largest of its hopping amplitudes t to other sites. */
+    double total_hopping, largest_hopping;
 } Excitation;
 
-/* The eigenstates of one spin's single-site terms. They come from the real matrix of site_state.h, which has
- * each state twice: row k has the real parts and then the imaginary parts of |k>. The last two are |0>. */
+/* The eigenstates of one spin's single-site terms. The Hermitian matrix is diagonalised as a real matrix of
+ * twice the size (site_state.h), so each state appears twice. Row k of `states` has the real parts and then
+ * the imaginary parts of |k>. The last two rows are both |0>. */
 typedef struct {
     int levels;          /* 2 S + 1 */
-    double *states;      /* 2 levels rows of 2 levels numbers; NULL unless the spin is frozen */
+    double *states;      /* a square matrix with 2 * levels rows; NULL unless the spin is frozen */
     double *exponents;   /* minus the energy of each state, ascending */
     size_t first_row;    /* the row of the spin's first excited state, in the matrix of SpinWaves */
     Excitation dominant; /* the excitation of least energy among those that hop; all zero if none does */
@@ -58,8 +63,8 @@ typedef struct {
     Pool *pool;
     SpinStates *spins; /* for each site */
     size_t row_count, element_count;
-    SparseElement *elements; /* several at one place add up */
-    double band_width;       /* twice the largest total_hopping */
+    SparseElement *elements; /* the nonzero matrix elements; those with the same row and column add up */
+    double band_width;       /* an estimate of the band's width: twice the largest Excitation.total_hopping */
 } SpinWaves;
 
 /* The number of rows of SpinStates.states that are excited states. */
@@ -68,12 +73,14 @@ static int excited_count(const SpinStates *spin)
     return 2 * spin->levels - 2;
 }
 
-static int ground_state_of(const SpinStates *spin)
+/* The row of SpinStates.states that holds |0>. */
+static int ground_state_row(const SpinStates *spin)
 {
     return 2 * spin->levels - 1;
 }
 
-/* <bra|tensor|ket> for two of a spin's states. */
+/* Returns <bra|factor|ket>, where `factor` is an operator on this spin, and `bra` and `ket` are rows of
+ * spin->states. */
 static double complex matrix_element(const SpinStates *spin, int bra, Factor factor, int ket)
 {
     const Tensor tensor = tensor_of(factor_kind(factor));
@@ -92,6 +99,7 @@ static double complex matrix_element(const SpinStates *spin, int bra, Factor fac
     return sum;
 }
 
+/* Diagonalises the single-site terms of `site`. Sets spin->states to NULL if the spin is not frozen. */
 static bool find_spin_states(SpinStates *spin, const Series *series, int32_t site, Pool *pool, Error *error)
 {
     const LinkOperators *operators = series->operators;
@@ -110,43 +118,46 @@ static bool find_spin_states(SpinStates *spin, const Series *series, int32_t sit
     return true;
 }
 
-/* The coefficient of operator p in K, times the means in |0> of all its factors but two. The factors of a
- * product are in the order of its link's sites. */
-static double weight_among_ground_states(const SpinWaves *self, size_t p, const Factor *factors, int count,
-                                         int one, int other)
+/* Operator p is the product of the `count` single-site operators `factors`. Returns its coefficient in
+ * -beta H, times <0|factors[i]|0> for every i except `one` and `other`. */
+static double coefficient_among_ground_states(const SpinWaves *self, size_t p, const Factor *factors,
+                                              int count, int one, int other)
 {
     double weight = self->series->operators->data[p].lower;
     for (int i = 0; i < count; i++) {
         const SpinStates *spin = &self->spins[factor_place(factors[i])];
         if (i != one && i != other)
-            weight *= creal(matrix_element(spin, ground_state_of(spin), factors[i], ground_state_of(spin)));
+            weight *= creal(matrix_element(spin, ground_state_row(spin), factors[i], ground_state_row(spin)));
     }
     return weight;
 }
 
-/* Sets elements[l] to one link's part of the matrix element between two states of a single excitation: |k> on
- * the link's site number `from`, and |l> on its site number `to`. On one site that is the mean field. */
+/* Sets elements[l] to what one link adds to the matrix element of H between two states. In one of them, only
+ * the link's site number `from` is excited, to |k>. In the other, only its site number `to` is excited, to
+ * |l>. This is a hopping amplitude or, if `from` equals `to`, the effect of the neighbours' mean field. The
+ * factors of a product are in the order of its link's sites. */
 static void find_link_elements(const SpinWaves *self, size_t link, int from, int k, int to, double *elements)
 {
     const LinkOperators *operators = self->series->operators;
     const int32_t *sites = list_items(self->series->graph->members, link);
     const SpinStates *one = &self->spins[sites[from]], *other = &self->spins[sites[to]];
-    const int ground = ground_state_of(one);
+    const int ground = ground_state_row(one);
     vector_fill(elements, 0, (size_t)excited_count(other));
     FOR_OPERATORS (p, operators, link) {
         Factor factors[MOST_FACTORS];
         const int count = pauli_factors(operators->items[p].pauli, factors);
-        const double weight = weight_among_ground_states(self, p, factors, count, from, to);
+        const double weight = coefficient_among_ground_states(self, p, factors, count, from, to);
         for (int l = 0; weight != 0 && l < excited_count(other); l++)
             elements[l] -=
                 weight * creal(from == to
                                    ? matrix_element(one, l, factors[to], k) -
                                          (l == k) * matrix_element(one, ground, factors[to], ground)
                                    : matrix_element(one, ground, factors[from], k) *
-                                         matrix_element(other, l, factors[to], ground_state_of(other)));
+                                         matrix_element(other, l, factors[to], ground_state_row(other)));
     }
 }
 
+/* Appends an element to the sparse matrix, unless it is negligible. */
 static bool add_element(SpinWaves *self, size_t row, size_t column, double value, Error *error)
 {
     TRY(RESERVE(self->pool, self->elements, self->element_count + 1, error));
@@ -155,8 +166,8 @@ static bool add_element(SpinWaves *self, size_t row, size_t column, double value
     return true;
 }
 
-/* Adds what one link contributes to the excitation |k> on `site`, and to that state's row of the matrix. A
- * link with a spin that is not frozen is left out. */
+/* For the state |k> on `site`, adds one link's hopping and mean field to `excitation`, and to that state's
+ * row of the matrix. A link is left out if one of its spins is not frozen. */
 static bool add_link(SpinWaves *self, Excitation *excitation, size_t link, int32_t site, int k, Error *error)
 {
     const int count = (int)list_length(self->series->graph->members, link);
@@ -178,19 +189,19 @@ static bool add_link(SpinWaves *self, Excitation *excitation, size_t link, int32
             to == from ? 0 : sqrt(vector_dot(elements, elements, (size_t)excited_count(other)));
         excitation->least_energy += to == from ? elements[k] : -hopping;
         excitation->total_hopping += hopping;
-        excitation->top_hopping = fmax(excitation->top_hopping, hopping);
+        excitation->largest_hopping = fmax(excitation->largest_hopping, hopping);
     }
     return true;
 }
 
-/* What the excitations of a site add to its results, at most 1. If their band begins at the energy e, their
- * density n is exp(-e) in a flat band, and exp(-e) / sqrt(1 + 4 pi t) on a chain with the hopping t. This
- * takes the geometric mean of the two. They change a value by 2 n, and the heat capacity by about (1
- * + e)^2 n. */
-static double weight_of(const Excitation *excitation)
+/* Estimates how much the thermal excitations change the results at a site, capped at 1. If their band begins
+ * at the energy e, their density n is exp(-e) in a flat band, and exp(-e) / sqrt(1 + 4 pi t) on a chain with
+ * the hopping t. The geometric mean of the two is taken for n. An expectation value changes by 2 n, and the
+ * heat capacity by about (1 + e)^2 n. The larger change is returned. */
+static double thermal_effect_of(const Excitation *excitation)
 {
     const double bottom = excitation->least_energy;
-    const double density = exp(-bottom) * pow(1 + 4 * M_PI * excitation->top_hopping, -0.25);
+    const double density = exp(-bottom) * pow(1 + 4 * M_PI * excitation->largest_hopping, -0.25);
     return fmin(density * fmax(pow(1 + fmax(bottom, 0), 2), 2), 1);
 }
 
@@ -200,12 +211,13 @@ static bool add_spin(SpinWaves *self, int32_t site, Error *error)
     SpinStates *spin = &self->spins[site];
     for (int k = 0; k < excited_count(spin); k++) {
         const size_t row = spin->first_row + (size_t)k;
-        Excitation excitation = {.least_energy = spin->exponents[ground_state_of(spin)] - spin->exponents[k]};
+        Excitation excitation = {.least_energy =
+                                     spin->exponents[ground_state_row(spin)] - spin->exponents[k]};
         TRY(add_element(self, row, row, excitation.least_energy, error));
         FOR_LISTED (link, self->series->graph->touching, site)
             TRY(add_link(self, &excitation, (size_t)*link, site, k, error));
-        if (excitation.top_hopping >= LEAST_HOPPING &&
-            (!spin->dominant.top_hopping || excitation.least_energy < spin->dominant.least_energy))
+        if (excitation.largest_hopping >= LEAST_HOPPING &&
+            (!spin->dominant.largest_hopping || excitation.least_energy < spin->dominant.least_energy))
             spin->dominant = excitation;
         self->band_width = fmax(self->band_width, 2 * excitation.total_hopping);
     }
@@ -213,8 +225,9 @@ static bool add_spin(SpinWaves *self, int32_t site, Error *error)
 }
 
 /* Finds the bottom of the lowest band, which is the lowest eigenvalue of the matrix, by the Lanczos method.
- * Its estimate lies above the truth, so two margins are subtracted: for the few steps, and on the torus that
- * stands for an infinite lattice, for the wave vectors that the torus lacks. */
+ * The result lies above the true bottom, so two margins are subtracted. One allows for the limited number of
+ * steps. The other applies where a torus stands for an infinite lattice, and allows for the wave vectors that
+ * the torus lacks. */
 static bool find_band_bottom(const SpinWaves *self, double *bottom, Error *error)
 {
     const size_t rows = self->row_count, most = size_min(rows, LANCZOS_STEPS);
@@ -250,25 +263,26 @@ static bool find_band_bottom(const SpinWaves *self, double *bottom, Error *error
     return true;
 }
 
-/* The chance that an excitation travels `steps` links, there and back together. It is the large-deviation
- * form of a random walk whose hopping amplitudes along one direction add up to `rate`. */
+/* The chance that an excitation makes a round trip of `steps` links in all. It is the large-deviation
+ * probability for a random walk whose hopping amplitudes along one axis add up to `rate`. */
 static double chance_of_travel(double steps, double rate)
 {
     return exp(hypot(steps, rate) - rate - steps * asinh(steps / rate));
 }
 
-/* The cluster of all sites within r links of the centre gets the weight of the paths that are too wide for
- * the one before, which spans 2 r - 2 links. A cluster's weight counts on each of its sites, so the centre's
- * part is divided by their number. */
-static bool record_clusters(Series *series, ShellSearch *shells, int32_t centre, const Excitation *excitation,
-                            Error *error)
+/* Records the cluster weights that are expected from the excitation at `centre`. For r = 1, 2, ..., the ball
+ * of all sites within r links gets the weight of the round trips that do not fit into the previous ball,
+ * whose diameter is 2 r - 2 links. The truncation estimate counts a cluster's weight once on each of its
+ * sites, so the weight is divided by the number of those sites. */
+static bool record_expected_weights(Series *series, ShellSearch *shells, int32_t centre,
+                                    const Excitation *excitation, Error *error)
 {
-    const double rate = fmax(2 * excitation->top_hopping, excitation->total_hopping / 2),
-                 least = NEGLIGIBLE_WEIGHT * correlation_goal_at_site(series, centre);
+    const double rate = fmax(2 * excitation->largest_hopping, excitation->total_hopping / 2),
+                 least = UNLISTED_WEIGHT_FRACTION * correlation_goal_at_site(series, centre);
     SiteSet sites = {1, {centre}};
     shells_start(shells, centre);
     for (;;) {
-        const double weight = weight_of(excitation) * chance_of_travel(4 * shells->radius + 2, rate);
+        const double weight = thermal_effect_of(excitation) * chance_of_travel(4 * shells->radius + 2, rate);
         TRY(shells_advance(shells, error));
         if (shells_are_exhausted(shells))
             return true;
@@ -306,11 +320,11 @@ bool spin_waves_find(Series *series, Error *error)
     double bottom = NAN;
     for (int32_t site = 0; site < graph->sites; site++) {
         Excitation *excitation = &self.spins[site].dominant;
-        if (!excitation->top_hopping || weight_of(excitation) < DBL_EPSILON)
+        if (!excitation->largest_hopping || thermal_effect_of(excitation) < DBL_EPSILON)
             continue;
         TRY(!isnan(bottom) || find_band_bottom(&self, &bottom, error));
         excitation->least_energy = fmax(excitation->least_energy, bottom);
-        TRY(record_clusters(series, &shells, site, excitation, error));
+        TRY(record_expected_weights(series, &shells, site, excitation, error));
     }
     return true;
 }

@@ -1,13 +1,15 @@
-/* series.h defines links, cluster weights, and the layout of a cluster's result as a head and channels. */
+/* A cluster's weight is its exact result minus the weights of its subclusters. Both are arrays: a head with
+ * ln Z and other numbers for the whole cluster, and then one channel for each kind of result that an operator
+ * has (series.h). A link is a set of sites on which an operator acts. */
 #include "engine/expansion/series/batch.h"
 
 #include "base/vector.h"
 #include "engine/expansion/series/isomorphic.h"
 
-/* A batch has at least this many core-seconds of work for each rank, if the queue has so much, since at the
- * end of a batch all ranks wait for the slowest. */
+/* A batch has at least this many core-seconds of work for each rank, if enough clusters of one size are
+ * queued. Smaller batches would waste time, since at the end of each all ranks wait for the slowest. */
 static const double BATCH_WORK_PER_RANK = 0.6;
-/* The fewest clusters for each rank in a batch, if the queue has so many of one size. */
+/* A batch also has at least this many clusters for each rank, if enough clusters of one size are queued. */
 enum { FEWEST_CLUSTERS_PER_RANK = 2 };
 
 /* A hash of the cluster's sites and the job, which shows whether a weight from a checkpoint belongs to them.
@@ -23,9 +25,9 @@ typedef struct {
     const Series *series;
     const Subgraph *subgraph;
     size_t operator_count;
-    double *sum;
-    /* For each operator, the sum of |weight in CHANNEL_VARIANCE| over the subclusters of `largest_size`
-     * sites. */
+    double *sum; /* laid out like the cluster's result */
+    /* For each operator, how much the largest subclusters change its variance: the sum of the magnitudes of
+     * their weights in CHANNEL_VARIANCE. It shows whether the error bars have converged. */
     double *last_variance_weight;
     int largest_size; /* the number of sites of the largest subcluster added so far */
 } SubclusterSum;
@@ -82,6 +84,8 @@ static bool add_all_subcluster_weights(SubclusterSum *self, uint32_t cluster, Su
     return true;
 }
 
+/* Returns ClusterTask.variance_change: the largest fraction of an operator's variance that comes from the
+ * largest subclusters. It is at least 1 if no subcluster has more than two sites. */
 static double variance_change_of(const SubclusterSum *self)
 {
     double change = self->largest_size > 2 ? 0 : 1;
@@ -106,6 +110,7 @@ static bool prepare_cluster(const Series *series, uint32_t number, ClusterProble
     return series_build_problem(series, &subgraph, cluster, error);
 }
 
+/* Solves cluster `number` exactly, and stores its weight in Series.weights. */
 static bool solve_cluster(const Series *series, uint32_t number, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -140,6 +145,8 @@ bool batch_rebuild_cluster(const Series *series, uint32_t number, ClusterProblem
     return true;
 }
 
+/* Updates the series' flags and counts from the head of a newly solved cluster, and ends the series if no
+ * state reproduces the cluster's data. */
 static void record_outcome(Series *series, uint32_t number)
 {
     const double *head = series_weights(series, number);
@@ -178,6 +185,8 @@ static float add_link_weights(Series *series, const Cluster *cluster, uint32_t l
     return (float)largest;
 }
 
+/* Adds the weights of cluster `number` to the partial sums, marks it as solved, and notes its largest weights
+ * for the truncation estimate. */
 static bool add_to_partial_sums(Series *series, uint32_t number, Subgraph *subgraph, Error *error)
 {
     Cluster *cluster = &series->clusters[number];
@@ -213,6 +222,7 @@ static bool add_to_partial_sums(Series *series, uint32_t number, Subgraph *subgr
     return true;
 }
 
+/* Whether a checkpoint has supplied this cluster's weights for the present job. */
 static bool is_restored(const Series *series, uint32_t number)
 {
     const size_t first = series->clusters[number].first_weight;
@@ -264,6 +274,8 @@ static bool solve_rank_clusters(Series *series, WorkQueue *queue, size_t end, Er
     return true;
 }
 
+/* Adds the queued clusters before position `end` to the partial sums. A cluster that was not solved itself
+ * first copies the weights of the isomorphic one that was. */
 static bool add_batch_to_sums(Series *series, size_t end, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);

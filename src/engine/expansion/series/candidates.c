@@ -10,7 +10,8 @@
 
 /* A loop whose expected cluster weight is below this is ignored. */
 static const double LEAST_LOOP_WEIGHT = 1e-14;
-/* The upper limit of Series.sensitivity, which is d(fitted coupling) / d(correlation). */
+/* Series.sensitivity, which is d(fitted coupling) / d(correlation), is capped at this, so that it stays
+ * finite for fully polarised spins. */
 static const double MOST_SENSITIVITY = 1e12;
 /* No candidates are listed if the first listing would take too many steps, each of which looks at one link.
  * The limit is MOST_LISTING_STEPS + MOST_STEPS_PER_SITE * sites. */
@@ -19,15 +20,17 @@ static const double MOST_LISTING_STEPS = 1e9;
 static const double MOST_STEPS_PER_SITE = 1e5;
 
 /* A chord is a bond between two sites of a loop that are not consecutive on it. Loops with crossing chords
- * are so many that only those with weight >= CROSSED_LOOP_SHARE * goal are listed. */
-static const double CROSSED_LOOP_SHARE = 0.1;
+ * are so many that only those with weight >= CROSSED_LOOP_FRACTION * goal are listed. */
+static const double CROSSED_LOOP_FRACTION = 0.1;
 
-/* Core-seconds to find a convex hull, for each of its sites. */
+/* Finding a convex hull takes this many core-seconds per site of the hull. */
 static const double HULL_WORK = 2e-7;
 
 /* Listing ends beyond MOST_CLUSTERS + MOST_CLUSTERS_PER_LINK * min(links, 8 * sites) clusters. */
 enum { MOST_CLUSTERS = 1000000, MOST_CLUSTERS_PER_LINK = 40 };
 
+/* Sets Series.goal. An operator needs its wanted accuracy, or only a fraction of its error bar if that is
+ * larger. The goal of a link is the smallest such value among its operators. */
 static void set_goals(Series *series)
 {
     const SeriesJob *job = &series->job;
@@ -65,7 +68,8 @@ static bool has_too_many_links(const Graph *graph)
     return steps > MOST_LISTING_STEPS + MOST_STEPS_PER_SITE * graph->sites;
 }
 
-/* Counts the weights of a cluster as truncation error, in place of the clusters that would grow from it. */
+/* For a solved cluster that is not grown further: adds its own weights to the truncation error, as an
+ * estimate for all the larger clusters that would grow from it. */
 static void count_as_truncation(Series *series, const Cluster *cluster, const Subgraph *subgraph)
 {
     for (size_t i = 0; i < subgraph->link_count; i++)
@@ -76,14 +80,17 @@ static void count_as_truncation(Series *series, const Cluster *cluster, const Su
             cluster->largest_sum_weight / (double)subgraph->sites.count;
 }
 
+/* Whether a solved cluster's weights are so far below the goals that it need not be grown. With a fixed
+ * --order they never are. */
 static bool has_negligible_weight(const Series *series, const Cluster *cluster, const Subgraph *subgraph)
 {
     TRY(!series->has_fixed_order);
     for (size_t i = 0; i < subgraph->link_count; i++)
-        TRY(cluster->largest_weight <= NEGLIGIBLE_SHARE * series->goal[subgraph->links[i].link]);
-    return cluster->largest_sum_weight <= NEGLIGIBLE_SHARE * series->job.accuracy_of_sums;
+        TRY(cluster->largest_weight <= NEGLIGIBLE_FRACTION * series->goal[subgraph->links[i].link]);
+    return cluster->largest_sum_weight <= NEGLIGIBLE_FRACTION * series->job.accuracy_of_sums;
 }
 
+/* Grows `sites` into their convex hull, and counts the work. Returns false if the hull is too large. */
 static bool complete_convex_hull(Series *series, SiteSet *sites)
 {
     const bool fits = convex_hull_grow(&series->operators->hulls, sites);
@@ -143,6 +150,7 @@ static bool grow_by_one_link(Series *series, uint32_t parent, const Subgraph *su
     return true;
 }
 
+/* Whether all sites of a cluster are among `sites`. */
 static bool lies_within(const Series *series, uint32_t cluster, const SiteSet *sites)
 {
     const SiteSet own = set_table_get(&series->sets, cluster);
@@ -170,6 +178,7 @@ static bool is_loop_cluster(const Series *series, const Cluster *cluster, const 
             (cluster->has_multisite_link && !has_negligible_weight(series, cluster, subgraph)));
 }
 
+/* Appends cluster `number` to one list of Series.loop_clusters, unless the list has it already or is full. */
 static void append_loop_cluster(uint32_t *loop_clusters, uint32_t number)
 {
     for (int i = 0; i < MOST_LOOP_CLUSTERS && loop_clusters[i] != number + 1; i++)
@@ -179,7 +188,8 @@ static void append_loop_cluster(uint32_t *loop_clusters, uint32_t number)
         }
 }
 
-/* Records a loop cluster on each of its links of several sites, unless it contains a smaller loop cluster. */
+/* Enters a loop cluster in Series.loop_clusters for each of its links that has two or more sites, unless it
+ * contains a smaller loop cluster. */
 static void record_loop_cluster(Series *series, uint32_t number, const Subgraph *subgraph)
 {
     for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++)
@@ -308,7 +318,7 @@ static bool list_loop_candidates(Series *series, Error *error)
         chordless_loops_visit(graph, series->correlation,
                               (LoopVisitor){add_loop_candidate, series, LEAST_LOOP_WEIGHT}, error));
     const LoopVisitor crossed = {add_loop_candidate, series,
-                                 fmax(CROSSED_LOOP_SHARE * goal, LEAST_LOOP_WEIGHT)};
+                                 fmax(CROSSED_LOOP_FRACTION * goal, LEAST_LOOP_WEIGHT)};
     return series->effects_propagate || crossed_loops_visit(graph, series->correlation, crossed, error);
 }
 

@@ -6,9 +6,9 @@
 
 #include "engine/expansion/series/series.h"
 
-/* If a solved cluster has |weight| <= NEGLIGIBLE_SHARE * wanted accuracy, it is not grown by further links.
- * Its own weight then counts as the truncation error from all clusters that would grow from it. */
-#define NEGLIGIBLE_SHARE 1e-4
+/* If a solved cluster has |weight| <= NEGLIGIBLE_FRACTION * wanted accuracy, it is not grown by further
+ * links. Its own weight then counts as the truncation error from all clusters that would grow from it. */
+#define NEGLIGIBLE_FRACTION 1e-4
 
 /* Updates the wanted accuracies in Series.goal, and lists as candidates the newly solved clusters enlarged by
  * one link or one loop. After the first round it also lists, for each short loop of the graph, the smallest

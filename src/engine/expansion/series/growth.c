@@ -1,5 +1,6 @@
-/* series.h defines links and cluster weights. A candidate is an unsolved cluster whose weight has been
- * estimated, and a goal is the accuracy wanted on one link or site. */
+/* A cluster's weight is its exact result minus the weights of its subclusters (series.h), and a link is a set
+ * of sites on which an operator acts. A candidate is an unsolved cluster whose weight has been estimated. A
+ * goal is the accuracy wanted on one link or site. A round chooses some candidates, and solves them. */
 #include "engine/expansion/series/growth.h"
 
 #include <stdlib.h>
@@ -23,12 +24,14 @@ static const double MOST_COST_RATIO = 5;
 /* A round also takes every needed cluster that costs at most this many core-seconds. */
 static const double SMALL_COST = 2e-3;
 
-/* Core-seconds per cluster for copying the weights of an isomorphic cluster. */
+/* Copying the weights from an isomorphic cluster takes COPY_WORK + COPY_WORK_PER_OPERATOR * operators
+ * core-seconds. */
 static const double COPY_WORK = 1e-5;
-/* Further core-seconds per operator for copying those weights. */
+/* The core-seconds that each operator adds to COPY_WORK. */
 static const double COPY_WORK_PER_OPERATOR = 5e-7;
-/* In the test for divergence, the work at the last halving of the truncation error counts as at least this
- * many core-seconds, so that a cheap series is not given up early. */
+/* The test for divergence compares the work spent so far with the work at which the truncation error last
+ * halved. The latter counts as at least this many core-seconds, so that a cheap series is not given up
+ * early. */
 static const double LEAST_WORK_TO_GIVE_UP = 1;
 
 /* A series is taken to diverge only if a truncation error is above both its goal and this number. */
@@ -45,7 +48,7 @@ static const double UNPHYSICAL_MARGIN = 30, ROUNDING_PER_SITE = 1e-6;
  * budget because there is no result without it. */
 static const double FIRST_ROUND_FACTOR = 1.5, FIRST_ROUND_WORK = 0.3;
 
-/* Core-seconds to find one subcluster, for each link of the cluster. */
+/* Listing the subclusters of a cluster takes SUBCLUSTER_WORK * subclusters * links core-seconds. */
 static const double SUBCLUSTER_WORK = 6e-8;
 
 /* After the first round, a cluster with more subclusters than this counts as unsolvable. */
@@ -124,6 +127,8 @@ static bool sort_and_cost_round(Series *series, Error *error)
     return true;
 }
 
+/* Accepts the newly queued clusters as the next round: makes room for their weights, and counts their cost as
+ * spent. */
 static bool begin_round(Series *series, Error *error)
 {
     for (size_t i = series->solved_count; i < series->queued_count; i++) {
@@ -137,6 +142,7 @@ static bool begin_round(Series *series, Error *error)
     return RESERVE(&series->pool, series->weights, series->weight_count + 1, error);
 }
 
+/* Takes the unsolved clusters off the queue, so that they are candidates again. */
 static void cancel_round(Series *series)
 {
     while (series->queued_count > series->solved_count)
@@ -195,6 +201,7 @@ typedef struct {
     bool *is_above_goal; /* for each connected component, whether a truncation error exceeds its goal */
 } NeededClusters;
 
+/* Appends a candidate to `needed`, unless it cannot be solved or the time for listing has run out. */
 static bool add_needed_cluster(NeededClusters *needed, Series *series, uint32_t cluster, Error *error)
 {
     double cost;
@@ -207,6 +214,8 @@ static bool add_needed_cluster(NeededClusters *needed, Series *series, uint32_t 
     return true;
 }
 
+/* Lists the candidates that contribute most to the truncation errors that miss their goals, or with a fixed
+ * --order all candidates. Then it keeps only the cheaper ones for this round. */
 static bool find_needed_clusters(NeededClusters *needed, Series *series, const TruncationEstimate *estimate,
                                  Error *error)
 {
@@ -235,8 +244,8 @@ static bool find_needed_clusters(NeededClusters *needed, Series *series, const T
 }
 
 /* Queues, as a single cluster, each connected component that misses a goal and whose exact solution fits in
- * the remaining budget. Unless `is_last_resort`, that solution must also cost at most twice the work spent
- * on, and needed next for, the component's smaller clusters. */
+ * the remaining budget. Unless `is_last_resort`, that solution must also cost at most twice as much as the
+ * component's smaller clusters do: those already solved and those needed next, taken together. */
 static bool enqueue_whole_components(NeededClusters *needed, Series *series, bool is_last_resort,
                                      Error *error)
 {
@@ -288,6 +297,8 @@ static bool round_is_affordable(const Series *series)
     return series->queued_count > series->solved_count && series->work + series->next_work <= series->budget;
 }
 
+/* Queues the next round of clusters, or sets Series.end. Before it gives up short of the goals, it tries to
+ * solve whole connected components exactly. */
 static bool choose_next_round(Series *series, const TruncationEstimate *estimate, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
@@ -345,6 +356,8 @@ static bool is_unphysical(const Series *series)
     return !series->outcomes && fmin(series->sums[SUM_ENTROPY], series->sums[SUM_VARIANCE]) < -allowed;
 }
 
+/* Whether the partial sum for ln Z lies clearly below the mean-field lower bound, so that it describes the
+ * wrong phase. */
 static bool is_below_mean_field(const Series *series)
 {
     return series->job.direction == DIRECTION_FORWARD &&
@@ -352,6 +365,7 @@ static bool is_below_mean_field(const Series *series)
                                 series_truncation_of_sums(series), series->graph->sites);
 }
 
+/* In a simulation, computes the mean-field lower bound on ln Z, and stores it in LongRange.least_log_z. */
 static bool find_log_z_bound(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);

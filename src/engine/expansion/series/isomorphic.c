@@ -35,6 +35,8 @@ bool isomorphic_open(Series *series, Error *error)
     return true;
 }
 
+/* Sets `whole` to the hash that isomorphic clusters share. Unless `hashed` is NULL, it gets a hash of each of
+ * the cluster's operators. */
 static bool hash_cluster(const Series *series, uint32_t cluster, HashedOperator *hashed, Word *whole,
                          Error *error)
 {

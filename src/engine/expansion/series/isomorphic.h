@@ -10,7 +10,8 @@
  * be set. */
 bool isomorphic_open(Series *series, Error *error);
 
-/* Sets the representative of a cluster that has been queued. */
+/* Sets Cluster.representative for a cluster that has been queued. It is the cluster itself if no isomorphic
+ * one was queued before. */
 bool isomorphic_find_representative(Series *series, uint32_t cluster, Error *error);
 
 /* Copies the cluster weights of a cluster's representative to the cluster. Each operator gets the weight of

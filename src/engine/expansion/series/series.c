@@ -5,12 +5,12 @@
 #include "base/vector.h"
 #include "engine/expansion/graph_hash.h"
 
-/* Core-seconds for each cluster, beside the time for computing its thermal averages. */
+/* The fixed core-seconds that each cluster costs, on top of computing its thermal averages. */
 static const double CLUSTER_OVERHEAD = 5e-5;
-/* Core-seconds for each operator, each time that a cluster's thermal averages are computed. */
+/* Each computation of a cluster's thermal averages costs this many extra core-seconds per operator. */
 static const double OPERATOR_OVERHEAD = 4e-6;
 
-/* Core-seconds for choosing a cluster's engine, per operator and per pair of sites. Most of that time is
+/* Choosing a cluster's engine takes PLANNING_WORK * operators * sites^2 core-seconds. Most of that time is
  * the search for symmetries. */
 static const double PLANNING_WORK = 1.5e-6;
 
@@ -22,17 +22,17 @@ static const double DEFAULT_BUDGET = 60, DEFAULT_BUDGET_PER_SITE = 0.04;
 static const double LISTING_FRACTION = 0.6;
 /* Listing may take these core-seconds on top of its fraction of the budget. */
 static const double EXTRA_LISTING_WORK = 0.1;
-/* When the time for listing is reckoned, a job's budget counts as at least this fraction of the whole
- * expansion's. A search for lambda gives its series only a small budget, since it solves the clusters many
- * times, but it lists them only a few times. */
+/* The time allowed for listing is computed from the series' own budget, but from no less than this fraction
+ * of the whole expansion's budget. The reason is that an iterative search for the couplings gives its series
+ * only a small budget: it solves the clusters many times, although it lists them only a few times. */
 static const double LEAST_BUDGET_FRACTION = 0.6;
 
 /* Quantum clusters of spins 1/2 with up to this many sites reuse the cost estimate of the first cluster of
  * their size. Larger ones differ too much in their symmetries. Classical clusters of spins 1/2 reuse it at
  * any size. */
 enum { MOST_SITES_FOR_COST_BY_SIZE = 10 };
-/* If one spin above 1/2 is given for all sites, clusters of up to this many sites reuse the cost estimate for
- * their size, whether quantum or classical. With a list of several spins, no cluster does. */
+/* If all sites have the same spin above 1/2, clusters of up to this many sites reuse the cost estimate of the
+ * first cluster of their size. If the problem lists a spin for each site, no cluster does. */
 enum { MOST_LARGE_SPINS_FOR_COST_BY_SIZE = 3 };
 /* A quantum cluster with more sites than this is taken to be unsolvable. */
 enum { MOST_QUANTUM_SITES = 22 };
@@ -84,6 +84,7 @@ bool series_may_list_more(const Series *series)
            LISTING_FRACTION * fmax(series->budget, LEAST_BUDGET_FRACTION * whole) + EXTRA_LISTING_WORK;
 }
 
+/* Asks the planner how many core-seconds one computation of a cluster's thermal averages takes. */
 static bool plan_evaluation_work(Series *series, const Subgraph *subgraph, double *work, Error *error)
 {
     SCOPED_CLUSTER_PROBLEM(cluster);

@@ -1,7 +1,10 @@
-/* A source is an operator that breaks a symmetry, such as a field. Its charge says which spin rotations by
- * pi, or whether time reversal, change its sign; see model/clusters/source_paths.h. */
+/* A source is an operator that breaks a symmetry, such as a field. Its charge says which symmetries change
+ * its sign: the spin rotations by pi, or time reversal (model/clusters/source_paths.h). A site screens if no
+ * effect of a distant source can pass it. */
 #include "engine/expansion/series/sources.h"
 
+/* The charge of a single-site operator under the rotations by pi, with one bit for each of the axes z and
+ * x. */
 static int charge_of(Factor factor)
 {
     return tensor_parities(tensor_of(factor_kind(factor)));
@@ -18,6 +21,7 @@ double sources_strength(const Series *series, size_t p)
                 fabs(link_operators_scaled_value(series->operators, p)));
 }
 
+/* Keeps in `source` the stronger of `source` and `one`. The result screens if either of them does. */
 static void record_source(SymmetrySource *source, SymmetrySource one)
 {
     const bool screens = source->screens || one.screens;
@@ -28,8 +32,8 @@ static void record_source(SymmetrySource *source, SymmetrySource one)
 
 /* Records operator p as a source on each of its sites. A fitted field whose expectation value is fixed by
  * the data screens its site, since that value already includes every effect from beyond the site. Returns
- * whether one of the operator's products is odd under time reversal but under no rotation by pi, or the
- * reverse. */
+ * whether time reversal needs paths of its own. It does if some product of the operator changes sign under
+ * time reversal but under no rotation by pi, or under a rotation but not under time reversal. */
 static bool record_operator(SourcePathSearch *paths, const Series *series, size_t p)
 {
     const LinkOperator *op = &series->operators->items[p];
@@ -88,6 +92,8 @@ static bool has_unscreened_site(const SourcePathSearch *paths)
     return false;
 }
 
+/* If the smallest cluster that contains the observed product `op` is not connected by the Hamiltonian, visits
+ * the paths that can give that product a nonzero mean. */
 static bool visit_observed_product(SourcePathSearch *paths, const Series *series, const LinkOperator *op,
                                    Subgraph *subgraph, Error *error)
 {
@@ -102,7 +108,7 @@ static bool visit_observed_product(SourcePathSearch *paths, const Series *series
            source_paths_visit_observed(paths, op->link, charges, error);
 }
 
-/* Lists the sources of all operators. The terms that break time reversal are dropped if their paths would
+/* Fills paths->sources from all operators. The sources for time reversal are dropped if their paths would
  * only repeat the paths for the rotations. */
 static bool record_all_sources(SourcePathSearch *paths, Pool *pool, const Series *series, Error *error)
 {

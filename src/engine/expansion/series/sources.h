@@ -11,12 +11,14 @@
  * must have been solved. */
 bool sources_can_propagate(const Series *series, bool *can_propagate, Error *error);
 
-/* Calls the visitor for the paths between sources, and for the paths that start at the sites of an observed
- * product on distant sites. Call decay_measure (evidence/decay.h) first. */
+/* Calls the visitor for each path between two sources. An operator that is only observed may act on distant
+ * sites; the visitor also gets the paths that link those sites to one another or to a source. Call
+ * decay_measure (evidence/decay.h) first. */
 bool sources_visit_paths(const Series *series, LoopVisitor visitor, Error *error);
 
 /* The strength of operator p, from 0 to 1: tanh |coefficient in -beta H|, which is the relative size of the
- * expectation value that the operator would have by itself. It is 0 for an operator that is only observed. */
+ * expectation value that the operator would have by itself. For a fitted term it is at least the relative
+ * size of the measured value. It is 0 for an operator that is only observed. */
 double sources_strength(const Series *series, size_t p);
 
 #endif

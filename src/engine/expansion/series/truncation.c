@@ -1,5 +1,6 @@
-/* series.h defines links and cluster weights. A candidate is an unsolved cluster, and its parents are the
- * solved clusters that grow into it by one link, or by their union with a loop cluster, which is the smallest
+/* A cluster's weight is its exact result minus the weights of its subclusters (series.h), and a link is a set
+ * of sites on which an operator acts. A candidate is an unsolved cluster, and its parents are the solved
+ * clusters that grow into it by one link, or by their union with a loop cluster, which is the smallest
  * cluster round a loop. The correlation range is the measured distance, in links, over which correlations
  * reach. Effects propagate if a term affects distant sites along a chain of bonds, as in any simulation. */
 #include "engine/expansion/series/truncation.h"
@@ -7,16 +8,19 @@
 #include "base/vector.h"
 #include "engine/expansion/series/candidates.h"
 
-/* The next cluster weight is expected to be at least this fraction of the last one. */
+/* When a candidate's weight is extrapolated from two parents, the ratio of successive weights is taken to be
+ * at least this. */
 static const double LEAST_WEIGHT_RATIO = 0.03;
-/* All later weights are summed as a geometric series, whose ratio is limited to this. */
+/* The weights of a candidate and of all clusters that grow from it are summed as a geometric series. In its
+ * factor 1 / (1 - ratio), the ratio is capped at this. */
 static const double MOST_TAIL_RATIO = 0.75;
 
-/* Weights that decay only as fast as the correlations add up to (correlation range - 1) * last weight. Larger
- * weights that decay faster may hide them, so this fraction of that sum is always expected. */
-static const double SLOW_TAIL_SHARE = 0.15;
-/* The later weights are also expected to add up to at least (correlation range - SHORT_CORRELATION_RANGE) *
- * last weight. */
+/* Some part of the weights may decay only as slowly as the correlations, hidden behind a larger part that
+ * decays faster. So the weights of the unsolved clusters are expected to add up to at least
+ * SLOW_TAIL_FRACTION * (correlation range - 1) * (weight of the last solved cluster). */
+static const double SLOW_TAIL_FRACTION = 0.15;
+/* The weights of the unsolved clusters are also expected to add up to at least (correlation range -
+ * SHORT_CORRELATION_RANGE) * (weight of the last solved cluster). */
 static const double SHORT_CORRELATION_RANGE = 4;
 
 /* A truncation error above this is reported as infinite, since the series then says nothing about its own
@@ -27,7 +31,7 @@ static const double LARGEST_MEANINGFUL_ERROR = 1;
 /* A cluster's weight in an expectation value is proportional to the field at the far end of the cluster,
  * which may be small by accident. So where effects propagate, each link of a candidate is expected to get at
  * least this fraction of the candidate's largest weight. */
-static const double LEAST_LINK_SHARE = 0.3;
+static const double LEAST_LINK_FRACTION = 0.3;
 
 /* The weight of a single site is its field, which says nothing about how fast weights decay. So if two
  * parents share only one site, the ratio of successive weights is limited to this multiple of the
@@ -37,7 +41,7 @@ static const double SINGLE_SITE_RATIO = 2;
 /* The final truncation error of a link is at least this fraction of the truncation error of each link that
  * shares a site with it. The fraction is larger where effects propagate, as expectation values vary more by
  * accident than fitted couplings do. */
-static const double NEIGHBOUR_SHARE = 0.25, PROPAGATING_NEIGHBOUR_SHARE = 0.4;
+static const double NEIGHBOUR_FRACTION = 0.25, PROPAGATING_NEIGHBOUR_FRACTION = 0.4;
 /* How many times the truncation errors are passed on to neighbouring links. */
 enum { SPREADING_ROUNDS = 3 };
 
@@ -45,10 +49,10 @@ enum { SPREADING_ROUNDS = 3 };
  * accuracy. It has then solved only some of the clusters that it needs, whose weights would cancel in part
  * against those of the others. */
 static const double STALLED_MARGIN = 2;
-/* This replaces NEIGHBOUR_SHARE for a stalled series, whose error is less local. */
-static const double STALLED_NEIGHBOUR_SHARE = 0.7;
+/* This replaces NEIGHBOUR_FRACTION for a stalled series, whose error is less local. */
+static const double STALLED_NEIGHBOUR_FRACTION = 0.7;
 
-/* Core-seconds for estimating a candidate's weight, per link and per pair of its parents. */
+/* Estimating a candidate's weight takes ESTIMATING_WORK * (links + parents^2) core-seconds. */
 static const double ESTIMATING_WORK = 2e-7;
 
 /* One parent of a candidate. */
@@ -64,15 +68,18 @@ typedef struct {
 typedef struct {
     Series *series;
     TruncationEstimate *estimate;
-    uint32_t number; /* the candidate's index in Series.clusters */
-    Subgraph *subgraph;
+    uint32_t number;    /* the candidate's index in Series.clusters */
+    Subgraph *subgraph; /* the candidate's sites and links */
     size_t parent_count;
     ParentEstimate *parents;
     float *expected; /* for each link, the weight extrapolated from the parents; -1 if no parent gives one */
-    float *field_induced;     /* for each link, the weight from add_field_induced_weights */
+    /* For each link, the weight that it is expected to get because fields polarise its sites; see
+     * add_field_induced_weights. */
+    float *field_induced;
     double correlation_range; /* the largest range of correlations among its sites */
 } CandidateEstimate;
 
+/* The sites of `cluster`, as a bit mask over the candidate's sites. */
 static Subset sites_as_subset(const CandidateEstimate *self, uint32_t cluster)
 {
     const SiteSet sites = set_table_get(&self->series->sets, cluster);
@@ -98,7 +105,7 @@ static bool list_parents(CandidateEstimate *self, const Cluster *cluster, Error 
 static double geometric_tail(const CandidateEstimate *self, double ratio)
 {
     return fmax(ratio * fmax(1 / (1 - fmin(ratio, MOST_TAIL_RATIO)), self->correlation_range),
-                fmax(SLOW_TAIL_SHARE * (self->correlation_range - 1),
+                fmax(SLOW_TAIL_FRACTION * (self->correlation_range - 1),
                      self->correlation_range - SHORT_CORRELATION_RANGE));
 }
 
@@ -108,6 +115,7 @@ static bool is_coupling(const Series *series, const SubgraphLink *link)
     return link->members & (link->members - 1) && series->graph->in_hamiltonian[link->link];
 }
 
+/* The largest correlation across any link of the candidate. */
 static double strongest_correlation(const CandidateEstimate *self)
 {
     double strongest = 0;
@@ -126,10 +134,10 @@ static double correlation_outside_parent(const CandidateEstimate *self, const Pa
     return product;
 }
 
-/* Estimates W(union of parent and loop cluster) / W(parent), with all later weights included. The longer loop
- * that the union closes runs along the loop cluster's other links, instead of the links that it shares with
- * the parent. So the ratio is the product of the correlations across the former, divided by that across the
- * latter. */
+/* Estimates W(candidate) / W(parent), including all later weights, for a candidate that is the union of a
+ * parent and a loop cluster. The union closes a longer loop, which avoids the links that the two share and
+ * takes the loop cluster's other links instead. So the ratio is the product of the correlations across those
+ * other links, divided by the loop cluster's strongest correlation once for each shared link. */
 static double factor_for_joined_loop(const CandidateEstimate *self, const ParentEstimate *parent)
 {
     double product = 1, strongest = 0;
@@ -143,7 +151,8 @@ static double factor_for_joined_loop(const CandidateEstimate *self, const Parent
     return product > 0 ? geometric_tail(self, fmin(product / pow(strongest, shared), 1)) : 0;
 }
 
-/* A parent's weight divided by the largest weight among its subclusters with one site less; at most 1. */
+/* How fast the weights fell in the last step: the parent's weight, divided by the largest weight among its
+ * subclusters that have one site less. It is capped at 1. */
 static double last_weight_ratio(const CandidateEstimate *self, const ParentEstimate *parent)
 {
     double before = parent->weight;
@@ -212,8 +221,8 @@ static double extrapolate_weight(CandidateEstimate *self)
     return largest_expected;
 }
 
-/* Adds a candidate's expected weight to one entry of Series.truncation, and lists it unless it is
- * negligible. */
+/* Adds a candidate's expected weight to Series.truncation[entry]. Unless it is negligible, the weight is also
+ * listed in self->estimate, from which the next clusters are chosen. */
 static bool add_expected_weight(const CandidateEstimate *self, size_t entry, double weight, Error *error)
 {
     TruncationEstimate *estimate = self->estimate;
@@ -221,7 +230,7 @@ static bool add_expected_weight(const CandidateEstimate *self, size_t entry, dou
         return true;
     self->series->truncation[entry] += weight;
     estimate->largest[entry] = fmaxf(estimate->largest[entry], (float)weight);
-    if (weight < NEGLIGIBLE_SHARE * self->series->goal[entry])
+    if (weight < NEGLIGIBLE_FRACTION * self->series->goal[entry])
         return true;
     TRY(RESERVE(estimate->pool, estimate->expected, estimate->count + 1, error));
     estimate->expected[estimate->count++] = (ExpectedWeight){self->number, (uint32_t)entry, (float)weight};
@@ -257,6 +266,7 @@ static void add_field_induced_weights(CandidateEstimate *self, const ParentEstim
     }
 }
 
+/* Sets self->field_induced from all parents. It stays 0 in a fit. */
 static bool estimate_field_induced_weights(CandidateEstimate *self, Error *error)
 {
     const Subgraph *subgraph = self->subgraph;
@@ -290,7 +300,7 @@ static bool estimate_candidate(CandidateEstimate *self, uint32_t number, Error *
             fmax(self->correlation_range, series->long_range.correlation_range[subgraph->sites.site[i]]);
     const float loops = fmaxf(cluster->loop_weight, cluster->measured_loop_weight);
     const double largest_expected = extrapolate_weight(self),
-                 least = series->effects_propagate ? LEAST_LINK_SHARE * largest_expected : 0;
+                 least = series->effects_propagate ? LEAST_LINK_FRACTION * largest_expected : 0;
     /* A correlated domain adds to every site that it covers, so weights may grow with the length of a
      * cluster, up to the range of the correlations. */
     const double growth = fmax(self->correlation_range / subgraph->sites.count, 1);
@@ -320,7 +330,7 @@ static bool estimate_candidate(CandidateEstimate *self, uint32_t number, Error *
     return true;
 }
 
-/* The part of Series.truncation[entry] that no candidate accounts for. It has three sources: the larger
+/* The part of Series.truncation[entry] that no candidate accounts for. It has three causes: the larger
  * clusters that were never listed as candidates; loops that are too long for any cluster; and, in a fit of an
  * ordered state, the Boltzmann weight of the state with all spins reversed, which no cluster sees
  * (evidence/reversed_phase.h). */
@@ -379,9 +389,9 @@ bool truncation_add_margins(Series *series, Error *error)
     double *at_site = ALLOC(&scratch, double, (size_t)graph->sites);
     TRY(pool_check(&scratch, error));
     const bool has_stalled = series->end != SERIES_COMPLETE;
-    const double spread = has_stalled                 ? STALLED_NEIGHBOUR_SHARE
-                          : series->effects_propagate ? PROPAGATING_NEIGHBOUR_SHARE
-                                                      : NEIGHBOUR_SHARE;
+    const double spread = has_stalled                 ? STALLED_NEIGHBOUR_FRACTION
+                          : series->effects_propagate ? PROPAGATING_NEIGHBOUR_FRACTION
+                                                      : NEIGHBOUR_FRACTION;
     vector_scale(series->truncation, has_stalled ? STALLED_MARGIN : 1, series->entry_count);
     if (series->job.direction == DIRECTION_FORWARD && (has_stalled || series->has_fixed_order))
         add_heat_capacity_margins(series);

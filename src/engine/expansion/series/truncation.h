@@ -15,8 +15,8 @@ typedef struct {
 
 /* The expected weights that are not negligible, by which the next clusters are chosen. */
 typedef struct {
-    Pool *pool; /* set by the caller; all else begins as 0 */
-    size_t count;
+    Pool *pool;               /* set by the caller; all other members must begin as 0 */
+    size_t count;             /* the length of `expected` */
     ExpectedWeight *expected; /* the expected weights, grouped by cluster */
     float *largest;           /* the largest expected weight in each entry of Series.truncation */
 } TruncationEstimate;

@@ -25,11 +25,12 @@ static const double SETTLED_VARIANCE_CHANGE = 0.01;
 /* A Hessian counts as cheap if it costs less than this many core-seconds. */
 static const double CHEAP_HESSIAN_SECONDS = 2e-3;
 
+/* The state of Newton's method for one cluster. */
 typedef struct {
     const ClusterTask *task;
     ClusterProblem *cluster;
     Evaluator evaluator;
-    Record record;
+    Record record; /* holds the search's arrays and the error bars; it is never saved */
     Search search;
     Status status;
     bool has_pending_step; /* search.trial is a new Newton step, and not what is left of a rejected one */
@@ -127,6 +128,8 @@ static bool search_for_lambda(ClusterFit *fit, Error *error)
     return true;
 }
 
+/* Whether the cluster's Hessian must be computed: for error bars that have not settled or are cheap, or to
+ * tell which couplings grow without bound. */
 static bool needs_hessian(const ClusterFit *fit)
 {
     const ClusterTask *task = fit->task;
@@ -172,6 +175,8 @@ static bool estimate_covariance(ClusterProblem *cluster, Error *error)
     return true;
 }
 
+/* Sets the statistical variances of the cluster's results, from its Hessian if that is needed. Otherwise the
+ * sum over its subclusters is kept. */
 static bool measure_variances(ClusterFit *fit, Error *error)
 {
     AT_SCOPE_END(response_free) Response response = {0};
@@ -197,6 +202,8 @@ static bool measure_variances(ClusterFit *fit, Error *error)
     return true;
 }
 
+/* Writes to the cluster's result the proof that the data is infeasible: a sum of terms whose measured value
+ * no state can have. */
 static void write_witness(const ClusterFit *fit)
 {
     double *result = fit->task->result;
@@ -207,6 +214,8 @@ static void write_witness(const ClusterFit *fit)
         result_channel(fit, CHANNEL_VALUE)[fit->cluster->term_place[j]] = fit->search.witness[j];
 }
 
+/* Writes the fitted `lambda` to the cluster's result, with ln Z, the entropy, the OUTCOME flags and an
+ * estimate of the solver's error. */
 static void write_solution(const ClusterFit *fit, const double *lambda)
 {
     const Search *search = &fit->search;

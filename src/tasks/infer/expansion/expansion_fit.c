@@ -21,8 +21,8 @@ const Method *expansion_fit_method(const Settings *settings, const Problem *prob
                                                                                      : settings->method;
 }
 
-/* Estimates lambda as half of its value in first order of the high-temperature expansion, taking the terms
- * to be orthogonal. */
+/* Guesses lambda, so that the first clusters can be chosen. The guess is half the first-order result of the
+ * high-temperature expansion, with the terms taken to be orthogonal. */
 static void guess_lambda(const Problem *problem, double *lambda)
 {
     const TermList *terms = &problem->terms;
@@ -82,6 +82,8 @@ static bool grow_forward_series(const ExpansionFit *fit, const double *lambda, d
     return series_growth_run(fit->solver->evaluator, &job, error);
 }
 
+/* Restarts the search from its present lambda, on a forward series with this `accuracy`. `is_grown` says
+ * whether that series already has its clusters. */
 static void set_up_next_search(ExpansionFit *fit, double accuracy, bool is_grown)
 {
     Search *search = fit->solver->search;
@@ -98,13 +100,15 @@ static const Series *series_if_incomplete(const Series *series)
 }
 
 /* Estimates the truncation error of lambda after a search with local terms, by comparing it with the inverse
- * expansion. `goes_on` gets whether a more accurate search has been set up, which needs `may_go_on`. */
+ * expansion. If `may_go_on` and the error is too large, it may set up a more accurate search; `goes_on` gets
+ * whether it has. */
 static bool estimate_local_truncation(ExpansionFit *fit, ResponseNeeds needs, Response *response,
                                       bool may_go_on, bool *goes_on, Error *error)
 {
     const double finest = requested_accuracy(fit->engine) * fit->solver->search->problem->beta / 4;
     double excess = INFINITY;
-    /* The first, rough averages are certainly too poor for exact data, so the check is skipped. */
+    /* The averages of the first search are certainly too rough for data without error bars, so the comparison
+     * is skipped then. */
     const bool is_rough = may_go_on && *fit->accuracy == ROUGH_ACCURACY && finest < ROUGH_ACCURACY / 100 &&
                           !fit->solver->search->problem->errors;
     TRY(is_rough || inversion_check(fit->solver, needs.needs_errors, response, &excess, error));
@@ -118,8 +122,8 @@ static bool estimate_local_truncation(ExpansionFit *fit, ResponseNeeds needs, Re
 }
 
 /* Estimates the truncation error of lambda after a search with tied terms, by growing the forward series at
- * the lambda that was found. `goes_on` gets whether another search has been set up, which needs
- * `may_go_on`. */
+ * the lambda that was found. If `may_go_on` and the error is too large, it may set up another search;
+ * `goes_on` gets whether it has. */
 static bool estimate_tied_truncation(ExpansionFit *fit, ResponseNeeds needs, Response *response,
                                      bool may_go_on, bool *goes_on, Error *error)
 {
@@ -150,6 +154,7 @@ static bool retry_on_larger_clusters(ExpansionFit *fit)
     return true;
 }
 
+/* Stores infinity as the truncation error of every coefficient. */
 static bool store_unknown_truncation(const ExpansionFit *fit, Error *error)
 {
     const size_t count = fit->solver->search->count;
@@ -160,6 +165,8 @@ static bool store_unknown_truncation(const ExpansionFit *fit, Error *error)
     return true;
 }
 
+/* Alternates between growing the forward series and searching for lambda on its clusters, until lambda is
+ * accurate enough or a limit is reached. */
 static bool search_on_forward_series(ExpansionFit *fit, ResponseNeeds needs, Response *response,
                                      Status *status, Error *error)
 {
@@ -204,6 +211,7 @@ bool expansion_fit_solve(ExpansionFit *fit, ResponseNeeds needs, Response *respo
     return record_check(record, error);
 }
 
+/* Warns if the inverse series has found couplings that grow without bound, or linearly dependent terms. */
 static void warn_of_inversion(const Search *search, const Series *series, Record *record, Notes *warnings)
 {
     const Entry *column = record_find(record, "result/truncation");

@@ -13,24 +13,27 @@
 typedef struct {
     const LambdaSolver *solver;
     Engine *engine;
+    /* The engine's two series: `forward` gives averages from lambda, and `inverse` lambda from averages. */
     const Series *forward, *inverse;
     /* Whether each term fits into a cluster. Otherwise some are tied: sums over many sites with one
      * coefficient. */
     bool has_local_terms;
     const Series *incomplete_series; /* the series that ended short of its accuracy, or NULL */
-    bool is_short_of_accuracy;
-    SearchLimit limit; /* the limit, if any, that has stopped the last search */
-    double *work;      /* the core-seconds that the searches have used so far */
+    bool is_short_of_accuracy;       /* whether the fit has missed the wanted accuracy of lambda */
+    SearchLimit limit;               /* the limit, if any, that has stopped the last search */
+    double *work;                    /* the core-seconds that the searches have used so far */
 
     double *grown_for_lambda; /* the lambda for which the forward series chooses its clusters */
     double *accuracy;         /* the accuracy that the forward series must give each Pauli product */
-    int64_t *order;           /* the --order with which the forward series is grown */
-    bool is_grown;            /* the forward series already has its clusters for grown_for_lambda */
+    int64_t *order; /* the --order of the last search, checkpointed so that a resumed run notices a change */
+    bool is_grown;  /* the forward series already has its clusters for grown_for_lambda */
 } ExpansionFit;
 
-/* The method of the settings, or method_inversion if the inverse expansion replaces the search. */
+/* Returns the method that the user has chosen, or method_inversion if the inverse expansion replaces the
+ * search. */
 const Method *expansion_fit_method(const Settings *settings, const Problem *problem);
 
+/* Sets up `fit`. For an iterative search, its state is kept in the record, and is restored on resuming. */
 bool expansion_fit_open(ExpansionFit *fit, const LambdaSolver *solver, Error *error);
 
 /* Finds lambda, stores its truncation errors in result/truncation, and fills `response`, which holds the

@@ -21,13 +21,15 @@ enum { DIVERGENCE_TEST_ORDER = 4 };
  * term acts, and each single site counts as one. */
 static const double DENSE_LINKS_PER_SITE = 4.5;
 /* On a dense graph the series seldom gets far, so it gets only this fraction of the work. */
-static const double DENSE_WORK_SHARE = 0.1;
+static const double DENSE_WORK_FRACTION = 0.1;
 
 /* The residual of a cluster's fit may be this fraction of the accuracy wanted of the guess. */
-static const double TOLERANCE_SHARE = 0.03;
-/* The Hessian of the guess may cost this multiple of the work allowed for the series. */
+static const double TOLERANCE_FRACTION = 0.03;
+/* The guess comes with an estimate of the Hessian of ln Z, which may cost this multiple of the work allowed
+ * for the series. */
 static const double HESSIAN_WORK_FACTOR = 1.5;
 
+/* Starts the inverse series on the expansion engine `clusters`, with the problem's data as its input. */
 static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
 {
     const Problem *problem = clusters->problem;
@@ -41,7 +43,7 @@ static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
     TRY(comm_agree(clusters->comm, expansion_input(clusters, DIRECTION_INVERSE, &input, error), error));
     const Graph *graph = &input->operators.graph;
     if ((double)graph->link_count >= DENSE_LINKS_PER_SITE * graph->sites)
-        clusters->options.expansion.most_work *= DENSE_WORK_SHARE;
+        clusters->options.expansion.most_work *= DENSE_WORK_FRACTION;
     forward_set_coefficients(&input->operators, NULL);
     for (size_t j = 0; j < problem->count; j++) {
         const uint32_t p = input->operators.of_terms[j];
@@ -50,7 +52,7 @@ static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
         input->operators.data[p] = (OperatorBounds){problem->lower[j], problem->upper[j], 0};
         input->wanted_accuracy[p] = accuracy;
         job.tolerance =
-            fmin(job.tolerance, fmax(TOLERANCE_SHARE * accuracy, 1e-13) * term_bound(&problem->terms, j));
+            fmin(job.tolerance, fmax(TOLERANCE_FRACTION * accuracy, 1e-13) * term_bound(&problem->terms, j));
     }
     return expansion_begin(clusters, &job, NULL, error);
 }
@@ -88,6 +90,8 @@ static bool copy_lambda_to_guess(FirstGuess *guess, const Series *series, const 
     return true;
 }
 
+/* Opens a temporary expansion engine, and sums its inverse series. Fills `guess` if the result is good
+ * enough. */
 static bool compute_guess(const Engine *engine, GuessRequest request, FirstGuess *guess, Error *error)
 {
     const Comm *comm = engine->comm;

@@ -1,6 +1,6 @@
-/* Gives an engine other than the expansion a starting point for its search for the couplings. It sums the
- * inverse linked-cluster expansion as far as costs less than one computation of the averages by that
- * engine. */
+/* Finds a starting point for a search for the couplings that uses an engine other than the expansion. The
+ * starting point comes from a short inverse linked-cluster expansion, whose budget is no more than one
+ * computation of the averages by that engine costs. */
 #ifndef QIS_TASKS_INFER_EXPANSION_FIRST_GUESS_H
 #define QIS_TASKS_INFER_EXPANSION_FIRST_GUESS_H
 

@@ -10,14 +10,14 @@
 #include "tasks/infer/expansion/cluster_fit.h"
 
 /* The residual of a cluster's fit may be this fraction of the wanted accuracy. */
-static const double TOLERANCE_SHARE = 0.01;
-/* The series of inversion_check may itself have this fraction of the wanted accuracy as its truncation
- * error. */
-static const double CHECK_ACCURACY_SHARE = 0.4;
+static const double TOLERANCE_FRACTION = 0.01;
+/* inversion_check measures the error of a search with an inverse series. That series' own truncation error
+ * may be this fraction of the wanted accuracy. */
+static const double CHECK_ACCURACY_FRACTION = 0.4;
 
 /* The fraction of --max-work that inversion_check may use. The search that it checks has a separate limit;
  * see search_limits.c. */
-static const double CHECK_WORK_SHARE = 0.4;
+static const double CHECK_WORK_FRACTION = 0.4;
 
 static bool open_nothing(Search *search, Record *record, Error *error)
 {
@@ -27,9 +27,10 @@ static bool open_nothing(Search *search, Record *record, Error *error)
 
 const Method method_inversion = {.name = "newton", .open = open_nothing};
 
-/* The accuracy wanted for lambda_j scale_j. It is set by --accuracy, or is by default a fifth of the error
- * bar if that is more. The Hessian is at most scale_j^2, so the error bar is at least error_j / scale_j,
- * where error_j is the error of the term's measured value. */
+/* The accuracy wanted for lambda_j scale_j. It follows from --accuracy. Without that option, a fifth of the
+ * error bar suffices if that is more than the default. The error bar is not known yet, so its lower bound
+ * error_j / scale_j is used, where error_j is the error of the term's measured value. That bound holds
+ * because the Hessian of ln Z is at most scale_j^2. */
 static double wanted_accuracy(const Search *search, const Engine *engine, size_t j)
 {
     const Problem *problem = search->problem;
@@ -38,15 +39,15 @@ static double wanted_accuracy(const Search *search, const Engine *engine, size_t
                 problem->errors ? accuracy_for_error_bar(engine, problem->errors[j] / scale) : 0);
 }
 
-/* Sets the values that the clusters are to fit, and gives the job that fits them. If `is_check` is true, they
- * are the expectation values that a search has reached, and otherwise the data. */
+/* Sets the values that the clusters are to fit, and fills in the `job` that fits them. Those values are the
+ * data or, if `is_check`, the expectation values that a search has reached. */
 static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool is_check, SeriesJob *job,
                              Error *error)
 {
     const Search *search = solver->search;
     const Problem *problem = search->problem;
     Engine *engine = solver->evaluator->engine;
-    const double share = is_check ? CHECK_ACCURACY_SHARE : 1;
+    const double share = is_check ? CHECK_ACCURACY_FRACTION : 1;
     SeriesInput *input;
     TRY(expansion_input(engine, DIRECTION_INVERSE, &input, error));
     LinkOperators *operators = &input->operators;
@@ -58,7 +59,7 @@ static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool
     /* If the search is this close to the data, the check inverts the data itself, and so also counts the
      * search's remaining error. */
     const bool is_close =
-        is_check && search->progress->residual <= 2 * TOLERANCE_SHARE * requested_accuracy(engine);
+        is_check && search->progress->residual <= 2 * TOLERANCE_FRACTION * requested_accuracy(engine);
     for (size_t j = 0; j < problem->count; j++) {
         const uint32_t p = operators->of_terms[j];
         if (p == NO_OPERATOR)
@@ -70,7 +71,7 @@ static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool
                                                            : (OperatorBounds){-INFINITY, INFINITY, 0};
         operators->data[p].noise = problem->errors ? problem->errors[j] : 0;
         input->wanted_accuracy[p] = share * wanted_accuracy(search, engine, j);
-        tolerance = fmin(tolerance, fmax(TOLERANCE_SHARE * input->wanted_accuracy[p], 1e-13) *
+        tolerance = fmin(tolerance, fmax(TOLERANCE_FRACTION * input->wanted_accuracy[p], 1e-13) *
                                         search->spectra->scale[j]);
     }
     const bool wants_errors = problem->errors && (solver->settings->wants_errors || needs_errors);
@@ -82,7 +83,7 @@ static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool
                        .wants_errors = wants_errors,
                        .error_bar_fraction = accuracy_for_error_bar(engine, share),
                        .accuracy_of_sums = INFINITY,
-                       .most_work = is_check ? CHECK_WORK_SHARE * engine->options.expansion.most_work : 0};
+                       .most_work = is_check ? CHECK_WORK_FRACTION * engine->options.expansion.most_work : 0};
     return true;
 }
 
@@ -91,6 +92,7 @@ typedef struct {
     double value, error, truncation;
 } CouplingEstimate;
 
+/* Reads the estimate for term j from the series. It is all zero if the data does not constrain that term. */
 static CouplingEstimate coupling_estimate(const Series *series, size_t j)
 {
     const LinkOperators *operators = series->operators;
@@ -139,8 +141,8 @@ static double copy_sums_to_search(Search *search, const Series *series)
     return largest;
 }
 
-/* Updates the search after a round of clusters, and adds a row to the trajectory, which is the log of
- * iterations, with the truncation error in place of the residual. */
+/* Updates the search after a round of clusters, and adds a row to the log of iterations. That row has the
+ * truncation error in place of the residual. */
 static bool record_round(const LambdaSolver *solver, const Series *series, Error *error)
 {
     SearchProgress *progress = solver->search->progress;

@@ -12,7 +12,9 @@
 extern const Method method_inversion;
 
 /* Finds the lambda whose expectation values lie between Search.lower and Search.upper, and leaves the Search
- * as if it had converged there. Stores result/truncation, and result/error if error bars are wanted. */
+ * as if it had converged there. Stores result/truncation, and also result/error if the user wants error bars
+ * or `needs_errors` is true. `predictions` gets the predicted values of the observables that are not
+ * fitted. */
 bool inversion_solve(const LambdaSolver *solver, bool needs_errors, Response *predictions, Status *status,
                      Error *error);
 

@@ -12,9 +12,9 @@ static const double SEARCH_WORK_FACTOR = 1.5;
  * cluster's thermal state does not change in floating point. */
 static const double LARGEST_COUPLING = 300;
 
-/* The objective that the search minimises, ln Z - lambda . data, bounds the entropy from above, once the
- * known part of the Hamiltonian is allowed for. So it is never truly negative, and a value this far below
- * zero, per site, shows that the search has run away. */
+/* The search minimises ln Z - lambda . data. After a correction for the known part of the Hamiltonian, that
+ * objective is an upper bound on the entropy, so it cannot truly be negative. If it falls below
+ * -NEGATIVE_ENTROPY_PER_SITE * sites, the search has run away. */
 static const double NEGATIVE_ENTROPY_PER_SITE = 0.05;
 
 /* An Evaluator that passes each call on to `unlimited`, unless the search has reached a limit. */

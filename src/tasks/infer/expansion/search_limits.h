@@ -6,6 +6,7 @@
 
 #include "tasks/common/search/lambda_solver.h"
 
+/* Which limit has stopped a search, if any. */
 typedef enum {
     SEARCH_WITHIN_LIMITS,
     SEARCH_OUT_OF_WORK,
@@ -14,8 +15,9 @@ typedef enum {
     SEARCH_WITHOUT_CLUSTERS
 } SearchLimit;
 
-/* The core-seconds that solving all clusters once may cost. It is only a fraction of --max-work, because each
- * step of the search solves them again. It is 0, for the default budget, if --max-work is not given. */
+/* The budget of the forward series: the core-seconds that solving all its clusters once may take. It is only
+ * a fraction of --max-work, because each step of the search solves them again. Without --max-work it is 0,
+ * which selects the default budget. */
 double search_limits_series_work(const Engine *engine);
 
 /* Searches for the couplings with lambda_solve, but stops with the status "stalled" at a limit, which is
@@ -23,6 +25,7 @@ double search_limits_series_work(const Engine *engine);
 bool search_limits_solve(const LambdaSolver *solver, double *work, SearchLimit *limit, Status *status,
                          Error *error);
 
+/* Adds a warning if the search has used up its work or has run away. */
 void search_limits_warn(SearchLimit limit, const Engine *engine, Notes *warnings);
 
 #endif

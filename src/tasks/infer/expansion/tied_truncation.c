@@ -81,6 +81,8 @@ bool tied_truncation_open(TiedTruncation *check, ResponseNeeds needs, Response *
     return true;
 }
 
+/* Reads the predicted observables from the series. The error of each is its own truncation error, plus the
+ * effect of the coefficients' truncation errors `truncations`. */
 static bool add_prediction_errors(const Search *search, const Series *series, const double *truncations,
                                   Response *response, Error *error)
 {

@@ -13,13 +13,16 @@
 #include "tasks/common/search/lambda_solver.h"
 
 typedef struct {
-    /* Set by the caller */
+    /* The caller sets these two members. */
     const LambdaSolver *solver;
     Pool *pool; /* the arrays below are allocated from it */
 
-    double *inverse_hessian; /* |(H^-1)_ji| at [j * terms + i], for the terms divided by their scales */
+    /* Entry [j * terms + i] is |(H^-1)_ji|, with H the Hessian with respect to the lambda_j scale_j. */
+    double *inverse_hessian;
     double *wanted_accuracy; /* the accuracy wanted for each lambda_j scale_j */
-    double product_accuracy; /* the accuracy of each Pauli product's average that gives wanted_accuracy */
+    /* How accurate the average of each Pauli product must be for every lambda_j to reach its
+     * wanted_accuracy. */
+    double product_accuracy;
 
     double excess;      /* the largest ratio of a truncation error to the accuracy wanted */
     bool would_improve; /* whether another search, on the newly grown series, would lower the error */

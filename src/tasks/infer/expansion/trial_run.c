@@ -14,37 +14,41 @@
 
 /* The number of sites in the sample, which is a ball round one site of the interaction graph. */
 enum { SAMPLE_SITES = 160 };
-/* The core is this many sites at the centre of the sample. Only the clusters there are counted, since the
- * sample's edge cuts none of them off. */
+/* The core consists of this many sites at the centre of the sample. The cost is extrapolated from the
+ * clusters in the core only, since clusters are missing near the sample's edge. */
 enum { CORE_SITES = 40 };
 
-/* The trial's --max-work in core-seconds. Tied terms get less, since their clusters are solved again in
- * each evaluation of a search. */
+/* The trial's --max-work in core-seconds, for local and for tied terms. Tied terms get less, since their
+ * clusters are solved again in each evaluation of a search. */
 static const double LOCAL_TRIAL_WORK = 8, TIED_TRIAL_WORK = 1;
 
-/* The measured memory for each Pauli product of the problem's terms. */
+/* The bytes that a run takes per Pauli product of the problem's terms, as found by measurement. */
 static const double PRODUCT_BYTES = 700;
-/* The measured memory for each number in a cluster's weights. The series, the record and the image of the run
- * file each hold a copy. */
+/* The bytes that a run takes per number in a cluster's weights, as found by measurement. The series, the
+ * record and the in-memory copy of the run file each hold these numbers. */
 static const double WEIGHT_BYTES = 4 * sizeof(double);
-/* The measured memory for each listed cluster, apart from its weights. */
+/* The bytes that a run takes per listed cluster, apart from its weights, as found by measurement. */
 static const double CLUSTER_BYTES = 200;
 
 typedef struct {
     Pool pool;
+    /* Gives the interaction graph of the whole system, from which the sample is cut. */
     LinkOperators operators;
-    int sites;         /* the number of sites chosen for the sample so far */
-    int *sample_index; /* each site's index in the sample, or -1; NULL if the whole system is run */
-    Record record;
-    const Engine *engine;
-    Direction direction;
+    int sites;            /* the number of sites chosen for the sample so far */
+    int *sample_index;    /* each site's index in the sample, or -1; NULL if the whole system is run */
+    Record record;        /* the problem and the results of the run on the sample */
+    const Engine *engine; /* the trial's expansion engine, once it is open */
+    Direction direction; /* which series is measured: the inverse one for local terms, else the forward one */
 
     /* The members from here on describe the series that ended last. */
-    /* The distinct clusters, their memory and their core-seconds, in the core only. */
+    /* For the clusters in the core: how many are distinct, the bytes that they take, and their
+     * core-seconds. */
     double clusters, bytes, work;
     double all_work;  /* the core-seconds of all clusters, not only those in the core */
     double next_work; /* the core-seconds of the round that the trial could not afford, or 0 */
-    double all_clusters, evaluations; /* all distinct clusters, and how often their averages were computed */
+    /* The number of distinct clusters in the whole trial, and how often their averages were computed in
+     * all. */
+    double all_clusters, evaluations;
     SeriesEnd end;
 } TrialRun;
 
@@ -78,6 +82,7 @@ static void choose_sites(TrialRun *trial)
     }
 }
 
+/* Whether the Pauli products from `first` to just before `end` act only on sites of the sample. */
 static bool lies_in_sample(const TrialRun *trial, const TermList *terms, int64_t first, int64_t end)
 {
     Factor factors[MOST_FACTORS];
@@ -87,8 +92,9 @@ static bool lies_in_sample(const TrialRun *trial, const TermList *terms, int64_t
     return true;
 }
 
-/* Stores the terms that lie within the sample, and lists their indices in `kept`. If `kept` is NULL, all
- * terms are stored, without their Pauli products that reach outside. */
+/* Stores in trial->record, under `group`, the terms that lie within the sample, and lists their indices in
+ * `kept`. If `kept` is NULL, every term is stored, but without those of its Pauli products that reach outside
+ * the sample. */
 static bool store_terms(TrialRun *trial, const TermList *terms, const char *group, size_t *kept,
                         size_t *count, Error *error)
 {
@@ -110,6 +116,7 @@ static bool store_terms(TrialRun *trial, const TermList *terms, const char *grou
     return true;
 }
 
+/* Stores all[kept[j]] for j < count in the record under `name`. Does nothing if `all` is NULL. */
 static void store_kept_entries(Record *record, const char *name, const double *all, const size_t *kept,
                                size_t count)
 {
@@ -118,6 +125,7 @@ static void store_kept_entries(Record *record, const char *name, const double *a
         numbers[j] = all[kept[j]];
 }
 
+/* Chooses the sample, and stores in trial->record the problem restricted to it. */
 static bool store_sample(TrialRun *trial, const Problem *problem, Error *error)
 {
     Record *record = &trial->record;

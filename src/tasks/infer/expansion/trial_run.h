@@ -1,5 +1,6 @@
-/* Estimates the time and memory of qis infer --engine expansion, for qis plan. The cost depends on the data,
- * so the expansion is run on a part of the system, and its time and memory are scaled up to the whole. */
+/* Estimates the time and memory that `qis infer --engine expansion` would need, for the command `qis plan`.
+ * The cost depends on the data, so the expansion is run on a part of the system, and its time and memory are
+ * scaled up to the whole. */
 #ifndef QIS_TASKS_INFER_EXPANSION_TRIAL_RUN_H
 #define QIS_TASKS_INFER_EXPANSION_TRIAL_RUN_H
 
