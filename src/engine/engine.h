@@ -13,8 +13,8 @@
 
 /* How rank 0 runs the user's command that stands in for an engine (--device). */
 typedef struct {
-    const char *command;
-    double timeout; /* seconds */
+    const char *command; /* the shell command that measures the thermal averages */
+    double timeout;      /* the seconds after which the command is killed */
     /* Parses the text that the command has printed into an average and a standard error for each term. */
     bool (*read_reply)(const Problem *problem, const char *text, size_t length, double *values,
                        double *errors, Error *error);
@@ -27,11 +27,13 @@ typedef struct {
     double most_work; /* the budget in core-seconds, by the cost model */
 } ExpansionOptions;
 
+/* Whether the expansion goes to exactly --order. With --accuracy as well, --order is only an upper limit. */
 static inline bool expansion_has_fixed_order(const ExpansionOptions *options)
 {
     return options->order && options->accuracy == 0;
 }
 
+/* The settings by which an engine is chosen, and which it then follows. */
 typedef struct {
     const char *name;          /* the engine's name; NULL lets the planner choose an exact engine */
     const Eigensolver *solver; /* NULL lets the engine choose an eigensolver */
@@ -39,18 +41,19 @@ typedef struct {
     /* A set of RequestKinds, as the bits 1 << kind. The engine must answer at least one of them. 0 stands for
      * REQUEST_AVERAGES alone. */
     unsigned requests;
-    bool ignores_symmetry;
-    /* Whether the caller will ask for the averages of the terms' positive and negative parts (WANT_PARTS),
-     * and for an approximate Hessian of ln Z (WANT_CURVATURE). */
+    bool ignores_symmetry; /* do not split the Hamiltonian into symmetry sectors */
+    /* What the caller will ask for, so that the engine can prepare. `needs_parts`: the averages <F+> and <F->
+     * of each term F = F+ - F-, where F+ and F- are positive semidefinite (WANT_PARTS). `needs_curvature`: an
+     * approximate Hessian of ln Z (WANT_CURVATURE). */
     bool needs_parts, needs_curvature;
     /* Whether the problem is one of the many small clusters of a larger problem. A fit of such a cluster
      * starts near its solution. */
     bool is_cluster;
-    /* Whether the engine serves only to estimate costs, for the command qis plan. No problem is then refused
-     * as too large. */
+    /* Whether the engine serves only to estimate costs, for the command `qis plan`. No problem is then
+     * refused as too large. */
     bool only_estimates_cost;
-    uint64_t seed;
-    DeviceLink device;
+    uint64_t seed;     /* the seed for the random vectors or the Monte Carlo sweeps */
+    DeviceLink device; /* the external command of the device engine */
     ExpansionOptions expansion;
 } EngineOptions;
 
@@ -64,8 +67,8 @@ typedef struct {
     /* Whether the estimate includes the memory of the curvature (the approximate Hessian of ln Z). That
      * figure is itself slow to compute. */
     bool counts_curvature;
-    /* Whether the estimate includes the memory of the sampled Hessian for the error bars, which a run can do
-     * without. */
+    /* Whether the estimate includes the memory for computing error bars from a sampled Hessian. That memory
+     * is optional, since a run can finish without error bars. */
     bool counts_error_bars;
 } Demand;
 
@@ -75,7 +78,8 @@ typedef struct {
     /* The cost per random vector of the sampled Hessian (WANT_SAMPLED_HESSIAN); 0 if the engine does not
      * offer a sampled Hessian. */
     double per_sample;
-    /* The dimension of the largest symmetry sector. Using more random vectors than this gains nothing. */
+    /* The dimension of the largest symmetry sector, which is also the largest useful number of random
+     * vectors. */
     double order;
 } HessianCosts;
 
@@ -114,7 +118,8 @@ typedef struct EngineType {
     void (*close)(Engine *engine);
 } EngineType;
 
-/* The functions of planner.h, passed as pointers to an engine that opens other engines. */
+/* Pointers to planner_choose, engine_open and engine_close (planner.h). Through them one engine can open
+ * others, as the expansion does for each of its clusters. */
 typedef struct {
     bool (*choose)(const Demand *demand, double memory, const EngineType **type, Plan *plan, Error *error);
     bool (*open)(Engine *engine, Error *error);
@@ -123,8 +128,8 @@ typedef struct {
 
 struct Engine { /* Set by the caller of engine_open */
     const Problem *problem;
-    const Comm *comm;
-    const Monitor *monitor;
+    const Comm *comm;       /* the MPI ranks that compute together */
+    const Monitor *monitor; /* receives the progress, and says whether the run is interrupted */
     EngineOptions options;
 
     /* Set by the planner. An engine changes `name` and `solver` if it hands an evaluation to another
@@ -133,25 +138,26 @@ struct Engine { /* Set by the caller of engine_open */
     const EngineType *type;
     Demand demand; /* the inputs of the cost estimate, for an evaluation with one sample */
     double memory; /* the bytes that a rank may use; the caller may set it */
-    double work;   /* rough core-seconds of an evaluation, or of one sample */
+    double work;   /* estimated core-seconds of an evaluation; per sample if the engine samples */
     /* Rough core-seconds of a pilot evaluation, which has PILOT_SAMPLES samples (sampling.h). It equals
      * `work` if the engine does not sample. */
     double pilot_work;
     /* The number of ranks that would have no work. It is 0 if the engine samples, or if an evaluation takes
      * under a second. */
     int idle_ranks;
-    const char *name;
+    const char *name;                           /* the engine's name, as the summary reports it */
     const Eigensolver *solver;                  /* NULL if no eigensolver is used */
     char symmetry[sizeof((Plan *)0)->symmetry]; /* the symmetries in use, for the summary; may be empty */
 
     /* Set by EngineType.open */
-    Pool pool;
+    Pool pool;               /* memory that lasts until the engine is closed */
     void *state;             /* the engine's private data */
     OperatorSpectra spectra; /* bounds on the eigenvalues of each term; set on rank 0 */
-    HessianCosts hessian;
+    HessianCosts hessian;    /* what the Hessian for the error bars would cost */
     bool has_large_matrices; /* whether the matrices are large enough to gain from threads in BLAS */
 };
 
+/* Whether an engine of this type can answer requests of this kind. */
 static inline bool engine_answers(const EngineType *type, RequestKind kind)
 {
     return kind == REQUEST_AVERAGES ? type->evaluate != NULL : type->answers[kind] != NULL;

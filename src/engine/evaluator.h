@@ -8,11 +8,11 @@
 typedef struct Evaluator {
     Engine *engine; /* a copy of the evaluator may be given another engine, which runs on rank 0 alone */
     Record *record; /* the named arrays that hold the run's state, and are saved in checkpoints */
-    void *context;
+    void *context;  /* private data for the three functions below */
     /* Makes all ranks answer a request. A checkpoint may be written at any call, so `record` must then hold a
      * state from which the run can resume. */
     bool (*call)(const struct Evaluator *evaluator, EngineCall *call, Error *error);
-    /* Names what the next evaluations are for, as in "fitting", for the progress line. */
+    /* Sets the activity that the progress line shows during the next evaluations, such as "fitting". */
     void (*announce)(const struct Evaluator *evaluator, const char *activity);
     /* The seconds since the start of the run, earlier jobs included. */
     double (*seconds)(const struct Evaluator *evaluator);

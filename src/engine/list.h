@@ -4,11 +4,11 @@
 
 #include "engine/engine.h"
 
-/* The engine at an index of the list; NULL past the end. */
+/* Returns entry number `index` of list.def, or NULL past the end of that list. */
 const EngineType *engine_listed(size_t index);
 
-/* The choice of --engine at this index; NULL past the end. Index 0 is "auto". Then comes each distinct name
- * whose first engine computes thermal averages. */
+/* Enumerates the values that --engine accepts: returns value number `index`, or NULL after the last. Value 0
+ * is "auto", and the others are the names of the engines that compute thermal averages, each listed once. */
 const char *engine_name(size_t index);
 
 /* The first engine with this name; NULL for any other word, such as "auto". */

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "engine/list.h"
 
+/* The largest value of --samples that the typicality engine accepts. */
 enum { MOST_RANDOM_VECTORS = 1000000 };
 
 /* Refuses --accuracy, --order and --max-work where they would have no effect. The expansion engine uses all
@@ -39,14 +40,15 @@ bool engine_options_check(EngineOptions *options, const Problem *problem, size_t
     return check_expansion_options(&options->expansion, type, problem, error);
 }
 
-static bool is_exact(const char *name)
+/* Whether the engine called `name` is exact. That includes "auto", which chooses only exact engines. */
+static bool names_exact_engine(const char *name)
 {
     return !engine_named(name) || engine_named(name)->is_exact;
 }
 
 bool engine_change_check(const char *old_name, const char *name, Error *error)
 {
-    return text_equal(name, old_name) || (is_exact(name) && is_exact(old_name)) ||
+    return text_equal(name, old_name) || (names_exact_engine(name) && names_exact_engine(old_name)) ||
            REFUSE(error,
                   "the run has the engine %s and cannot change to %s; only the exact engines stand in for "
                   "each other",

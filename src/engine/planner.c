@@ -16,13 +16,14 @@ static const double NEGLIGIBLE_WORK = 0.015;
  * covers the lists of products, which model/symmetry/correlators.c limits. The second covers its tables,
  * which grow as the square of a sector's dimension. If a rank has this much to spare, the exact figure is not
  * computed. */
-static double most_curvature_bytes(const Plan *plan)
+static double curvature_bytes_bound(const Plan *plan)
 {
     return 2e9 + ldexp(2 * sizeof(double), 2 * (plan->qubits + 1));
 }
 
-/* Whether `plan` should replace `best`, the best plan so far. An engine reports infinite work to be chosen
- * only as a last resort. */
+/* Whether `plan` should replace `best`, the best plan so far. A plan with infinite work, which marks an
+ * engine as a last resort, loses to any other. Otherwise `plan` wins if `best` does not fit in `memory`, or
+ * if `plan` fits and is quicker while the work of `best` exceeds NEGLIGIBLE_WORK. */
 static bool is_better(const Plan *plan, const Plan *best, double memory)
 {
     if (isinf(plan->work) != isinf(best->work))
@@ -31,7 +32,8 @@ static bool is_better(const Plan *plan, const Plan *best, double memory)
            (plan_fits(plan, memory) && best->work > fmax(plan->work, NEGLIGIBLE_WORK));
 }
 
-/* Whether the engine answers one of the kinds of request whose bits are set. */
+/* Whether the engine answers at least one of the kinds of request in `requests`, which has the bit 1 << kind
+ * for each. `requests` = 0 stands for REQUEST_AVERAGES alone. */
 static bool answers_any(const EngineType *type, unsigned requests)
 {
     for (RequestKind kind = 0; kind < REQUEST_KINDS; kind++)
@@ -54,7 +56,8 @@ static bool can_solve(const EngineType *type, const Problem *problem, unsigned r
     return !type->takes || type->takes(problem, error);
 }
 
-/* The next engine from *index on that the options allow and that serves the problem, or NULL. */
+/* Searches the list of engines from position *index on, and returns the first that the options allow and that
+ * can solve the problem, or NULL. *index is left at that engine. */
 static const EngineType *next_candidate(size_t *index, const Problem *problem, const EngineOptions *options,
                                         Error *error)
 {
@@ -115,7 +118,9 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
     return *type || planner_check(demand->problem, demand->options, type, error);
 }
 
-static bool choose_and_check(Engine *engine, Error *error)
+/* Chooses the engine, copies its estimated costs into `engine`, and refuses a problem that would need too
+ * much memory or time. */
+static bool choose_engine_and_check_size(Engine *engine, Error *error)
 {
     const EngineOptions *options = &engine->options;
     Demand demand = {.problem = engine->problem,
@@ -127,7 +132,7 @@ static bool choose_and_check(Engine *engine, Error *error)
     engine->demand = demand;
     TRY(planner_choose(&demand, engine->memory, &engine->type, &plan, error));
     demand.counts_curvature =
-        options->needs_curvature && plan.bytes + most_curvature_bytes(&plan) > engine->memory;
+        options->needs_curvature && plan.bytes + curvature_bytes_bound(&plan) > engine->memory;
     TRY(!demand.counts_curvature || planner_choose(&demand, engine->memory, &engine->type, &plan, error));
     engine->name = plan.engine;
     engine->solver = plan.solver;
@@ -147,7 +152,7 @@ bool engine_open(Engine *engine, Error *error)
     static const Planner planner = {planner_choose, engine_open, engine_close};
     engine->planner = &planner;
     return (engine->memory > 0 || plan_memory(engine->comm, &engine->memory, error)) &&
-           comm_agree(engine->comm, choose_and_check(engine, error), error) &&
+           comm_agree(engine->comm, choose_engine_and_check_size(engine, error), error) &&
            engine->type->open(engine, error);
 }
 

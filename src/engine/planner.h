@@ -12,7 +12,7 @@ bool planner_check(const Problem *problem, const EngineOptions *options, const E
 
 /* Chooses the cheapest engine that can solve the problem and fits into a rank's memory. The candidates are
  * the engines that have the name in the options, or all exact engines if no name is given. If no candidate
- * fits, the last one is chosen. */
+ * fits, one is chosen all the same, and plan_check then refuses it. `memory` is in bytes. */
 bool planner_choose(const Demand *demand, double memory, const EngineType **type, Plan *plan, Error *error);
 
 /* Collective. Chooses an engine, refuses a problem that is too large for it, and opens it. Close the

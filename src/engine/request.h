@@ -15,11 +15,13 @@ typedef enum {
     REQUEST_MOMENTS,          /* sampled moments of classical terms: ClassicalRequest -> ClassicalResult */
     REQUEST_AVERAGES,         /* ln Z and the thermal averages of the terms: AveragesRequest -> Averages */
     REQUEST_EXTRA_RESULTS,    /* the engine adds results of its own to the record; no arguments or result */
-    REQUEST_FIRST_GUESS,      /* lambda from a short inverse expansion: GuessRequest -> FirstGuess */
-    REQUEST_INVERSE_SERIES,   /* begins an inverse linked-cluster expansion: SeriesRequest; no result */
+    REQUEST_FIRST_GUESS, /* starting values for a fit, from fits of small clusters: GuessRequest -> FirstGuess
+                          */
+    REQUEST_INVERSE_SERIES, /* begins an inverse linked-cluster expansion: SeriesRequest; no result */
     REQUEST_KINDS
 } RequestKind;
 
+/* One request to an engine: its kind, its inputs, and the place for its answer. */
 typedef struct {
     RequestKind kind;
 
@@ -32,8 +34,8 @@ typedef struct {
     void *result; /* receives the answer on rank 0; on the other ranks it is zeroed scratch space */
     size_t result_bytes;
 
-    /* How many evaluations the call counts as; the engine may correct this number. If it is 0, the call is
-     * not timed. */
+    /* How much the call adds to the run's count of evaluations of the model; the engine may correct this
+     * number. If it is 0, the call is not timed. */
     size_t evaluations;
     /* the call may be left to the next batch job if it would end after the deadline */
     bool can_be_postponed;
@@ -44,7 +46,8 @@ typedef struct {
     Record *record;
 } EngineCall;
 
-/* Initialisers of an EngineCall, from a pointer to its arguments and to its result. */
+/* In the initialiser of an EngineCall, these macros set the address and the size of its arguments, or of its
+ * result. */
 #define CALL_ARGUMENTS(pointer) .arguments = (pointer), .argument_bytes = sizeof *(pointer)
 #define CALL_RESULT(pointer) .result = (pointer), .result_bytes = sizeof *(pointer)
 

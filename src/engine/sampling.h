@@ -19,7 +19,8 @@ static inline size_t sampling_pilot(const Engine *engine)
                                                          : 0;
 }
 
-/* The rough core-seconds of an evaluation. For an exact engine `samples` does not matter. */
+/* Estimates the core-seconds of an evaluation with `samples` random vectors or Monte Carlo sweeps. An engine
+ * that does not sample ignores `samples`. */
 static inline double sampling_work(const Engine *engine, size_t samples)
 {
     return engine->pilot_work * (engine->type->is_sampled ? (double)samples / PILOT_SAMPLES : 1);
@@ -27,12 +28,14 @@ static inline double sampling_work(const Engine *engine, size_t samples)
 
 /* The number of samples that brings each term's `noise` in the pilot evaluation down to errors[j] / 2, given
  * that noise falls as 1 / sqrt(samples). `errors` holds the error bars of the data; if it is NULL, a default
- * goal is used. The number is limited by a budget of time. */
+ * goal is used. The number is rounded up to a multiple of the pilot's samples, and is limited by the
+ * constants in sampling.c, so the goal may be missed. */
 size_t sampling_enough(const Engine *engine, const TermList *terms, const double *noise,
                        const double *errors);
 
-/* Returns the request with its number of samples set, and with an accuracy well below the statistical noise
- * of that many samples. For an engine that does not sample, the request is returned unchanged. */
+/* Returns the request with its number of samples set, and with its numerical accuracy set well below the
+ * statistical noise 1 / sqrt(samples). For an engine that does not sample, the request is returned
+ * unchanged. */
 AveragesRequest sampling_request(const Engine *engine, AveragesRequest request, size_t samples);
 
 #endif

@@ -1,8 +1,8 @@
 /* A change of variables for classical spins. The plain coupling J multiplies s f, where s is a spin and f a
- * product of other spins. The centred coupling multiplies s (f - <f>), and the field on s takes up the
- * difference. If spins are polarised, a plain coupling acts almost like a field on s, so the Hessian is
- * nearly diagonal, as a preconditioner needs, only in the centred couplings. Sites without a field term are
- * not centred. */
+ * product of other spins. The centred coupling multiplies s (f - <f>), and the external field on s changes by
+ * J <f>, so that H stays the same. If spins are polarised, a plain coupling acts almost like a field on s,
+ * which makes the Hessian far from diagonal. In the centred couplings it is nearly diagonal, so its diagonal
+ * is a good preconditioner. Sites without a field term are not centred. */
 #ifndef QIS_ENGINE_CLASSICAL_CENTRING_H
 #define QIS_ENGINE_CLASSICAL_CENTRING_H
 

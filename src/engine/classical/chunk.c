@@ -6,12 +6,13 @@
 /* A chunk should stay in the cache, so its feature arrays aim to hold at most this many doubles. */
 enum { MOST_FEATURE_DOUBLES = 1 << 17 };
 /* A chunk has at most this many words of 64 shots. */
-enum { MOST_WORDS = 8 };
+enum { MOST_WORDS_PER_CHUNK = 8 };
 
 void chunk_open(Chunk *chunk, const Design *design, const ShotLoops *loops, Pool *pool)
 {
-    const size_t words = size_max(size_min(MOST_FEATURE_DOUBLES / 64 / design->feature_count, MOST_WORDS),
-                                  design->is_dense ? 4 : 1),
+    const size_t words = size_max(
+                     size_min(MOST_FEATURE_DOUBLES / 64 / design->feature_count, MOST_WORDS_PER_CHUNK),
+                     design->is_dense ? 4 : 1),
                  capacity = 64 * words;
     *chunk =
         (Chunk){.design = design,

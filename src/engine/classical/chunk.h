@@ -26,12 +26,15 @@ typedef struct {
 /* Allocates the arrays. The caller must check the pool afterwards. */
 void chunk_open(Chunk *chunk, const Design *design, const ShotLoops *loops, Pool *pool);
 
+/* Sets the couplings, one for each slot, from which chunk_load computes the local fields. The array must stay
+ * valid while the chunk uses it. */
 void chunk_set_couplings(Chunk *chunk, const double *slot_couplings);
 
 /* Loads the shots number first, first + stride, ... below `end` from `records`, as many as the chunk holds,
  * and computes their local fields. Returns the number of the first shot that was not loaded. */
 size_t chunk_load(Chunk *chunk, const PackedShots *records, size_t first, size_t stride, size_t end);
 
+/* Returns the value, +1 or -1, of one site's spin in each loaded shot. */
 static inline const double *chunk_spins(const Chunk *chunk, size_t site)
 {
     return chunk->features + (1 + site) * chunk->length;

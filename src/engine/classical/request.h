@@ -12,7 +12,7 @@ typedef enum {
     CLASSICAL_LOSS,    /* minus the log pseudolikelihood, its gradient, and a solver for its Hessian */
     CLASSICAL_SCORES,  /* for each term left out of the model, its estimated |coupling| / error bar */
     CLASSICAL_ERRORS,  /* the error bars of the couplings, by the sandwich formula */
-    CLASSICAL_MOMENTS, /* the means of the terms by Monte Carlo, and a Newton step towards the data */
+    CLASSICAL_MOMENTS, /* the means of the terms by Monte Carlo, and a Newton step of the couplings */
 } ClassicalRequestKind;
 
 typedef struct {
@@ -30,7 +30,8 @@ typedef struct {
 /* The result, on rank 0. Each vector has a number for each term, and stays valid until the next request. */
 typedef struct ClassicalResult {
     double loss; /* minus the log pseudolikelihood, plus the penalty from a Gaussian prior */
-    /* The derivative of the loss by each coupling, and the result of CLASSICAL_SCORES. */
+    /* `gradient` is the derivative of the loss by each coupling. `scores`, from CLASSICAL_SCORES, estimates
+     * the |coupling| / error bar that each left-out term would have if it were added to the model. */
     const double *gradient, *scores;
     /* Multiplies a vector in place by the inverse Hessian of the loss. If `solves_exactly` is false, an
      * approximate Hessian is used. */
@@ -39,11 +40,11 @@ typedef struct ClassicalResult {
     void *context; /* private data for `solve` */
 
     const double *errors;     /* the error bars of the couplings, or NULL if they would cost too much */
-    double error_accuracy;    /* the relative standard error of each number in `errors` */
+    double error_accuracy;    /* how uncertain the error bars themselves are, as a fraction */
     const double *covariance; /* set if the request has wants_covariance */
 
-    /* From Monte Carlo: the means of the terms, their standard errors, and the Newton step of the
-     * couplings. */
+    /* Set by CLASSICAL_MOMENTS. `values` has the Monte Carlo means of the terms, and `noise` their standard
+     * errors. `step` is the Newton step of the couplings that moves those means towards the measured ones. */
     const double *values, *noise, *step;
     /* The error bars of `values`. They equal `noise`, or are larger if the independent Monte Carlo runs
      * disagree. */

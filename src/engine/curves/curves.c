@@ -13,7 +13,7 @@
 /* Listing clusters for up to this many core-seconds is allowed whatever --max-work says. */
 static const double NEGLIGIBLE_LISTING_WORK = 0.05;
 
-/* The memory for sector matrices that are cached from one evaluation to the next. */
+/* A rank keeps at most this many bytes of the sectors' matrices from one evaluation to the next. */
 static const double CACHE_BYTES = 250e6;
 
 /* The error of a powder average is estimated as
@@ -24,36 +24,38 @@ static const double POWDER_ERROR_FACTOR = 2;
 enum { FEWEST_NODES = 4 };
 
 typedef struct {
-    SpinSystem whole; /* the whole model */
-    RotationSymmetry rotations;
-    LatticeConstants clusters; /* the distinct clusters of the expansion, and how often each occurs */
-    LoopClasses loops;         /* the closed loops of bonds, for estimating the expansion's error */
+    SpinSystem whole;           /* the whole model */
+    RotationSymmetry rotations; /* the spin rotations that leave the model unchanged */
+    LatticeConstants clusters;  /* the distinct clusters of the expansion, and how often each occurs */
+    LoopClasses bond_loops;     /* the closed loops of bonds, for estimating the expansion's error */
     size_t system_count;
-    ZeemanCache *systems; /* the whole system, or each distinct cluster of the expansion */
-    double cache_bytes;   /* the bytes that are still free for cached matrices */
+    ZeemanCache *systems;    /* the whole system, or each distinct cluster of the expansion */
+    double free_cache_bytes; /* the bytes that are still free for cached matrices */
 
-    bool is_prepared; /* whether `list` and `schedule` have been made for `request` */
-    CurveRequest request;
-    SpectrumList list;
-    CurveSchedule schedule;
+    bool is_prepared;       /* whether `list` and `schedule` have been made for `request` */
+    CurveRequest request;   /* the latest request */
+    SpectrumList list;      /* the diagonalisations and thermal averages that `request` needs */
+    CurveSchedule schedule; /* which ranks diagonalise which sectors */
 
     Pool results; /* the memory of the latest evaluation */
     /* for each parameter set, the free couplings and then the free g factors */
     const double *parameters;
-    BoltzmannSums sums;
+    BoltzmannSums sums; /* the sums over the energy levels in the latest evaluation */
 } CurveEngine;
 
-static bool open_on_rank(Engine *engine, Error *error)
+static bool open_on_this_rank(Engine *engine, Error *error)
 {
     CurveEngine *self = engine->state = ALLOC(&engine->pool, CurveEngine, 1);
     TRY(pool_check(&engine->pool, error) && spin_system_open(&self->whole, engine->problem, error));
     self->rotations = rotation_symmetry_find(&self->whole.problem.terms);
-    self->cache_bytes = fmin(CACHE_BYTES, engine->memory / 16);
+    self->free_cache_bytes = fmin(CACHE_BYTES, engine->memory / 16);
     return !engine->type->is_expansion ||
            (lattice_constants_open(&self->clusters, &self->whole, engine->options.expansion.order, error) &&
-            truncation_find_loops(&self->loops, &self->clusters, error));
+            truncation_find_loops(&self->bond_loops, &self->clusters, error));
 }
 
+/* Refuses a problem that is too large even at the order of the expansion and the number of powder directions
+ * with which a run starts. */
 static bool check_lowest_resolution(Engine *engine, Error *error)
 {
     CurveRequest request = {.sets = 1, .wants_jacobian = engine->problem->direction == DIRECTION_INVERSE};
@@ -70,7 +72,7 @@ static bool check_lowest_resolution(Engine *engine, Error *error)
 static bool open_engine(Engine *engine, Error *error)
 {
     return comm_agree(engine->comm,
-                      open_on_rank(engine, error) &&
+                      open_on_this_rank(engine, error) &&
                           (engine->options.only_estimates_cost || check_lowest_resolution(engine, error)),
                       error);
 }
@@ -81,6 +83,8 @@ size_t curves_cluster_count(const Engine *engine, int order)
                                       : 1;
 }
 
+/* Builds `list`, the diagonalisations that the request needs. For an expansion, it first enumerates the
+ * clusters up to the requested order. */
 static bool list_spectra(Engine *engine, CurveRequest request, SpectrumList *list, Error *error)
 {
     CurveEngine *self = engine->state;
@@ -134,6 +138,8 @@ bool curves_plan(Engine *engine, CurveRequest request, int ranks, Plan plans[2],
     return success;
 }
 
+/* Collective. Assigns the diagonalisations for `sets` parameter sets to the ranks, and refuses them if they
+ * need too much memory or time. With sets = 0 it takes those that are done only once (fixed_levels.h). */
 static bool schedule_and_check(Engine *engine, size_t sets, Error *error)
 {
     CurveEngine *self = engine->state;
@@ -149,7 +155,7 @@ static bool schedule_and_check(Engine *engine, size_t sets, Error *error)
 /* Collective. Lists and schedules the diagonalisations of a request, and refuses the request if they are too
  * large. It also diagonalises the sectors whose eigenvectors do not depend on the parameters
  * (fixed_levels.h). */
-static bool prepare(Engine *engine, CurveRequest request, Error *error)
+static bool prepare_request(Engine *engine, CurveRequest request, Error *error)
 {
     CurveEngine *self = engine->state;
     const CurveRequest *last = &self->request;
@@ -171,6 +177,8 @@ static bool prepare(Engine *engine, CurveRequest request, Error *error)
     return self->is_prepared = true;
 }
 
+/* Diagonalises the sector that `assignment` gives to this rank, and adds it to the engine's Boltzmann sums.
+ * `context` is the Engine. */
 static bool sum_sector(void *context, const Assignment *assignment, Error *error)
 {
     const Engine *engine = context;
@@ -179,14 +187,16 @@ static bool sum_sector(void *context, const Assignment *assignment, Error *error
     BlockStore *store = &item->spectrum->blocks->store;
     const double *parameters = self->parameters + item->set * engine->problem->curves.hamiltonian_count;
     const SectorJob job = {*item, parameters, engine->options.kernel->sparse, &self->sums};
-    store->room = self->cache_bytes;
+    store->room = self->free_cache_bytes;
     const bool success = sector_sums_add(&job, assignment, error);
     block_store_release(store, item->sector);
-    self->cache_bytes = store->room;
+    self->free_cache_bytes = store->room;
     store->room = 0;
     return success;
 }
 
+/* Frees the previous results, zeroes the Boltzmann sums, and picks the free parameters of the Hamiltonian out
+ * of `rows`. */
 static bool begin_evaluation(Engine *engine, const double *rows, Error *error)
 {
     CurveEngine *self = engine->state;
@@ -203,7 +213,8 @@ static bool begin_evaluation(Engine *engine, const double *rows, Error *error)
 }
 
 /* The typical magnitude, per site, of the quantity at a point, such as the Curie susceptibility for chi. It
- * is roughly the change in the quantity when ln Z changes by 1. */
+ * is roughly the change in the quantity when ln Z changes by 1, and serves to estimate the expansion's
+ * truncation error. */
 static double typical_magnitude(const Engine *engine, const double *rows, size_t point)
 {
     const Problem *problem = engine->problem;
@@ -254,7 +265,7 @@ static bool estimate_order_errors(const Engine *engine, const double *rows, cons
     coefficients[0] = 1;
     vector_copy(coefficients + 1, self->parameters, curves->coupling_count);
     truncation_find_couplings(&self->clusters, coefficients, couplings);
-    const TruncatedExpansion expansion = {&self->clusters, &self->loops, order, couplings};
+    const TruncatedExpansion expansion = {&self->clusters, &self->bond_loops, order, couplings};
     for (size_t i = 0; i < curves->count; i++) {
         const ThermalFunction function = curves_function(curves, i);
         const bool is_positive = function == THERMAL_HEAT_CAPACITY || function == THERMAL_ENTROPY ||
@@ -349,7 +360,7 @@ static bool answer_curves(Engine *engine, EngineCall *call, Error *error)
     const Comm *comm = engine->comm;
     const double *rows = call->parameters;
     if (!call->evaluations)
-        return prepare(engine, *(const CurveRequest *)call->arguments, error);
+        return prepare_request(engine, *(const CurveRequest *)call->arguments, error);
     return comm_agree(comm, begin_evaluation(engine, rows, error), error) &&
            rank_groups_work(&self->schedule.groups, comm, engine->monitor, sum_sector, engine, error) &&
            boltzmann_sums_reduce(&self->sums, comm, error) &&

@@ -41,10 +41,12 @@ bool curves_evaluate(const Evaluator *evaluator, const double *rows, CurveReques
 
 /* The functions from here on involve no other ranks. */
 
-/* Estimates the cost of preparing for a request (plans[0]), and of each evaluation after that (plans[1]). */
+/* Estimates the costs of a request on `ranks` ranks. plans[0] is for the diagonalisations that are done once,
+ * whatever the parameters, and plans[1] is for each evaluation. */
 bool curves_plan(Engine *engine, CurveRequest request, int ranks, Plan plans[2], Error *error);
 
-/* Gives the lowest resolution that the problem allows, or the order that the options fix. */
+/* Sets the resolution at which a run starts: the smallest order of the expansion that the terms allow, and
+ * the fewest quadrature nodes. If --order fixes the order, that order is used instead. */
 bool curves_lowest_resolution(Engine *engine, Resolution *resolution, Error *error);
 
 /* Sets *next to the order of the expansion that follows `order`. *next is 0 if the clusters already cover the

@@ -3,7 +3,7 @@
 #include "base/vector.h"
 #include "engine/sector/pivot_levels.h"
 
-static StoredBlock *block_of(const CurveWorkItem *item)
+static StoredBlock *stored_block_of(const CurveWorkItem *item)
 {
     return &item->spectrum->blocks->store.blocks[item->sector];
 }
@@ -26,7 +26,7 @@ static bool store_levels(const CurveSchedule *schedule, const double *level_coun
 {
     for (size_t i = 0; i < schedule->groups.schedule.count; levels += (size_t)level_counts[i++]) {
         ZeemanBlocks *blocks = schedule->items[i].spectrum->blocks;
-        StoredBlock *block = block_of(&schedule->items[i]);
+        StoredBlock *block = stored_block_of(&schedule->items[i]);
         pool_drop(&blocks->store.pool, block->levels);
         block->order = (size_t)level_counts[i];
         block->levels = pool_copy(&blocks->store.pool, levels, block->order, sizeof *levels);
@@ -44,14 +44,14 @@ bool fixed_levels_compute(CurveSchedule *schedule, const Comm *comm, const Monit
     TRY(comm_agree(comm, pool_check(&scratch, error), error) &&
         rank_groups_work(&schedule->groups, comm, monitor, diagonalise_sector, schedule, error));
     for (size_t i = 0; i < count; i++)
-        level_counts[i] = (double)block_of(&schedule->items[i])->order;
+        level_counts[i] = (double)stored_block_of(&schedule->items[i])->order;
     TRY(comm_sum(comm, level_counts, count, error));
     const size_t total = (size_t)vector_absolute_sum(level_counts, count);
     double *levels = ALLOC(&scratch, double, total), *next = levels;
     TRY(comm_agree(comm, pool_check(&scratch, error), error));
     for (size_t i = 0; i < count; next += (size_t)level_counts[i++])
-        if (block_of(&schedule->items[i])->order)
-            vector_copy(next, block_of(&schedule->items[i])->levels, (size_t)level_counts[i]);
+        if (stored_block_of(&schedule->items[i])->order)
+            vector_copy(next, stored_block_of(&schedule->items[i])->levels, (size_t)level_counts[i]);
     return comm_sum(comm, levels, total, error) &&
            comm_agree(comm, store_levels(schedule, level_counts, levels, error), error);
 }

@@ -14,6 +14,8 @@ static const double LINEAR_RESPONSE_LIMIT = 2e-7;
 /* The bit of the z component in SpectrumKey.components. */
 enum { Z_COMPONENT_BIT = 1 << 2 };
 
+/* Chooses the quantity to compute for a point. A susceptibility is the linear response at zero or negligible
+ * field, and otherwise comes from the moment, as M / B. */
 static Observable point_observable(const Curves *curves, const RotationSymmetry *rotations, size_t point)
 {
     const ThermalFunction function = curves_function(curves, point);
@@ -71,6 +73,7 @@ static bool add_reading(SpectrumList *list, Reading reading, const double axis[A
     return true;
 }
 
+/* Adds a copy of `reading` for each field direction of `powder`, weighted for the average over directions. */
 static bool add_powder_readings(SpectrumList *list, Reading reading, const Powder *powder, Error *error)
 {
     const double weight = reading.weight;
@@ -81,6 +84,8 @@ static bool add_powder_readings(SpectrumList *list, Reading reading, const Powde
     return true;
 }
 
+/* Adds the readings that one point of a curve needs from one system: one for each field direction that
+ * matters, or none for a moment that vanishes by symmetry. */
 static bool add_point_readings(SpectrumList *list, size_t system, size_t point, Error *error)
 {
     const Curves *curves = list->curves;
@@ -141,6 +146,8 @@ static int by_spectrum(const void *one, const void *other)
     return compare_readings(one, other, SORT_KEYS);
 }
 
+/* Appends the spectrum that the sorted readings first <= i < end share, and notes which matrix elements they
+ * need. */
 static bool add_spectrum(SpectrumList *list, size_t first, size_t end, Error *error)
 {
     const SpectrumKey key = list->readings[first].key;

@@ -7,6 +7,7 @@
 
 #include "engine/curves/zeeman_blocks.h"
 
+/* The quantity that a reading measures. The order matters, since the code compares these values. */
 typedef enum {
     OBSERVE_HEAT_CAPACITY,
     OBSERVE_ENTROPY,
@@ -19,7 +20,8 @@ typedef enum {
 typedef struct {
     size_t system;       /* the index of a cluster, or 0 for the whole model */
     unsigned components; /* a bit for each component of the moment (x, y, z) that is needed as an operator */
-    /* whether the field direction is from the finer quadrature, which only estimates errors */
+    /* Whether the field direction belongs to the finer of a powder's two sets of directions. That set serves
+     * only to estimate the error of the powder average. */
     bool is_finer;
     /* Whether the spectrum is computed at zero field. A reading in a field can use such a spectrum if total
      * Sz is conserved and all sites have one g factor: the field then only shifts the energies of each Sz
@@ -53,17 +55,19 @@ typedef struct {
 
 typedef struct {
     /* The caller sets the members of this first group, and zeroes the others. */
-    const Curves *curves;
-    const RotationSymmetry *rotations;
-    ZeemanCache *systems;
-    Pool *blocks_pool; /* the memory for new ZeemanBlocks, which outlive the list */
+    const Curves *curves;              /* the points to compute, with their temperatures and fields */
+    const RotationSymmetry *rotations; /* the spin rotations that leave the model unchanged */
+    ZeemanCache *systems;              /* the operators and symmetry sectors of each system */
+    Pool *blocks_pool;                 /* the memory for new ZeemanBlocks, which outlive the list */
     size_t system_count;
     /* The factor of each system in the linked-cluster sum. Without an expansion there is one system, with the
      * factor 1. */
     double *weights;
-    int nodes; /* the quadrature nodes per angle of a powder average */
-    bool wants_jacobian;
-    bool estimates_errors; /* also list the systems of weight zero, and the finer powder nodes */
+    int nodes;           /* the quadrature nodes per angle of a powder average */
+    bool wants_jacobian; /* whether the derivatives by the free parameters are wanted */
+    /* Whether to list also what only the error estimates need: the clusters whose factor in `weights` is
+     * zero, and the field directions of `finer_quadrature`. */
+    bool estimates_errors;
 
     Pool pool;
     /* Sets of field directions for a powder: the three axes, which suffice for a linear response; the

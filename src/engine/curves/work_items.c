@@ -24,7 +24,7 @@ static const double EIGENVALUES_FRACTION = 0.3;
 static const double STRING_ROW_SECONDS = 1e-8, STRING_ROW_BYTES = 20;
 
 /* The largest number of product states in a sector that 32-bit indices allow. */
-static const double MOST_STATES = 2e9;
+static const double MOST_SECTOR_STATES = 2e9;
 
 static double count_operator_strings(const Magnet *magnet)
 {
@@ -34,7 +34,9 @@ static double count_operator_strings(const Magnet *magnet)
     return count;
 }
 
-/* Adds the cost of the matrix products and the memory of the matrices in sums/transitions.c. */
+/* Adds to `item` the time and memory for the sums over pairs of energy levels (sums/transitions.c), which the
+ * susceptibility and the derivatives need. `element_doubles` is 1 for real matrices and 2 for complex
+ * ones. */
 static void add_transition_costs(ScheduledItem *item, const FieldSpectrum *spectrum, const Reading *readings,
                                  double derivatives, double element_doubles)
 {
@@ -57,7 +59,9 @@ static void add_transition_costs(ScheduledItem *item, const FieldSpectrum *spect
     item->shared_bytes = fmax(item->shared_bytes, matrices * 8 * element_doubles * square);
 }
 
-static ScheduledItem estimate_item(const SpectrumList *list, CurveWorkItem work_item, bool is_pivot)
+/* Estimates the time and memory of one work item. With `is_pivot`, the item is the one-time diagonalisation
+ * of the sector's pivot, rather than a part of every evaluation. */
+static ScheduledItem estimate_item_cost(const SpectrumList *list, CurveWorkItem work_item, bool is_pivot)
 {
     const FieldSpectrum *spectrum = work_item.spectrum;
     const ZeemanBlocks *blocks = spectrum->blocks;
@@ -73,7 +77,7 @@ static ScheduledItem estimate_item(const SpectrumList *list, CurveWorkItem work_
         .work =
             ITEM_SECONDS + STRING_ROW_SECONDS * string_rows +
             readings * (READING_SECONDS + order * (LEVEL_SECONDS + derivatives * LEVEL_DERIVATIVE_SECONDS)),
-        .bytes = BASE_BYTES + (sector->states > MOST_STATES ? 1e18 : 32 * sector->states) +
+        .bytes = BASE_BYTES + (sector->states > MOST_SECTOR_STATES ? 1e18 : 32 * sector->states) +
                  STRING_ROW_BYTES * string_rows + 16 * order * (double)(blocks->magnet.count + 10)};
     if (zeeman_commutes(blocks) && !is_pivot)
         return item;
@@ -86,12 +90,14 @@ static ScheduledItem estimate_item(const SpectrumList *list, CurveWorkItem work_
     return item;
 }
 
+/* Adds a work item for each sector of `spectrum` and each of `sets` parameter sets. With sets = 0, each
+ * sector gets one item, which diagonalises its pivot. */
 static bool add_work_items(CurveSchedule *self, const SpectrumList *list, const FieldSpectrum *spectrum,
                            size_t sets, Error *error)
 {
     SectorSchedule *schedule = &self->groups.schedule;
     for (size_t sector = 0; sector < spectrum->blocks->magnet.sector_count; sector++) {
-        ScheduledItem item = estimate_item(list, (CurveWorkItem){spectrum, sector, 0}, !sets);
+        ScheduledItem item = estimate_item_cost(list, (CurveWorkItem){spectrum, sector, 0}, !sets);
         for (size_t set = 0; set < sets + !sets; set++) {
             TRY(RESERVE(&schedule->pool, schedule->items, schedule->count + 1, error) &&
                 RESERVE(&schedule->pool, self->items, schedule->count + 1, error));
@@ -102,6 +108,8 @@ static bool add_work_items(CurveSchedule *self, const SpectrumList *list, const 
     return true;
 }
 
+/* Fills self->plan with the total time and the peak memory of the schedule, and describes the largest sector
+ * there. */
 static void summarise_in_plan(CurveSchedule *self)
 {
     const SectorSchedule *schedule = &self->groups.schedule;

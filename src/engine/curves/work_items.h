@@ -6,11 +6,13 @@
 #include "engine/curves/spectrum_list.h"
 #include "engine/schedule/rank_groups.h"
 
+/* One symmetry sector of one system in one magnetic field, for one set of parameters. */
 typedef struct {
-    const FieldSpectrum *spectrum;
-    size_t sector, set; /* the indices of the symmetry sector and of the set of parameters */
+    const FieldSpectrum *spectrum; /* the system and the magnetic field */
+    size_t sector, set;            /* the indices of the symmetry sector and of the set of parameters */
 } CurveWorkItem;
 
+/* All work items of an evaluation, and the ranks that compute each. */
 typedef struct {
     RankGroups groups;    /* the assignment to ranks; ScheduledItem.number is an index into `items` */
     CurveWorkItem *items; /* allocated from groups.schedule.pool */

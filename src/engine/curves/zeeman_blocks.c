@@ -17,7 +17,9 @@ static bool add_total_spin_term(ZeemanBlocks *blocks, int g_index, int axis, Err
     return true;
 }
 
-static bool list_terms(ZeemanBlocks *blocks, Error *error)
+/* Fills blocks->problem.terms with the system's terms, followed by the chosen components of the total spin of
+ * each group of sites (zeeman_blocks.h). */
+static bool list_terms_and_total_spins(ZeemanBlocks *blocks, Error *error)
 {
     const TermList *given = &blocks->system->problem.terms;
     TermList *terms = &blocks->problem.terms;
@@ -41,7 +43,7 @@ static bool open_blocks(ZeemanBlocks *blocks, const ZeemanCache *cache, unsigned
         if (components >> axis & 1)
             blocks->components[blocks->component_count++] = axis;
     Magnet *magnet = &blocks->magnet;
-    TRY(magnet_check_size(&blocks->problem, error) && list_terms(blocks, error) &&
+    TRY(magnet_check_size(&blocks->problem, error) && list_terms_and_total_spins(blocks, error) &&
         magnet_open(magnet, &blocks->problem, cache->uses_symmetry, error) &&
         magnet_complete(magnet, &(TermList){0}, error));
     blocks->has_pivot = !magnet->is_diagonal && magnet_pivot_suffices(magnet, magnet->count);

@@ -24,7 +24,8 @@ typedef struct {
     bool has_levels; /* whether the pivot's eigenvalues have been computed and sent to every rank */
 } ZeemanBlocks;
 
-/* The index of the first component of a total spin among the operators of blocks->magnet. */
+/* The operators of blocks->magnet begin with the identity and the system's terms. This is the index of the
+ * next one, where the components of the total spins begin. */
 static inline size_t zeeman_first_moment(const ZeemanBlocks *blocks)
 {
     return 1 + blocks->system->problem.count;
@@ -36,12 +37,12 @@ static inline bool zeeman_commutes(const ZeemanBlocks *blocks)
     return blocks->has_pivot || blocks->magnet.is_diagonal;
 }
 
-/* A spin system, with its ZeemanBlocks for each choice of components of the moment that has been needed so
- * far. */
+/* Caches the ZeemanBlocks of one spin system. The symmetry depends on which components of the moment couple
+ * to the field, so each set of components has its own blocks, built when first needed. */
 typedef struct {
     const SpinSystem *system;
     bool uses_symmetry;
-    ZeemanBlocks *by_components[OCTANTS]; /* indexed by a mask: 1 for x, 2 for y, 4 for z */
+    ZeemanBlocks *by_components[OCTANTS]; /* the index sums 1 for x, 2 for y and 4 for z */
 } ZeemanCache;
 
 /* Finds the blocks for these components of the moment, and builds them if they are new. */

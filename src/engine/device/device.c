@@ -24,8 +24,8 @@ static bool open_device(Engine *engine, Error *error)
     return comm_agree(engine->comm, !comm_is_root(engine->comm) || open_on_root(engine, error), error);
 }
 
-static bool write_row(FILE *file, const TermList *terms, size_t j, const SiteMap *sites, double coefficient,
-                      Error *error)
+static bool write_term_row(FILE *file, const TermList *terms, size_t j, const SiteMap *sites,
+                           double coefficient, Error *error)
 {
     SCOPED_POOL(scratch);
     const char *text = term_format(terms, j, sites, &scratch);
@@ -42,15 +42,17 @@ static bool write_hamiltonian(FILE *file, const Problem *problem, const double *
     TRY(problem_site_map(problem, &sites, error));
     fputs("term,coefficient\n", file);
     for (size_t j = 0; j < problem->count; j++)
-        TRY(write_row(file, &problem->terms, j, &sites, -lambda[j], error));
+        TRY(write_term_row(file, &problem->terms, j, &sites, -lambda[j], error));
     for (size_t p = 0; p < terms_products(&problem->prior); p++) {
         const TermList product = {1, (int64_t[]){0, 1}, (double[]){1}, &problem->prior.pauli[p]};
-        TRY(write_row(file, &product, 0, &sites, problem->beta * problem->prior.weight[p], error));
+        TRY(write_term_row(file, &product, 0, &sites, problem->beta * problem->prior.weight[p], error));
     }
     return (fflush(file) == 0 && !ferror(file)) ||
            FAIL(error, "its input could not be written: %s", strerror(errno));
 }
 
+/* Sends the Hamiltonian for `lambda` to the user's command, and parses the command's reply into
+ * `averages`. */
 static bool run_device(Engine *engine, const double *lambda, Averages *averages, Error *error)
 {
     SCOPED_POOL(scratch);

@@ -12,6 +12,8 @@
 #include "base/host.h"
 #include "comm/launcher.h"
 
+/* The command's output is read CHUNK_BYTES at a time. A command that prints more than MOST_OUTPUT_BYTES
+ * fails. */
 enum { CHUNK_BYTES = 1 << 16, MOST_OUTPUT_BYTES = 1 << 27 };
 
 static char **environment_without_mpi(Pool *pool)
@@ -52,7 +54,7 @@ static int spawn_shell(const char *command, int input, int output, char **variab
     return code;
 }
 
-static bool read_chunk(struct pollfd *pipe_end, Pool *pool, ShellOutput *output, Error *error)
+static bool read_available_output(struct pollfd *pipe_end, Pool *pool, ShellOutput *output, Error *error)
 {
     if (output->size > MOST_OUTPUT_BYTES)
         return FAIL(error, "it printed more than %d MiB", MOST_OUTPUT_BYTES >> 20);
@@ -74,7 +76,7 @@ static bool collect_output(const ShellCommand *shell, pid_t process, int from_ch
     for (const double start = host_seconds();;) {
         has_ended = has_ended || waitpid(process, status, WNOHANG) == process;
         if (poll(&pipe_end, 1, has_ended ? 0 : pipe_end.fd < 0 ? 1 : 50) > 0)
-            TRY(read_chunk(&pipe_end, pool, output, error));
+            TRY(read_available_output(&pipe_end, pool, output, error));
         else if (has_ended)
             return true;
         if (host_seconds() - start > shell->timeout)

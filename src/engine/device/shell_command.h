@@ -9,10 +9,11 @@
 
 typedef struct {
     const char *command;
-    double timeout;         /* seconds */
+    double timeout;         /* the seconds after which the command is killed */
     const Monitor *monitor; /* asked regularly whether the run has been interrupted */
 } ShellCommand;
 
+/* What the command has printed to its standard output. */
 typedef struct {
     char *bytes;
     size_t size;

@@ -18,9 +18,10 @@ typedef struct {
     double *weights;          /* each example's weight in the sum that is being taken */
     double *batch;            /* F_j[i] * sqrt(weights[i]) for every operator j and one batch of examples i */
     double *values, *hessian; /* the first and second derivatives of the potential by lambda */
-    /* The positive and negative parts in F_j = F_j+ - F_j-. For the Kullback-Leibler divergence,
-     * positive_parts[j] = <F_j+>. Otherwise, positive_parts[j * examples + i] = (F_j+)_ii / examples.
-     * negative_parts has F_j- in the same way. */
+    /* Each operator is split as F_j = F_j+ - F_j-, where F_j+ has its positive elements and F_j- the
+     * magnitudes of its negative ones. For the Kullback-Leibler divergence, positive_parts[j] = <F_j+>.
+     * Otherwise, positive_parts[j * examples + i] = (F_j+)_ii / examples. negative_parts has F_j- in the same
+     * way. */
     double *positive_parts, *negative_parts;
 } DiagonalEngine;
 
@@ -29,7 +30,8 @@ static const double *operator_diagonal(const Problem *problem, size_t j)
     return problem->operators + j * problem->dimension;
 }
 
-/* hessian[i][j] = the sum over examples e of F_i[e] F_j[e] weights[e] */
+/* Sets self->hessian[i][j] to the sum over the examples e of F_i[e] F_j[e] self->weights[e]. Depending on the
+ * weights, that is the Hessian or the operators' plain Gram matrix. */
 static void fill_weighted_gram(const Problem *problem, DiagonalEngine *self)
 {
     vector_fill(self->hessian, 0, problem->count * problem->count);
@@ -46,7 +48,7 @@ static void fill_weighted_gram(const Problem *problem, DiagonalEngine *self)
 }
 
 /* Fills engine->spectra with the spectral ranges of the operators and their linear dependences. */
-static bool find_spectra(Engine *engine, DiagonalEngine *self, Error *error)
+static bool find_operator_spectra(Engine *engine, DiagonalEngine *self, Error *error)
 {
     const Problem *problem = engine->problem;
     const size_t dimension = problem->dimension;
@@ -91,7 +93,7 @@ static bool allocate_state(Engine *engine, Error *error)
         .negative_parts = ALLOC(pool, double, part_count)};
     engine->state = pool_copy(pool, &self, 1, sizeof self);
     TRY(problem->operators || REFUSE(error, "the run file is damaged: it holds no examples"));
-    return pool_check(pool, error) && find_spectra(engine, engine->state, error);
+    return pool_check(pool, error) && find_operator_spectra(engine, engine->state, error);
 }
 
 static bool open_diagonals(Engine *engine, Error *error)
@@ -100,10 +102,11 @@ static bool open_diagonals(Engine *engine, Error *error)
     return comm_agree(engine->comm, !comm_is_root(engine->comm) || allocate_state(engine, error), error);
 }
 
-/* The weighted sums of the positive and the negative part of a diagonal. Summing in batches keeps the
- * rounding error small over many examples. */
-static void average_parts(const double *diagonal, const double *weights, size_t dimension, double *plus,
-                          double *minus)
+/* Sets *plus to the sum of weights[i] * diagonal[i] over the positive elements, and *minus to the sum of
+ * weights[i] * |diagonal[i]| over the negative ones. Summing in batches keeps the rounding error small over
+ * many examples. */
+static void sum_positive_and_negative_parts(const double *diagonal, const double *weights, size_t dimension,
+                                            double *plus, double *minus)
 {
     *plus = *minus = 0;
     for (size_t first = 0; first < dimension; first += BATCH_SIZE) {
@@ -146,7 +149,8 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
     averages->accuracy = 1e-15 * averages->potential;
     for (size_t j = 0; j < problem->count; j++) {
         double plus, minus;
-        average_parts(operator_diagonal(problem, j), self->weights, dimension, &plus, &minus);
+        sum_positive_and_negative_parts(operator_diagonal(problem, j), self->weights, dimension, &plus,
+                                        &minus);
         self->values[j] = plus - minus;
         if (divergence == &divergence_kl) {
             self->positive_parts[j] = plus;

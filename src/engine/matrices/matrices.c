@@ -14,6 +14,7 @@ static bool open_matrices(Engine *engine, Error *error)
            operator_matrices_open(engine->state, engine, error);
 }
 
+/* Adds weight * F_j to `matrix`. `context` is the OperatorMatrices. */
 static void add_operator(const void *context, size_t j, double weight, Matrix *matrix)
 {
     const OperatorMatrices *matrices = context;
@@ -59,8 +60,9 @@ static void measure_operator(OperatorMatrices *matrices, double *list, size_t j,
                        matrix_j.rows * matrix_j.parts);
 }
 
-/* An upper bound on tr((lambda . F) X) over all matrices X with eigenvalues in the domain of f. Weyl's
- * inequality bounds each eigenvalue of lambda . F = K - K0. */
+/* An upper bound on tr((lambda . F) X) over all matrices X with eigenvalues in the domain of f. Targets for
+ * which lambda . targets exceeds this bound are infeasible. Weyl's inequality bounds each eigenvalue of
+ * lambda . F = K - K0. */
 static double support_bound(const OperatorMatrices *matrices, const Divergence *divergence)
 {
     double support = 0;
@@ -166,6 +168,8 @@ static void store_divergences(const Engine *engine, const double *lambda, const 
     record_put_real(record, "pythagorean_defect", whole - to_result - from_start);
 }
 
+/* Puts the projected matrix Y for `lambda` into the record as "result/matrix", in the original basis,
+ * together with its divergences. */
 static bool store_state(Engine *engine, const double *lambda, Record *record, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -201,6 +205,8 @@ static void close_matrices(Engine *engine)
     pool_free(&matrices->results);
 }
 
+/* Accepts only the problems that no quicker engine covers. Diagonal operators and most spin Hamiltonians have
+ * engines of their own. */
 static bool check_problem(const Problem *problem, Error *error)
 {
     return (problem->kind != OPERATORS_DIAGONAL &&

@@ -8,6 +8,8 @@
 #include "model/symmetry/assemble.h"
 #include "model/term_matrix.h"
 
+/* Collective. Chooses the eigensolver and the process grid, and allocates all matrices with the dimension
+ * `order`. Refuses a problem whose matrices do not fit in memory. */
 static bool allocate_matrices(OperatorMatrices *matrices, Engine *engine, double order, bool is_complex,
                               Error *error)
 {
@@ -60,6 +62,7 @@ static bool assemble_large_spins(OperatorMatrices *matrices, Engine *engine, Err
     return true;
 }
 
+/* Builds the dense matrix of each term of a spin Hamiltonian. */
 static bool assemble_terms(OperatorMatrices *matrices, Engine *engine, Error *error)
 {
     if (engine->problem->spins.count)
@@ -74,6 +77,8 @@ static bool assemble_terms(OperatorMatrices *matrices, Engine *engine, Error *er
     return true;
 }
 
+/* Sends K0 and each operator from rank 0 to the ranks of the grid. Each operator is first restricted to the
+ * subspace in which the projection can change the starting matrix (subspace.h). */
 static bool scatter_operators(OperatorMatrices *matrices, Engine *engine, Error *error)
 {
     const Problem *problem = engine->problem;
@@ -90,6 +95,8 @@ static bool scatter_operators(OperatorMatrices *matrices, Engine *engine, Error 
     return true;
 }
 
+/* Collective. Sets up the matrices of a problem whose operators were read from a file, and so are held by
+ * rank 0 alone. */
 static bool distribute_from_root(OperatorMatrices *matrices, Engine *engine, Error *error)
 {
     const Comm *comm = engine->comm;
@@ -106,7 +113,7 @@ static bool distribute_from_root(OperatorMatrices *matrices, Engine *engine, Err
 
 /* Finds the spectral range of each operator F_j. If matrices->positive_parts is allocated, it also computes
  * the positive part of each F_j, and the norm of the sum of all |F_j|. */
-static bool find_spectra(OperatorMatrices *matrices, Engine *engine, Error *error)
+static bool find_operator_spectra(OperatorMatrices *matrices, Engine *engine, Error *error)
 {
     const size_t order = matrices->dual_start.order, count = engine->problem->count;
     double *levels = matrices->levels;
@@ -153,7 +160,7 @@ bool operator_matrices_open(OperatorMatrices *matrices, Engine *engine, Error *e
 {
     const bool has_terms = engine->problem->kind == OPERATORS_PAULI;
     TRY(has_terms ? assemble_terms(matrices, engine, error) : distribute_from_root(matrices, engine, error));
-    const bool success = !grid_has_me(&matrices->grid) ||
-                         (find_spectra(matrices, engine, error) && find_null_space(matrices, engine, error));
+    const bool success = !grid_has_me(&matrices->grid) || (find_operator_spectra(matrices, engine, error) &&
+                                                           find_null_space(matrices, engine, error));
     return comm_agree(engine->comm, success, error);
 }

@@ -13,8 +13,9 @@ typedef struct {
     Subspace subspace;           /* used only on rank 0, and only for matrices that come from a file */
     Matrix dual_start;           /* K0 = f'(Y0), the constant part of K = K0 + lambda . F */
     Matrix work, vectors, spare; /* `vectors` holds the eigenvectors of K; the others are scratch space */
-    double *levels, *weights;    /* the eigenvalues of K, and those of the state Y = (f')^-1(K) */
-    Pool results;                /* the memory for the results of the last evaluation */
+    /* `levels` holds the eigenvalues of K, and `weights` the eigenvalues of the state Y = (f')^-1(K). */
+    double *levels, *weights;
+    Pool results; /* the memory for the results of the last evaluation */
     /* `operators` holds this rank's part of each matrix F_j, one after another. `positive_parts` holds in the
      * same way each F_j with its negative eigenvalues set to 0, or is NULL. */
     double *operators, *positive_parts;

@@ -58,6 +58,7 @@ static bool diagonalise_in_domain(Subspace *subspace, const char *name, const do
     return true;
 }
 
+/* Whether the eigenvalue `level` lies exactly on an end of the domain of f. */
 static bool is_on_edge(const Divergence *divergence, double level)
 {
     return level == divergence->lowest || level == divergence->highest;
@@ -115,6 +116,7 @@ static bool compute_dual_start(Subspace *subspace, Error *error)
     return true;
 }
 
+/* Transforms the matrix `whole` to the eigenbasis of Y0, and leaves the result in subspace->work. */
 static void rotate_to_eigenbasis(Subspace *subspace, const double *whole)
 {
     const Matrix matrix = matrix_view(subspace, whole, subspace->problem->dimension);

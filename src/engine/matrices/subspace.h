@@ -20,11 +20,12 @@ typedef struct {
     double *levels;     /* the eigenvalues of Y0, admissible ones first */
     Matrix work, spare; /* scratch space */
     double *dual_start; /* K0 = f'(Y0), in the subspace */
-    /* The lowest and the highest eigenvalue of K0, and tr f*(K0). */
+    /* `dual_lowest` and `dual_highest` are the extreme eigenvalues of K0, and `dual_potential` is tr
+     * f*(K0). */
     double dual_lowest, dual_highest, dual_potential;
     /* X0, a given matrix that meets the constraints, restricted to the subspace; or NULL. */
     double *reference;
-    double reference_primal; /* tr f(X0) in the subspace */
+    double reference_primal; /* tr f(X0) in the subspace, for reporting divergences from X0 */
 } Subspace;
 
 /* Finds the subspace, with memory from `pool`. Refuses X0 or Y0 with eigenvalues outside the domain, and an

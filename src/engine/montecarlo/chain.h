@@ -8,8 +8,8 @@
 #include "engine/sparse/kernels/kernel.h"
 #include "model/records/design.h"
 
-/* The interval (0, 1) of a uniform random number is cut into this many parts, one for each value of a random
- * byte. */
+/* The interval (0, 1) of a uniform random number is cut into this many equal intervals, one for each value of
+ * a random byte, so that one byte nearly always decides whether a spin flips. */
 enum { QUANTILES = 256 };
 
 /* An Ising model, whose products may have any number of spins, laid out for fast updates. */
@@ -21,7 +21,8 @@ typedef struct {
     size_t padded_sites;     /* the number of sites, rounded up to whole SIMD vectors */
     /* The coupling of the spins i and j at [i * padded_sites + j]; NULL unless design->is_dense. */
     double *pair_couplings;
-    /* ln(p / (1 - p)) at p = i / QUANTILES. */
+    /* Element i is ln(p / (1 - p)) at p = i / QUANTILES. The heat-bath rule compares changes of energy with
+     * this table, to avoid computing a logarithm for each spin. */
     double logits[QUANTILES + 1];
 } IsingModel;
 
@@ -33,9 +34,10 @@ bool ising_model_open(IsingModel *self, const Design *design, const ShotLoops *l
 /* The number of spins in a slot's product, not counting the spin at the slot's own site. */
 size_t slot_other_spin_count(const Design *design, size_t slot);
 
+/* The current state of one Markov chain. */
 typedef struct {
     double *spins;
-    double *fields; /* the local fields from the terms of one and two spins */
+    double *fields; /* each site's local field, leaving out products of three or more spins */
     double energy;  /* beta H, without its constant part */
 } Chain;
 

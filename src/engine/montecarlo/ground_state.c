@@ -16,7 +16,8 @@ enum { ANNEALING_SWEEPS = 100, MOST_QUENCHING_SWEEPS = 20 };
  * nothing. */
 static const double QUENCH_BETA_FACTOR = 1e9;
 
-/* A product of spins in H: the absolute value of its coupling, and its slot at its lowest site. */
+/* A product of spins in H, for sorting by `strength`, the absolute value of its coupling. `site` is the
+ * product's lowest site, and `slot` is its slot there. */
 typedef struct {
     double strength;
     size_t site, slot;
@@ -103,7 +104,7 @@ static void add_equation(ParityEquations *self, const IsingModel *model, const R
     }
 }
 
-static bool is_field(const IsingModel *model, const RankedProduct *product)
+static bool is_single_spin(const IsingModel *model, const RankedProduct *product)
 {
     return !model->design->features[product->slot];
 }
@@ -122,24 +123,24 @@ bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const IsingModel
     const size_t count = list_by_strength(model, products);
     bool has_fields = false;
     for (size_t i = 0; i < count; i++)
-        has_fields |= is_field(model, &products[i]);
+        has_fields |= is_single_spin(model, &products[i]);
     for (int set = 0; set < (has_fields ? EQUATION_SETS : 1); set++) {
         sets[set] = (ParityEquations){sites, words, ALLOC(pool, uint64_t, words * sites)};
         TRY(pool_check(pool, error));
         for (size_t i = 0; i < count; i++) {
             TRY((i + 1) % 1024 || monitor_proceeds(monitor, 0) || INTERRUPTED(error));
-            if (set == WITH_FIELDS || !is_field(model, &products[i]))
+            if (set == WITH_FIELDS || !is_single_spin(model, &products[i]))
                 add_equation(&sets[set], model, &products[i], row);
         }
     }
     return true;
 }
 
-/* Multiplies the spins by a random solution of the equations. Without `has_right_sides`, the right sides
- * are taken as zero, so that the solution is a symmetry operation. `free_spins` is scratch space for one
- * row. */
-static void multiply_by_solution(const ParityEquations *self, bool has_right_sides, Random *random,
-                                 uint64_t *free_spins, double *spins)
+/* Picks a random solution of the parity equations, and flips the spins whose bit is 1 in it. Without
+ * `has_right_sides`, the right sides are taken as zero, so that the solution is a symmetry operation.
+ * `free_spins` is scratch space for one row. */
+static void flip_by_random_solution(const ParityEquations *self, bool has_right_sides, Random *random,
+                                    uint64_t *free_spins, double *spins)
 {
     for (size_t word = 0; word < self->words; word++)
         free_spins[word] = random_bits(random);
@@ -153,7 +154,7 @@ static void multiply_by_solution(const ParityEquations *self, bool has_right_sid
     }
 }
 
-/* Sweeps at zero temperature until the energy stops falling. */
+/* Sweeps at zero temperature until the energy stops falling, but at most MOST_QUENCHING_SWEEPS times. */
 static void quench(Chain *chain, const IsingModel *model, Random *random)
 {
     double before = INFINITY;
@@ -185,13 +186,13 @@ bool ground_state_guess(Chain *chain, const IsingModel *model, const ParityEquat
     quench(chain, model, random);
     for (int set = 0; set < EQUATION_SETS && equations[set].sites; set++) {
         vector_fill(trial.spins, 1, sites);
-        multiply_by_solution(&equations[set], true, random, free_spins, trial.spins);
+        flip_by_random_solution(&equations[set], true, random, free_spins, trial.spins);
         keep_if_lower(chain, &trial, model, random);
     }
     const double first_sign = random_bits(random) >> 63 ? -1 : 1;
     for (int i = 0; i < 2; i++) {
         vector_fill(trial.spins, i ? -first_sign : first_sign, sites);
-        multiply_by_solution(equations, false, random, free_spins, trial.spins);
+        flip_by_random_solution(equations, false, random, free_spins, trial.spins);
         keep_if_lower(chain, &trial, model, random);
     }
     return true;

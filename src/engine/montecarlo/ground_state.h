@@ -24,6 +24,8 @@ typedef struct {
  * as the Neel state of a metamagnet. */
 enum { WITH_FIELDS, WITHOUT_FIELDS, EQUATION_SETS };
 
+/* Builds and reduces both sets of equations for the model's couplings. Both sets are empty if there are too
+ * many sites for Gaussian elimination. */
 bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const IsingModel *model,
                            const Monitor *monitor, Pool *pool, Error *error);
 

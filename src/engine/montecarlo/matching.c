@@ -12,7 +12,7 @@
 #include "linalg/conjugate_gradients.h"
 #include "linalg/small.h"
 
-/* Each diagonal element of the Hessian is increased by the fraction
+/* Few samples give a noisy Hessian. To damp the step, each diagonal element is increased by the fraction
  * max(DAMPING * terms / samples, LEAST_DAMPING). */
 static const double DAMPING = 2, LEAST_DAMPING = 1e-3;
 /* Conjugate gradients stop at this relative residual. */
@@ -23,38 +23,41 @@ enum { MOST_CG_ITERATIONS = 60 };
  * |step| * (largest |coefficient| in its term) <= LONGEST_STEP. */
 static const double LONGEST_STEP = 0.5;
 
+/* The Hessian of ln Z by the couplings, estimated as the covariance of the terms over stored spin
+ * configurations. It is applied to vectors without forming the matrix. */
 typedef struct {
     const Engine *engine;
     const Tempering *tempering;
     const Design *design;
-    double sample_count; /* the number of spin configurations in `sets`, summed over all ranks */
+    double sample_count; /* the number of spin configurations in `sample_sets`, summed over all ranks */
     /* Element 2 r holds the Monte Carlo samples of run r. Element 2 r + 1 holds equally many measured shots,
      * or none. */
-    PackedShots sets[2 * RUNS];
-    Chunk chunk;
-    double *slot_couplings;
-    double *slot_sums; /* the table for chunk_add_sums */
-    double *energies;  /* the energy of each configuration in the chunk */
-    /* A vector converted from centred to plain couplings. While the diagonal is computed, it holds the terms'
-     * means in the data instead. */
+    PackedShots sample_sets[2 * RUNS];
+    Chunk chunk;            /* the configurations that are being summed, unpacked from bits */
+    double *slot_couplings; /* the couplings from which `energies` are computed, by slot */
+    double *slot_sums;      /* for each slot, the sum over configurations of energy * its product */
+    double *energies;       /* the energy of each configuration in the chunk */
+    /* Scratch space. apply_hessian keeps its vector here, converted from centred to plain couplings.
+     * compute_diagonal puts the measured means of the terms here, for estimate_variances. */
     double *plain_couplings;
     /* Each run's sum for each term, at [run * terms + term]. The runs are kept apart so that the rounding of
      * the total does not depend on the number of ranks. */
     double *run_sums;
-    double *means; /* the means of the terms over `sets`, without their constant parts */
-    /* For centring: for each slot of a pair of spins, the other spin's mean in the data; 0 for all other
-     * slots. */
+    double *means; /* the means of the terms over `sample_sets`, without their constant parts */
+    /* The means by which the couplings are centred. A slot whose product has two spins gets the measured mean
+     * of the spin that is not at the slot's site. All other slots get 0. */
     double *feature_means;
     /* The inverse variance of each coupling's Gaussian prior, divided by the number of shots. */
     double *precisions;
-    /* What is added to each diagonal element besides the precision: the variance that the samples lack, and
-     * the damping. */
+    /* Each diagonal element of the Hessian is increased by precisions[j] + diagonal_shift[j]. The shift is
+     * the damping, plus the variance that the samples miss because they lack rare events. */
     double *diagonal_shift;
 } SampledHessian;
 
 /* Collective. Computes the sample mean <F_j E> for each term F_j, where E = sum_k couplings[k] F_k, or E =
  * 1 if `couplings` is NULL. */
-static bool average_with_energy(SampledHessian *self, const double *couplings, double *averages, Error *error)
+static bool average_terms_times_energy(SampledHessian *self, const double *couplings, double *averages,
+                                       Error *error)
 {
     const Design *design = self->design;
     const size_t count = design->terms;
@@ -64,8 +67,8 @@ static bool average_with_energy(SampledHessian *self, const double *couplings, d
         design_slot_couplings(design, couplings, 0, true, self->slot_couplings);
     chunk_set_couplings(chunk, self->slot_couplings);
     vector_fill(self->run_sums, 0, RUNS * count);
-    for (size_t set = 0; set < COUNT_OF(self->sets); set++) {
-        const PackedShots *kept = &self->sets[set];
+    for (size_t set = 0; set < COUNT_OF(self->sample_sets); set++) {
+        const PackedShots *kept = &self->sample_sets[set];
         if (!kept->count)
             continue;
         vector_fill(self->slot_sums, 0, chunk_table_size(design));
@@ -97,21 +100,21 @@ static bool average_with_energy(SampledHessian *self, const double *couplings, d
 }
 
 /* Multiplies a vector of centred couplings by the Hessian, for conjugate gradients. */
-static bool apply_hessian(void *context, const double *vector, double *image, Error *error)
+static bool apply_hessian(void *context, const double *vector, double *result, Error *error)
 {
     SampledHessian *self = context;
     const size_t count = self->design->terms;
     vector_copy(self->plain_couplings, vector, count);
     centring_apply(self->design, self->feature_means, false, self->plain_couplings, 1);
-    TRY(average_with_energy(self, self->plain_couplings, image, error));
-    vector_add(image, -vector_dot(self->means, self->plain_couplings, count), self->means, count);
-    centring_apply(self->design, self->feature_means, true, image, 1);
+    TRY(average_terms_times_energy(self, self->plain_couplings, result, error));
+    vector_add(result, -vector_dot(self->means, self->plain_couplings, count), self->means, count);
+    centring_apply(self->design, self->feature_means, true, result, 1);
     for (size_t j = 0; j < count; j++)
-        image[j] += (self->precisions[j] + self->diagonal_shift[j]) * vector[j];
+        result[j] += (self->precisions[j] + self->diagonal_shift[j]) * vector[j];
     return true;
 }
 
-/* The mean of one spin, taken from the means of the terms; or 0 if no term is a field on that spin. */
+/* The mean of one spin, taken from the means of the terms; or 0 if no term consists of that spin alone. */
 static double spin_mean(const Design *design, const double *means, size_t site)
 {
     const SlotUse *field = design->field_uses[site] < 0 ? NULL : &design->uses[design->field_uses[site]];
@@ -147,6 +150,8 @@ static void estimate_variances(const SampledHessian *self, const double *means, 
     }
 }
 
+/* Collective. Gathers the configurations that the Monte Carlo runs have kept, and computes the terms' means
+ * over them. With `adds_shots`, equally many measured shots are included. */
 static bool open_hessian(SampledHessian *self, const Engine *engine, const Tempering *tempering,
                          bool adds_shots, Pool *pool, Error *error)
 {
@@ -168,15 +173,16 @@ static bool open_hessian(SampledHessian *self, const Engine *engine, const Tempe
     for (size_t r = 0; r < RUNS; r++) {
         const size_t kept = tempering->kept[r].count;
         Random random = random_stream(tempering->seed, RUNS + 1 + r);
-        self->sets[2 * r] = tempering->kept[r];
+        self->sample_sets[2 * r] = tempering->kept[r];
         if (adds_shots && kept)
-            self->sets[2 * r + 1] = packed_shots_resample(&engine->problem->records, design->sites, kept,
-                                                          ((double)r + random_uniform(&random)) / RUNS, pool);
-        self->sample_count += (double)(kept + self->sets[2 * r + 1].count);
+            self->sample_sets[2 * r + 1] =
+                packed_shots_resample(&engine->problem->records, design->sites, kept,
+                                      ((double)r + random_uniform(&random)) / RUNS, pool);
+        self->sample_count += (double)(kept + self->sample_sets[2 * r + 1].count);
     }
     return comm_agree(engine->comm, pool_check(pool, error), error) &&
            comm_sum(engine->comm, &self->sample_count, 1, error) &&
-           average_with_energy(self, NULL, self->means, error);
+           average_terms_times_energy(self, NULL, self->means, error);
 }
 
 /* Computes the diagonal of the Hessian, for the preconditioner. Each variance is the larger of the model's

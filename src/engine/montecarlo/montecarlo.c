@@ -1,6 +1,6 @@
 /* The Monte Carlo engine, for classical spins (all terms diagonal) in systems of any size. It samples by
- * parallel tempering. It also answers requests for the pseudolikelihood, from which qis learn starts its
- * Monte Carlo fit. */
+ * parallel tempering. It also answers requests for the pseudolikelihood, because the command `qis learn`
+ * starts its Monte Carlo fit from the pseudolikelihood's estimate. */
 #include "base/vector.h"
 #include "engine/montecarlo/matching.h"
 #include "engine/pseudolikelihood/blocks.h"
@@ -18,11 +18,11 @@ static const double PASSES_PER_STEP = 4;
 
 typedef struct {
     Design design;           /* which products of spins enter each site's local field */
-    bool design_omits_terms; /* it was built for a sparse fit, without the terms whose couplings are NaN */
-    TermList measured;       /* the terms whose means the last sampling took */
-    Pool results;
-    IsingModel model;
-    Tempering tempering;
+    bool design_omits_terms; /* whether `design` lacks the left-out terms (coupling NaN) */
+    TermList measured;       /* the terms that the latest Monte Carlo runs measured */
+    Pool results;            /* the memory of the latest answer, freed at the next request */
+    IsingModel model;        /* the couplings of the latest request, laid out for sampling */
+    Tempering tempering;     /* the latest Monte Carlo runs, with their averages */
     Pseudolikelihood pseudolikelihood;
 } MonteCarlo;
 
@@ -37,7 +37,8 @@ static bool open_engine(Engine *engine, Error *error)
     return true;
 }
 
-static size_t kept_words(const Design *design)
+/* The number of configurations that each run may keep, divided by 64. */
+static size_t kept_words_per_spin(const Design *design)
 {
     return size_max(size_min(KEPT_WORDS, MOST_KEPT_BITS / 64 / (design->sites + 1)), FEWEST_KEPT_WORDS);
 }
@@ -60,7 +61,7 @@ static bool run_tempering(Engine *engine, const double *couplings, const TermLis
                                         problem->beta, &self->results, error),
                    error));
     engine->work = tempering_work(&self->design, measured);
-    const size_t words = kept_words(&self->design);
+    const size_t words = kept_words_per_spin(&self->design);
     self->tempering = (Tempering){.pool = &self->results,
                                   .model = &self->model,
                                   .terms = measured,
@@ -71,6 +72,8 @@ static bool run_tempering(Engine *engine, const double *couplings, const TermLis
     return tempering_run(&self->tempering, engine->comm, error);
 }
 
+/* Answers REQUEST_AVERAGES by sampling the observed terms and the energy. Monte Carlo gives neither ln Z nor
+ * the entropy, so those are NaN. */
 static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
                      Error *error)
 {
@@ -106,7 +109,7 @@ static bool answer_pseudolikelihood(Engine *engine, EngineCall *call, Error *err
 
 /* Lists the fitted terms, followed by the held-out terms (problem->observed), whose averages are only
  * predicted. */
-static bool join_terms(TermList *all, const Problem *problem, Pool *pool, Error *error)
+static bool list_fitted_and_held_out_terms(TermList *all, const Problem *problem, Pool *pool, Error *error)
 {
     const TermList *lists[] = {&problem->terms, &problem->observed};
     *all = (TermList){0};
@@ -119,6 +122,8 @@ static bool join_terms(TermList *all, const Problem *problem, Pool *pool, Error 
     return true;
 }
 
+/* Answers REQUEST_MOMENTS: samples the means of the terms, and if requested computes the Newton step of the
+ * couplings and the covariance of the terms. */
 static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
 {
     MonteCarlo *self = engine->state;
@@ -135,7 +140,9 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
                              : NULL;
     self->measured = problem->terms;
     TRY(comm_agree(engine->comm,
-                   !held_out_count || join_terms(&self->measured, problem, &self->results, error), error) &&
+                   !held_out_count ||
+                       list_fitted_and_held_out_terms(&self->measured, problem, &self->results, error),
+                   error) &&
         run_tempering(engine, couplings, &self->measured, request, error) &&
         (!step || matching_step(engine, &self->tempering, couplings, step, error)) &&
         (!covariance || matching_covariance(engine, &self->tempering, couplings, covariance, error)));
@@ -149,7 +156,7 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
     return true;
 }
 
-/* Estimates the time and memory, but only for the command qis plan, since the estimate takes as long as
+/* Estimates the time and memory, but only for the command `qis plan`, since the estimate takes as long as
  * opening the engine. It counts the sweeps at two temperatures, and a Newton step. A cold system needs more
  * temperatures, but how many depends on couplings that are not yet known. */
 static bool estimate_cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
@@ -165,15 +172,17 @@ static bool estimate_cost(const EngineType *type, const Demand *demand, Plan *pl
     plan->samples = demand->samples;
     /* The Newton step uses the kept configurations and, if there are measured shots, equally many of
      * those. */
-    const PackedShots step_samples = {.count = size_min(demand->samples, kept_words(&design) * 64 * RUNS) *
-                                               (problem->records.count ? 2 : 1)};
+    const PackedShots step_samples = {
+        .count = size_min(demand->samples, kept_words_per_spin(&design) * 64 * RUNS) *
+                 (problem->records.count ? 2 : 1)};
     plan->work = (double)demand->samples * tempering_work(&design, &problem->terms) +
                  PASSES_PER_STEP * gradient_pass_work(&design, &step_samples);
     plan->busy_ranks = demand->ranks < RUNS ? demand->ranks : RUNS;
     plan->seconds = plan->work / RUNS * ceil((double)RUNS / demand->ranks);
-    plan->bytes += sizeof(double) * (2 * RUNS * count + design.is_dense * sites * sites +
-                                     demand->counts_error_bars * 5 * count * count) +
-                   2 * RUNS * sites * (double)(kept_words(&design) * sizeof(uint64_t)) / plan->busy_ranks;
+    plan->bytes +=
+        sizeof(double) * (2 * RUNS * count + design.is_dense * sites * sites +
+                          demand->counts_error_bars * 5 * count * count) +
+        2 * RUNS * sites * (double)(kept_words_per_spin(&design) * sizeof(uint64_t)) / plan->busy_ranks;
     return true;
 }
 

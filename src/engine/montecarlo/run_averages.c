@@ -5,12 +5,14 @@
 /* The next three limits apply to the ratio (variance of the runs' means) / (variance of single sweeps). It is
  * 1 / n if each run has n independent samples, and equals 1 - 1 / R^2 for Gelman and Rubin's R. */
 
-/* The runs have not mixed if the ratio for a product of spins exceeds this (n = 10). */
-static const double MOST_PRODUCT_RATIO = 0.1;
-/* The runs have not mixed if the ratio for the energy exceeds this (R = 1.1). */
-static const double MOST_ENERGY_RATIO = 0.174;
-/* If the ratio for the energy exceeds this (R = 1.4), the warning says that the runs are in different
- * phases. */
+/* The runs have not mixed if this variance ratio is exceeded for a product of spins. A run then has fewer
+ * than 10 independent samples. */
+static const double MOST_PRODUCT_VARIANCE_RATIO = 0.1;
+/* The runs have not mixed if this variance ratio is exceeded for the energy. It corresponds to Gelman and
+ * Rubin's R = 1.1. */
+static const double MOST_ENERGY_VARIANCE_RATIO = 0.174;
+/* If the variance ratio for the energy exceeds this (Gelman and Rubin's R = 1.4), the warning says that the
+ * runs are in different phases. */
 static const double DIFFERENT_PHASES_RATIO = 0.5;
 
 /* The limit, in standard errors, on the difference in energy between the runs that start from random spins
@@ -30,6 +32,7 @@ typedef struct {
     double mean, variance, standard_error, largest_deviation;
 } RunScatter;
 
+/* Computes the mean and the spread of `count` numbers that lie `stride` elements apart. */
 static RunScatter scatter_of(const double *numbers, size_t stride, size_t count)
 {
     RunScatter scatter = {0};
@@ -44,21 +47,24 @@ static RunScatter scatter_of(const double *numbers, size_t stride, size_t count)
     return scatter;
 }
 
-static size_t row_length(const RunResults *results)
+static size_t columns_per_run(const RunResults *results)
 {
     return results->terms->count + EXTRA_COLUMNS;
 }
 
-static RunScatter over_all_runs(const RunResults *results, size_t column)
+/* Computes the mean and the spread, over all runs, of one column of results->means. */
+static RunScatter scatter_over_all_runs(const RunResults *results, size_t column)
 {
-    return scatter_of(results->means + column, row_length(results), RUNS);
+    return scatter_of(results->means + column, columns_per_run(results), RUNS);
 }
 
-static RunScatter over_runs_that_start(const RunResults *results, bool ordered, size_t column)
+/* Computes the mean and the spread of one column of results->means, over the runs that start from a
+ * low-energy state if `ordered` is true, and otherwise over those that start from random spins. */
+static RunScatter scatter_over_half_of_runs(const RunResults *results, bool ordered, size_t column)
 {
     const size_t first = run_starts_ordered(0) == ordered ? 0 : 1;
-    return scatter_of(results->means + first * row_length(results) + column, 2 * row_length(results),
-                      RUNS / 2);
+    return scatter_of(results->means + first * columns_per_run(results) + column,
+                      2 * columns_per_run(results), RUNS / 2);
 }
 
 /* Computes the mean and the standard error of each term. To estimate a term's autocorrelation time, its
@@ -70,7 +76,7 @@ static void compute_term_means(RunAverages *self, const RunResults *results)
     const double samples = (double)results->sweeps * RUNS;
     double longest_time = 1; /* the longest autocorrelation time of any term, in sweeps */
     for (size_t j = 0; j < terms->count; j++) {
-        const RunScatter scatter = over_all_runs(results, j);
+        const RunScatter scatter = scatter_over_all_runs(results, j);
         const double bound = term_bound(terms, j),
                      variance = bound * bound - pow(scatter.mean - term_identity(terms, j), 2);
         self->values[j] = scatter.mean;
@@ -84,8 +90,8 @@ static void compute_term_means(RunAverages *self, const RunResults *results)
         self->noise[j] = fmax(self->noise[j], term_bound(terms, j) * longest_time / samples);
 }
 
-/* Whether the runs' means of some product of spins in term j scatter by more than MOST_PRODUCT_RATIO allows.
- * A product that is -1 in a fraction q of the sweeps has the variance 4 q (1 - q). */
+/* Whether the runs' means of some product of spins in term j scatter by more than MOST_PRODUCT_VARIANCE_RATIO
+ * allows. A product that is -1 in a fraction q of the sweeps has the variance 4 q (1 - q). */
 static bool runs_disagree_on_term(const RunResults *results, size_t j)
 {
     const double sweeps = (double)results->sweeps;
@@ -93,7 +99,7 @@ static bool runs_disagree_on_term(const RunResults *results, size_t j)
         const double fraction = results->negative_sums[p] / (RUNS * sweeps),
                      squares = results->negative_squares[p] / (sweeps * sweeps),
                      between_runs = (squares - RUNS * fraction * fraction) / (RUNS - 1);
-        if (between_runs > MOST_PRODUCT_RATIO * fraction * (1 - fraction) + 1e-12)
+        if (between_runs > MOST_PRODUCT_VARIANCE_RATIO * fraction * (1 - fraction) + 1e-12)
             return true;
     }
     return false;
@@ -104,7 +110,8 @@ static bool runs_disagree_on_term(const RunResults *results, size_t j)
 static bool energy_drifts(const RunResults *results, double rounding)
 {
     for (int ordered = 0; ordered < 2; ordered++) {
-        const RunScatter drift = over_runs_that_start(results, ordered, results->terms->count + COLUMN_DRIFT);
+        const RunScatter drift =
+            scatter_over_half_of_runs(results, ordered, results->terms->count + COLUMN_DRIFT);
         if (fabs(drift.mean) > MOST_DRIFT * drift.standard_error + rounding)
             return true;
     }
@@ -113,12 +120,12 @@ static bool energy_drifts(const RunResults *results, double rounding)
 
 /* Tests the energy for signs that the runs are not in equilibrium. Returns the words for the warning, or
  * NULL if there is no such sign. */
-static const char *energy_symptom(const RunAverages *self, const RunResults *results, Pool *pool)
+static const char *energy_warning(const RunAverages *self, const RunResults *results, Pool *pool)
 {
     const size_t column = results->terms->count + COLUMN_ENERGY;
-    const RunScatter all = over_all_runs(results, column),
-                     random = over_runs_that_start(results, false, column),
-                     ordered = over_runs_that_start(results, true, column);
+    const RunScatter all = scatter_over_all_runs(results, column),
+                     random = scatter_over_half_of_runs(results, false, column),
+                     ordered = scatter_over_half_of_runs(results, true, column);
     const double rounding = ENERGY_ROUNDING * fabs(all.mean), gap = fabs(random.mean - ordered.mean),
                  between_runs = all.variance - rounding * rounding;
     const char *cause = between_runs > DIFFERENT_PHASES_RATIO * self->variance
@@ -131,19 +138,20 @@ static const char *energy_symptom(const RunAverages *self, const RunResults *res
             "%s. Those that start from random spins have %.3g kT %s energy than those that start "
             "from a low-energy state",
             cause, gap, random.mean > ordered.mean ? "more" : "less");
-    if (between_runs > MOST_ENERGY_RATIO * self->variance)
+    if (between_runs > MOST_ENERGY_VARIANCE_RATIO * self->variance)
         return pool_format(pool, "%s. Their mean energies scatter by %.3g kT", cause, sqrt(all.variance));
     return energy_drifts(results, rounding) ? "its energy still drifts" : NULL;
 }
 
-/* Computes the mean and the variance of the energy, with their errors. Returns the largest difference
- * between the variance within one run and that of all sweeps. */
+/* Computes the mean and the variance of the energy, with their errors. Returns the largest difference between
+ * the variance within one run and the variance of all sweeps, which becomes the variance's error bar if the
+ * runs have not mixed. */
 static double compute_energy_moments(RunAverages *self, const RunResults *results)
 {
     const double *extras = results->means + results->terms->count;
-    const RunScatter energy = over_all_runs(results, results->terms->count + COLUMN_ENERGY);
+    const RunScatter energy = scatter_over_all_runs(results, results->terms->count + COLUMN_ENERGY);
     double about_the_mean[RUNS], within_run[RUNS], largest = 0;
-    for (size_t r = 0; r < RUNS; r++, extras += row_length(results)) {
+    for (size_t r = 0; r < RUNS; r++, extras += columns_per_run(results)) {
         within_run[r] = extras[COLUMN_ENERGY_SQUARED] - extras[COLUMN_ENERGY] * extras[COLUMN_ENERGY];
         about_the_mean[r] = within_run[r] + pow(extras[COLUMN_ENERGY] - energy.mean, 2);
     }
@@ -170,16 +178,17 @@ bool run_averages_compute(RunAverages *self, const RunResults *results, Pool *po
     TRY(pool_check(pool, error));
     compute_term_means(self, results);
     const double variance_deviation = compute_energy_moments(self, results);
-    const char *symptom = energy_symptom(self, results, pool);
+    const char *symptom = energy_warning(self, results, pool);
     size_t widened_count = 0;
     for (size_t j = 0; j < count; j++) {
         const bool is_widened = symptom || runs_disagree_on_term(results, j);
-        self->errors[j] = fmax(self->noise[j], is_widened ? over_all_runs(results, j).largest_deviation : 0);
+        self->errors[j] =
+            fmax(self->noise[j], is_widened ? scatter_over_all_runs(results, j).largest_deviation : 0);
         widened_count += is_widened;
     }
     if (!symptom && !widened_count)
         return true;
-    self->energy_error = over_all_runs(results, count + COLUMN_ENERGY).largest_deviation;
+    self->energy_error = scatter_over_all_runs(results, count + COLUMN_ENERGY).largest_deviation;
     self->variance_error = fmax(self->variance_error, variance_deviation);
     symptom = symptom
                   ? pool_format(pool, "%s. All errors are widened to cover every run", symptom)

@@ -21,6 +21,7 @@ enum {
     EXTRA_COLUMNS
 };
 
+/* The raw measurements of all runs, from which the averages and their errors are computed. */
 typedef struct {
     const TermList *terms;
     size_t sweeps; /* the number of sweeps that each run has measured */

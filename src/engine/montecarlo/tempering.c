@@ -14,7 +14,8 @@ enum { COOLING_STEPS = 24, COOLING_SWEEPS = 100 };
 /* Sweeps are measured in groups of 64, called words, since each spin's values then fill one 64-bit word. A
  * run measures at least FEWEST_WORDS of them. */
 enum { SWEEPS_PER_WORD = 64, FEWEST_WORDS = 4 };
-/* The burn-in lasts (measured words) / BURN_IN_DIVISOR + temperatures / 2 words. */
+/* Before it measures, a run discards (measured words) / BURN_IN_DIVISOR + (number of temperatures) / 2 words
+ * of 64 sweeps each, so that it can reach equilibrium. */
 enum { BURN_IN_DIVISOR = 4 };
 
 double tempering_work(const Design *design, const TermList *terms)
@@ -82,7 +83,7 @@ typedef struct {
     const Tempering *tempering;
     Random random;
     Chain *chains;
-    size_t next_hot_chain; /* counts through the hotter chains, to pick the one that is swept next */
+    size_t next_hot_chain; /* a cyclic counter that picks which hotter chain is swept next */
     uint64_t *spin_words;  /* for each site, a bit for each of the last 64 sweeps, set if the spin was -1 */
 } TemperingRun;
 
@@ -123,7 +124,7 @@ typedef struct {
     int32_t *sites;
 } ProductSites;
 
-static bool list_products(ProductSites *products, const TermList *terms, Pool *pool, Error *error)
+static bool list_product_sites(ProductSites *products, const TermList *terms, Pool *pool, Error *error)
 {
     Factor factors[MOST_FACTORS];
     *products = (ProductSites){terms_products(terms), ALLOC(pool, size_t, terms_products(terms) + 1), NULL};
@@ -138,18 +139,20 @@ static bool list_products(ProductSites *products, const TermList *terms, Pool *p
     return true;
 }
 
-static size_t words_per_run(const Tempering *self)
+/* The number of groups of 64 sweeps that each run measures. */
+static size_t measured_words_per_run(const Tempering *self)
 {
     return size_max((self->sweeps + (size_t)SWEEPS_PER_WORD * RUNS - 1) / SWEEPS_PER_WORD / RUNS,
                     FEWEST_WORDS);
 }
 
-/* Makes 64 sweeps, and packs the spins of the coldest chain into self->spin_words. Its energies are added to
- * `extras`, the extra columns of run_averages.h. Some configurations, spread evenly over the run, are
- * appended to `kept`. */
-static void measure_word(TemperingRun *self, size_t word, double *extras, PackedShots *kept)
+/* Makes 64 sweeps, and packs the spins of the coldest chain into self->spin_words. That chain's energy, its
+ * square and its drift are added to `extras`, at the indices COLUMN_* of run_averages.h. Some configurations,
+ * spread evenly over the run, are appended to `kept`. */
+static void measure_64_sweeps(TemperingRun *self, size_t word, double *extras, PackedShots *kept)
 {
-    const size_t sites = self->tempering->model->design->sites, words = words_per_run(self->tempering);
+    const size_t sites = self->tempering->model->design->sites,
+                 words = measured_words_per_run(self->tempering);
     memset(self->spin_words, 0, sites * sizeof *self->spin_words);
     for (size_t sweep = 0; sweep < SWEEPS_PER_WORD; sweep++) {
         sweep_and_exchange(self);
@@ -169,6 +172,8 @@ static void measure_word(TemperingRun *self, size_t word, double *extras, Packed
     }
 }
 
+/* Gives run number `index` a chain at each temperature. The chains start from random spins, or all from one
+ * low-energy state if run_starts_ordered(index). */
 static bool start_chains(TemperingRun *self, size_t index, const ParityEquations *equations, Pool *pool,
                          Error *error)
 {
@@ -187,6 +192,8 @@ static bool start_chains(TemperingRun *self, size_t index, const ParityEquations
     return true;
 }
 
+/* Makes run number `index`, with its burn-in, and adds its measurements to `results`. `own_runs` is the range
+ * of this rank's runs, and serves only to report the progress. */
 static bool sample_one_run(Tempering *self, size_t index, const ProductSites *products,
                            const ParityEquations *equations, const RunResults *results, const Range *own_runs,
                            Error *error)
@@ -194,7 +201,7 @@ static bool sample_one_run(Tempering *self, size_t index, const ProductSites *pr
     SCOPED_POOL(scratch);
     TemperingRun run = {.tempering = self, .random = random_stream(self->seed, index)};
     const TermList *terms = self->terms;
-    const size_t sites = self->model->design->sites, words = words_per_run(self),
+    const size_t sites = self->model->design->sites, words = measured_words_per_run(self),
                  burn_in = words / BURN_IN_DIVISOR + self->temperature_count / 2;
     PackedShots *kept = &self->kept[index];
     kept->words = size_min(self->kept_words, words);
@@ -213,7 +220,7 @@ static bool sample_one_run(Tempering *self, size_t index, const ProductSites *pr
                 sweep_and_exchange(&run);
             continue;
         }
-        measure_word(&run, word - burn_in, extras, kept);
+        measure_64_sweeps(&run, word - burn_in, extras, kept);
         self->model->loops->count_odd(negative_counts, products->count, products->start, products->sites,
                                       run.spin_words);
     }
@@ -238,11 +245,11 @@ bool tempering_run(Tempering *self, const Comm *comm, Error *error)
     ProductSites products;
     ParityEquations equations[EQUATION_SETS];
     RunResults results = {.terms = self->terms,
-                          .sweeps = words_per_run(self) * SWEEPS_PER_WORD,
+                          .sweeps = measured_words_per_run(self) * SWEEPS_PER_WORD,
                           .means = ALLOC(&scratch, double, mean_count),
                           .negative_sums = ALLOC(&scratch, double, product_count),
                           .negative_squares = ALLOC(&scratch, double, product_count)};
-    bool success = list_products(&products, self->terms, &scratch, error) &&
+    bool success = list_product_sites(&products, self->terms, &scratch, error) &&
                    choose_temperatures(self, error) &&
                    parity_equations_find(equations, self->model, self->monitor, &scratch, error);
     for (size_t index = own_runs.first; success && index < own_runs.end; index++)

@@ -1,6 +1,7 @@
 /* Sums the blocks of the pseudolikelihood's Hessian. A site's block has a row and a column for each feature
- * (product of other spins) in its local field; their number is the site's degree. blocks.h describes the
- * sparse method, which is used where it is faster than the dense one. */
+ * (product of other spins) in its local field; their number is the site's degree. The dense method sums over
+ * all pairs of features. The sparse method sums only over the pairs in which both features have their unusual
+ * (minority) sign, and is used where it is faster. */
 #include "engine/pseudolikelihood/blocks.h"
 
 #include "base/vector.h"
@@ -30,7 +31,7 @@ static bool is_spin_down(const PackedShots *records, size_t site, size_t row)
     return records->planes[PLANE_MINUS][site * records->words + row / 64] >> row % 64 & 1;
 }
 
-static bool is_mostly_minus(const PackedShots *records, size_t site)
+static bool is_spin_mostly_down(const PackedShots *records, size_t site)
 {
     size_t down_count = 0, sampled_count = 0;
     for (size_t row = 0; row < records->count; row += records->count / SAMPLED_ROWS + 1, sampled_count++)
@@ -38,20 +39,23 @@ static bool is_mostly_minus(const PackedShots *records, size_t site)
     return 2 * down_count > sampled_count;
 }
 
-static double work_by_matrix_products(const Design *design, const PackedShots *records)
+/* Estimates the core-seconds for summing the blocks by the dense method. */
+static double dense_method_work(const Design *design, const PackedShots *records)
 {
     return (double)records->count *
            (PRODUCT_SECONDS * blocks_size(design) + 3 * LOOP_SECONDS * (double)design_slot_count(design));
 }
 
-static double work_by_unusual_spins(const Design *design, const PackedShots *records)
+/* Estimates the core-seconds for summing the blocks by the sparse method, from a sample of the shots. It is
+ * infinite where that method does not apply: if the design is not dense, or a feature has several spins. */
+static double sparse_method_work(const Design *design, const PackedShots *records)
 {
     double unusual_counts[SAMPLED_ROWS + 1] = {0};
     const size_t stride = records->count / SAMPLED_ROWS + 1, sampled = (records->count + stride - 1) / stride;
     if (!design->is_dense || design->feature_count > 1 + design->sites)
         return INFINITY;
     for (size_t site = 0; site < design->sites; site++) {
-        const bool usual = is_mostly_minus(records, site);
+        const bool usual = is_spin_mostly_down(records, site);
         for (size_t i = 0; i < sampled; i++)
             unusual_counts[i] += is_spin_down(records, site, i * stride) != usual;
     }
@@ -63,7 +67,7 @@ static double work_by_unusual_spins(const Design *design, const PackedShots *rec
 
 double blocks_work(const Design *design, const PackedShots *records)
 {
-    return fmin(work_by_matrix_products(design, records), work_by_unusual_spins(design, records));
+    return fmin(dense_method_work(design, records), sparse_method_work(design, records));
 }
 
 double gradient_pass_work(const Design *design, const PackedShots *records)
@@ -73,7 +77,8 @@ double gradient_pass_work(const Design *design, const PackedShots *records)
             3 * (design->is_dense ? PRODUCT_SECONDS : LOOP_SECONDS) * (double)chunk_table_size(design));
 }
 
-static size_t pair_index(size_t larger, size_t smaller)
+/* The position of a pair of features in a packed lower triangle, for larger >= smaller. */
+static size_t feature_pair_index(size_t larger, size_t smaller)
 {
     return larger * (larger + 1) / 2 + smaller;
 }
@@ -85,7 +90,7 @@ bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedSh
     *self = (HessianBlocks){.chunk = chunk,
                             .blocks = blocks,
                             .padded_sites = (design->sites + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES};
-    if (work_by_matrix_products(design, records) <= work_by_unusual_spins(design, records)) {
+    if (dense_method_work(design, records) <= sparse_method_work(design, records)) {
         size_t largest_degree = 0;
         for (size_t site = 0; site < design->sites; site++)
             largest_degree = size_max(largest_degree, design_degree(design, site));
@@ -95,15 +100,17 @@ bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedSh
     self->usual_signs = ALLOC(pool, double, design->feature_count);
     self->unusual_features = ALLOC(pool, uint32_t, design->feature_count);
     self->shot_curvatures = ALLOC(pool, double, self->padded_sites);
-    self->pair_sums = ALLOC(pool, double, pair_index(design->feature_count, 0) * self->padded_sites);
+    self->pair_sums = ALLOC(pool, double, feature_pair_index(design->feature_count, 0) * self->padded_sites);
     TRY(pool_check(pool, error));
     self->usual_signs[0] = -1; /* feature 0 is always +1, so this makes its sign unusual in every shot */
     for (size_t site = 0; site < design->sites; site++)
-        self->usual_signs[1 + site] = is_mostly_minus(records, site) ? -1 : 1;
+        self->usual_signs[1 + site] = is_spin_mostly_down(records, site) ? -1 : 1;
     return true;
 }
 
-static void add_sparse(const HessianBlocks *self, const double *curvatures)
+/* For each shot of the chunk, adds all sites' curvatures to self->pair_sums of every pair of features that
+ * both have their unusual sign. */
+static void add_by_sparse_method(const HessianBlocks *self, const double *curvatures)
 {
     const Chunk *chunk = self->chunk;
     for (size_t shot = 0; shot < chunk->length && chunk->weights[shot] != 0; shot++) {
@@ -117,14 +124,17 @@ static void add_sparse(const HessianBlocks *self, const double *curvatures)
         }
         for (size_t a = 0; a < count; a++)
             for (size_t b = 0; b <= a; b++)
-                chunk->loops->add(self->pair_sums +
-                                      pair_index(self->unusual_features[a], self->unusual_features[b]) *
-                                          self->padded_sites,
+                chunk->loops->add(self->pair_sums + feature_pair_index(self->unusual_features[a],
+                                                                       self->unusual_features[b]) *
+                                                        self->padded_sites,
                                   1, self->shot_curvatures, self->padded_sites);
     }
 }
 
-static void add_block(const HessianBlocks *self, size_t site, const double *curvature, double *block)
+/* Adds the shots of the chunk to the block of one site. `curvature` holds, for each shot, the second
+ * derivative of the loss by the site's local field. */
+static void add_by_dense_method(const HessianBlocks *self, size_t site, const double *curvature,
+                                double *block)
 {
     const Chunk *chunk = self->chunk;
     const size_t degree = design_degree(chunk->design, site), length = chunk->length;
@@ -149,9 +159,9 @@ void hessian_blocks_add(const HessianBlocks *self, const double *curvatures)
     const Design *design = self->chunk->design;
     double *block = self->blocks;
     if (self->usual_signs)
-        add_sparse(self, curvatures);
+        add_by_sparse_method(self, curvatures);
     for (size_t site = 0; !self->usual_signs && site < design->sites; site++) {
-        add_block(self, site, curvatures + site * self->chunk->length, block);
+        add_by_dense_method(self, site, curvatures + site * self->chunk->length, block);
         block += design_degree(design, site) * design_degree(design, site);
     }
 }
@@ -163,9 +173,9 @@ static double sparse_element(const HessianBlocks *self, size_t site, size_t smal
 {
     const double *sums = self->pair_sums + site;
     return self->usual_signs[smaller] * self->usual_signs[larger] *
-           (sums[0] - 2 * sums[pair_index(smaller, 0) * self->padded_sites] -
-            2 * sums[pair_index(larger, 0) * self->padded_sites] +
-            4 * sums[pair_index(larger, smaller) * self->padded_sites]);
+           (sums[0] - 2 * sums[feature_pair_index(smaller, 0) * self->padded_sites] -
+            2 * sums[feature_pair_index(larger, 0) * self->padded_sites] +
+            4 * sums[feature_pair_index(larger, smaller) * self->padded_sites]);
 }
 
 /* The square of every feature is 1, so all diagonal elements of a block are equal. */

@@ -16,8 +16,9 @@ double blocks_work(const Design *design, const PackedShots *records);
 /* The estimated core-seconds of one pass over all shots that sums only the loss and its gradient. */
 double gradient_pass_work(const Design *design, const PackedShots *records);
 
+/* The state for summing the blocks, one chunk of shots at a time. */
 typedef struct {
-    const Chunk *chunk;
+    const Chunk *chunk;        /* the shots that are loaded at present */
     double *blocks;            /* the result: each site's block, one after another */
     double *weighted_features; /* scratch space for one site's features, scaled by the curvatures */
 
@@ -33,6 +34,8 @@ typedef struct {
     uint32_t *unusual_features; /* the features that have their unusual sign in the current shot */
 } HessianBlocks;
 
+/* Prepares to sum into `blocks`, by the dense or the sparse method, whichever is estimated to be faster for
+ * the shots in `records`. */
 bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedShots *records, double *blocks,
                          Pool *pool, Error *error);
 
@@ -40,7 +43,8 @@ bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedSh
  * curvature times the number of times that the shot occurred. */
 void hessian_blocks_add(const HessianBlocks *self, const double *curvatures);
 
-/* Completes the symmetric blocks, and copies the first row of each into `first_rows`. */
+/* Completes the symmetric blocks, and copies the first row of each into `first_rows`. That row belongs to the
+ * constant feature 1, so it holds the sum of curvature * feature for each of the site's features. */
 void hessian_blocks_finish(const HessianBlocks *self, double *first_rows);
 
 #endif

@@ -29,7 +29,7 @@ bool pseudo_hessian_open(PseudoHessian *self, const ShotPass *pass, const Proble
     self->diagonal_shifts = ALLOC(self->pool, double, count);
     self->floors = ALLOC(self->pool, double, count);
     self->diagonal = ALLOC(self->pool, double, count);
-    self->scales = ALLOC(self->pool, double, count);
+    self->largest_coefficients = ALLOC(self->pool, double, count);
     self->rows = ALLOC(self->pool, size_t, count);
     TRY(pool_check(self->pool, error));
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++) {
@@ -39,7 +39,8 @@ bool pseudo_hessian_open(PseudoHessian *self, const ShotPass *pass, const Proble
             total > 0 ? pass->feature_sums[use->slot] / total : 0;
         if (use->term == count)
             continue;
-        self->scales[use->term] = fmax(self->scales[use->term], fabs(use->weight));
+        self->largest_coefficients[use->term] =
+            fmax(self->largest_coefficients[use->term], fabs(use->weight));
         self->floors[use->term] += RELATIVE_FLOOR * square + LEAST_FLOOR * use->weight * use->weight;
         self->diagonal[use->term] +=
             square * (use->feature && design->field_uses[use->site] >= 0 ? fmax(1 - mean * mean, 0) : 1);
@@ -61,7 +62,9 @@ static const SlotUse *end_of_site_uses(const Design *design, size_t site, const 
     return use;
 }
 
-static size_t row_of(const PseudoHessian *self, const SlotUse *use)
+/* The row of the assembled Hessian that belongs to the use's term. It is SIZE_MAX for the known part of the
+ * Hamiltonian, and for a term that is left out of the model. */
+static size_t hessian_row_of(const PseudoHessian *self, const SlotUse *use)
 {
     return use->term < self->design->terms ? self->rows[use->term] : SIZE_MAX;
 }
@@ -79,9 +82,9 @@ static void assemble_hessian(const PseudoHessian *self, double extra_floors)
         const size_t degree = design_degree(design, site), first = design->first_slot[site];
         const SlotUse *end = end_of_site_uses(design, site, uses);
         for (const SlotUse *one = uses; one < end; one++)
-            for (const SlotUse *other = uses; row_of(self, one) < order && other < end; other++)
-                if (row_of(self, other) < order)
-                    self->cholesky_factor[row_of(self, one) * order + row_of(self, other)] +=
+            for (const SlotUse *other = uses; hessian_row_of(self, one) < order && other < end; other++)
+                if (hessian_row_of(self, other) < order)
+                    self->cholesky_factor[hessian_row_of(self, one) * order + hessian_row_of(self, other)] +=
                         one->weight * other->weight *
                         block[(one->slot - first) * degree + other->slot - first];
         uses = end;
@@ -123,12 +126,12 @@ typedef struct {
     const PseudoHessian *hessian;
     size_t vector_count;
     double *plain_vectors;       /* the vectors, converted from centred to plain couplings */
-    double *slot_vectors;        /* the vectors on the slots of one site */
+    double *slot_vectors;        /* the vectors, converted to couplings of one site's slots */
     double *block_times_vectors; /* that site's block times slot_vectors */
 } HessianProduct;
 
 /* Multiplies vectors by the Hessian, in the centred couplings. */
-static bool apply_hessian(void *context, const double *vectors, double *images, Error *error)
+static bool apply_hessian(void *context, const double *vectors, double *results, Error *error)
 {
     (void)error;
     const HessianProduct *self = context;
@@ -140,7 +143,7 @@ static bool apply_hessian(void *context, const double *vectors, double *images, 
     centring_apply(design, self->hessian->feature_means, false, self->plain_vectors, vector_count);
     for (size_t j = 0; j < design->terms; j++)
         for (size_t i = j * vector_count; i < (j + 1) * vector_count; i++)
-            images[i] = self->hessian->diagonal_shifts[j] * self->plain_vectors[i];
+            results[i] = self->hessian->diagonal_shifts[j] * self->plain_vectors[i];
     for (size_t site = 0; site < design->sites; site++) {
         const size_t degree = design_degree(design, site), first = design->first_slot[site];
         const SlotUse *end = end_of_site_uses(design, site, uses);
@@ -152,11 +155,11 @@ static bool apply_hessian(void *context, const double *vectors, double *images, 
         small_product(self->block_times_vectors, block, self->slot_vectors, degree, degree, vector_count);
         for (; uses < end; uses++)
             if (uses->term < design->terms)
-                vector_add(images + uses->term * vector_count, uses->weight,
+                vector_add(results + uses->term * vector_count, uses->weight,
                            self->block_times_vectors + (uses->slot - first) * vector_count, vector_count);
         block += degree * degree;
     }
-    centring_apply(design, self->hessian->feature_means, true, images, vector_count);
+    centring_apply(design, self->hessian->feature_means, true, results, vector_count);
     return true;
 }
 

@@ -15,22 +15,24 @@ typedef struct {
     Pool *pool;
     const Design *design;
     const double *blocks; /* the sites' blocks, one after another, or NULL */
-    /* For each slot (model/records/design.h), the mean over the shots of its product of other spins. A shot
-     * is weighted by the second derivative of the loss by the local field on the slot's site. */
+    /* The means <f> that centre the couplings, one for each slot. A slot is a site together with a product f
+     * of other spins in its local field (model/records/design.h). In the mean, a shot is weighted by the
+     * second derivative of the loss by the local field on the slot's site. */
     double *feature_means;
-    /* What is added to each term's diagonal element: its floor, plus the inverse variance of the Gaussian
-     * prior on its coupling. */
+    /* What is added to the Hessian's diagonal element for term j: floors[j], plus the inverse variance of the
+     * Gaussian prior on its coupling. */
     double *diagonal_shifts;
     /* for each term, a tiny number that keeps its diagonal element above rounding error */
     double *floors;
-    double *scales; /* for each term, the largest |coefficient| among its products of spins */
+    /* For each term, the largest |coefficient| among its products of spins. */
+    double *largest_coefficients;
     /* The Hessian's diagonal in the centred couplings; infinite for a term that is left out of the model. */
     double *diagonal;
 
     /* The number of terms that are not left out of the model, and each term's row in `cholesky_factor`
      * (SIZE_MAX if it is left out). */
     size_t active_count, *rows;
-    double *cholesky_factor; /* NULL before the first solve */
+    double *cholesky_factor; /* the factorised Hessian; NULL until a solve has needed it */
 } PseudoHessian;
 
 /* Prepares the Hessian from the sums of a pass over the shots, for which pass_run must have been called. The

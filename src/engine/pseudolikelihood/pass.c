@@ -48,6 +48,7 @@ static double sum_chunk(const ShotPass *pass)
     return loss;
 }
 
+/* Sums the loss and its derivatives over this rank's shots. The ranks take the chunks of shots in turn. */
 static bool sum_own_rows(ShotPass *pass, const Comm *comm, Error *error)
 {
     SCOPED_POOL(scratch);

@@ -1,7 +1,8 @@
 /* One pass over the measured shots, which sums the loss and its derivatives. The loss is minus the log
- * pseudolikelihood: the sum over shots and sites of -ln P(spin | all other spins). The derivatives are by the
- * coupling of each slot, which is a pair of a site and a feature, a product of other spins in its local field
- * (model/records/design.h). A row is a distinct shot, and its weight says how often it occurred. */
+ * pseudolikelihood: the sum over shots and sites of -ln P(spin | all other spins). A site's local field is a
+ * sum of couplings times features, which are products of other spins. A slot is a pair of a site and one of
+ * its features (model/records/design.h), and the derivatives are by each slot's coupling. A row is a distinct
+ * shot, and its weight says how often it occurred. */
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_PASS_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_PASS_H
 
@@ -12,21 +13,25 @@
 typedef struct {
     /* Set by the caller */
     const Design *design;
-    const PackedShots *records;
-    const ShotLoops *loops;
+    const PackedShots *records; /* the measured shots */
+    const ShotLoops *loops;     /* the SIMD inner loops */
     const Monitor *monitor;
     Pool *pool;        /* the memory for the sums, and for what is computed from them */
     bool wants_blocks; /* whether to sum the Hessian too, into `blocks` */
 
     Chunk chunk; /* the shots that are being summed */
-    /* The curvature of each site in each row of the chunk: the row's weight times the second derivative of
-     * the loss by the site's local field. */
+    /* Element [site * chunk.length + row] is the site's curvature in that row: the second derivative of one
+     * shot's loss by the site's local field, times the row's weight. */
     double *curvatures;
-    /* The loss of row i of the chunk is loss_offsets[i] + ln loss_products[i], which saves logarithms. */
+    /* The loss of row i of the chunk is loss_offsets[i] + ln loss_products[i], so that one logarithm serves
+     * many sites. */
     double *loss_offsets, *loss_products;
     double loss, *gradient; /* the gradient has an element for each slot */
-    double *feature_sums;   /* for each slot, the sum over rows of its site's curvature * its feature */
-    double *blocks;         /* the Hessian among each site's slots, site after site */
+    /* For each slot, the sum over the rows of (the site's curvature) * (the slot's feature). These sums give
+     * the weighted means of the features, for the preconditioner. */
+    double *feature_sums;
+    /* The Hessian by the slots' couplings, as one square block for each site; NULL without `wants_blocks`. */
+    double *blocks;
 } ShotPass;
 
 /* Allocates the arrays, and sets the terms' couplings. `prior_factor` multiplies the known part of the
@@ -36,8 +41,8 @@ bool pass_open(ShotPass *pass, const double *couplings, double prior_factor, Err
 /* Collective. The ranks divide the rows among them, and all get the sums. */
 bool pass_run(ShotPass *pass, const Comm *comm, Error *error);
 
-/* Overwrites `gradient` with the sum over the rows first, first + stride, ... of each row's gradient,
- * times a random sign and the square root of its weight. */
+/* Overwrites `gradient` with the sum over the rows first, first + stride, ... of each row's gradient, times a
+ * random sign and the square root of its weight. The error bars are estimated from such sums (sandwich.h). */
 void pass_random_sum(ShotPass *pass, size_t first, size_t stride);
 
 #endif

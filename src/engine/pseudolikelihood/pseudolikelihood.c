@@ -6,7 +6,7 @@
 
 /* A fit uses Newton's method if computing the Hessian is cheap, and otherwise L-BFGS. The Hessian always
  * counts as cheap below this many core-seconds. */
-static const double NEGLIGIBLE_WORK = 3;
+static const double CHEAP_HESSIAN_WORK = 3;
 
 /* The Hessian also counts as cheap if it costs less than
  * NEWTON_PASSES + (requests so far) / REQUESTS_PER_EXTRA_PASS passes over the shots. So a fit that converges
@@ -18,27 +18,29 @@ static const double DEFAULT_ERROR_WORK = 600;
 
 /* The Hessian is stored as one block for each site (blocks.h). The linear solves for the error bars take this
  * many core-seconds per element of those blocks. */
-static const double SOLVE_WORK = 2e-6;
+static const double SOLVE_WORK_PER_ELEMENT = 2e-6;
 
 /* The bytes per element of the Hessian's blocks, including the scratch space for summing them. */
-static const double BYTES_PER_ELEMENT = 30;
+static const double HESSIAN_BYTES_PER_ELEMENT = 30;
 
-/* The model of the memory for the command qis plan. The benchmark record_plans compares it with real runs. */
+/* The bytes from which the command `qis plan` estimates the memory of a fit. The benchmark `record_plans`
+ * compares the estimate with real runs. */
 static const double PRODUCT_BYTES = 700, /* for each product of spins in the terms */
     SHOT_BYTES = 50,                     /* for each distinct shot, besides its bits */
     SHOT_COPIES = 3,                     /* the number of copies of each distinct shot's bits */
     BUFFER_BYTES = 18e6;                 /* for the buffers of a pass over the shots and of the error bars */
 
-/* Whether a pass over the shots should also sum the blocks of the Hessian. They must fit in the memory,
- * and be worth their time. */
-static bool should_sum_blocks(const PackedShots *records, const Design *design, const EngineOptions *options,
-                              double memory, ClassicalRequest request)
+/* Whether a pass over the shots should also sum the blocks of the Hessian. The blocks must fit in `memory`.
+ * For the error bars their time must be within the budget, and for a step of the fit it must count as cheap
+ * (CHEAP_HESSIAN_WORK, NEWTON_PASSES). The scores never need them. */
+static bool should_sum_hessian(const PackedShots *records, const Design *design, const EngineOptions *options,
+                               double memory, ClassicalRequest request)
 {
     const double work = blocks_work(design, records), most = options->expansion.most_work;
-    return request.kind != CLASSICAL_SCORES && BYTES_PER_ELEMENT * blocks_size(design) < memory &&
+    return request.kind != CLASSICAL_SCORES && HESSIAN_BYTES_PER_ELEMENT * blocks_size(design) < memory &&
            (request.kind == CLASSICAL_ERRORS
-                ? work + SOLVE_WORK * blocks_size(design) < (most > 0 ? most : DEFAULT_ERROR_WORK)
-                : work < fmax(NEGLIGIBLE_WORK,
+                ? work + SOLVE_WORK_PER_ELEMENT * blocks_size(design) < (most > 0 ? most : DEFAULT_ERROR_WORK)
+                : work < fmax(CHEAP_HESSIAN_WORK,
                               (NEWTON_PASSES + (double)request.round / REQUESTS_PER_EXTRA_PASS) *
                                   gradient_pass_work(design, records)));
 }
@@ -49,19 +51,21 @@ void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *pla
     plan->bytes = BASE_BYTES + PRODUCT_BYTES * (double)terms_products(&demand->problem->terms);
     if (!records->count)
         return;
-    const bool fit_has_blocks = should_sum_blocks(records, design, demand->options, demand->memory,
-                                                  (ClassicalRequest){.kind = CLASSICAL_LOSS}),
-               errors_have_blocks = should_sum_blocks(records, design, demand->options, demand->memory,
-                                                      (ClassicalRequest){.kind = CLASSICAL_ERRORS});
+    const bool fit_has_blocks = should_sum_hessian(records, design, demand->options, demand->memory,
+                                                   (ClassicalRequest){.kind = CLASSICAL_LOSS}),
+               errors_have_blocks = should_sum_hessian(records, design, demand->options, demand->memory,
+                                                       (ClassicalRequest){.kind = CLASSICAL_ERRORS});
     plan->work = gradient_pass_work(design, records) + fit_has_blocks * blocks_work(design, records);
     plan->seconds = plan->work / demand->ranks;
     const double terms = (double)design->terms,
                  cholesky_bytes = terms <= MOST_FACTORISED_TERMS ? sizeof(double) * terms * terms : 0;
-    plan->bytes +=
-        BUFFER_BYTES + (double)records->count * (SHOT_BYTES + SHOT_COPIES * (double)design->sites / 8) +
-        (fit_has_blocks || errors_have_blocks) * (BYTES_PER_ELEMENT * blocks_size(design) + cholesky_bytes);
+    plan->bytes += BUFFER_BYTES +
+                   (double)records->count * (SHOT_BYTES + SHOT_COPIES * (double)design->sites / 8) +
+                   (fit_has_blocks || errors_have_blocks) *
+                       (HESSIAN_BYTES_PER_ELEMENT * blocks_size(design) + cholesky_bytes);
 }
 
+/* Frees the previous answer, and prepares self->pass for summing over the shots at these couplings. */
 static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double *couplings,
                       ClassicalRequest request, Error *error)
 {
@@ -76,8 +80,8 @@ static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double
                             .loops = engine->options.kernel->shots,
                             .monitor = engine->monitor,
                             .pool = &self->results,
-                            .wants_blocks = should_sum_blocks(&problem->records, design, &engine->options,
-                                                              engine->memory, request)};
+                            .wants_blocks = should_sum_hessian(&problem->records, design, &engine->options,
+                                                               engine->memory, request)};
     return pass_open(&self->pass, couplings, problem->beta, error);
 }
 
@@ -101,6 +105,8 @@ static void compute_scores(const Pseudolikelihood *self, const double *gradient,
         scores[j] = scores[j] > 0 ? fabs(gradient[j]) / sqrt(scores[j] * self->hessian.diagonal[j]) : 0;
 }
 
+/* Fills `result` from the finished pass over the shots. It converts the gradient from slots to terms, adds
+ * the Gaussian prior's penalty to the loss and the gradient, and computes the scores if they are wanted. */
 static bool collect_result(Pseudolikelihood *self, const Problem *problem, const double *couplings,
                            ClassicalRequest request, ClassicalResult *result, Error *error)
 {

@@ -11,20 +11,20 @@
 
 /* The state that is kept between requests. The caller initialises it with zeros. */
 typedef struct {
-    /* The structure of the local fields (model/records/design.h): with all terms, and with only the terms
-     * whose coupling is not NaN. */
+    /* The structure of the local fields (model/records/design.h). `full_design` has all terms.
+     * `selected_design` lacks the terms that are left out of the model, which a coupling of NaN marks. */
     Design full_design, selected_design;
-    Pool results;
-    ShotPass pass;
-    PseudoHessian hessian;
+    Pool results;          /* the memory of the latest answer, freed at the next request */
+    ShotPass pass;         /* the loss and its derivatives, summed over the shots */
+    PseudoHessian hessian; /* solves linear systems with the Hessian from `pass` */
 } Pseudolikelihood;
 
 /* Collective. Answers a REQUEST_PSEUDOLIKELIHOOD (engine/classical/request.h). */
 bool pseudolikelihood_answer(Pseudolikelihood *self, const Engine *engine, const EngineCall *call,
                              Error *error);
 
-/* Estimates the core-seconds of one pass over the shots and the memory of a fit, for the command qis plan. If
- * the problem has no shots, only the memory of its terms is counted. */
+/* Estimates the core-seconds of one pass over the shots and the memory of a fit, for the command `qis plan`.
+ * If the problem has no shots, only the memory of its terms is counted. */
 void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *plan);
 
 void pseudolikelihood_free(Pseudolikelihood *self);

@@ -1,4 +1,4 @@
-/* The engine "records", which qis learn uses unless Monte Carlo is asked for. It evaluates the
+/* The engine "records", which the command `qis learn` uses unless Monte Carlo is asked for. It evaluates the
  * pseudolikelihood of measured shots, and cannot compute thermal averages. */
 #include "engine/pseudolikelihood/pseudolikelihood.h"
 
@@ -9,7 +9,7 @@ static bool open_engine(Engine *engine, Error *error)
     return comm_agree(engine->comm, pool_check(&engine->pool, error), error);
 }
 
-/* Estimates the time and memory, but only for the command qis plan. Other commands skip the estimate, since
+/* Estimates the time and memory, but only for the command `qis plan`. Other commands skip the estimate, since
  * it takes as long as a pass over a small set of shots. */
 static bool estimate_cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
 {
@@ -22,7 +22,7 @@ static bool estimate_cost(const EngineType *type, const Demand *demand, Plan *pl
     return true;
 }
 
-static bool answer(Engine *engine, EngineCall *call, Error *error)
+static bool answer_pseudolikelihood(Engine *engine, EngineCall *call, Error *error)
 {
     return pseudolikelihood_answer(engine->state, engine, call, error);
 }
@@ -37,5 +37,5 @@ const EngineType engine_records = {.name = "records",
                                    .takes = design_takes,
                                    .cost = estimate_cost,
                                    .open = open_engine,
-                                   .answers = {[REQUEST_PSEUDOLIKELIHOOD] = answer},
+                                   .answers = {[REQUEST_PSEUDOLIKELIHOOD] = answer_pseudolikelihood},
                                    .close = close_engine};

@@ -8,20 +8,26 @@
 #include "engine/pseudolikelihood/blocks.h"
 #include "linalg/covariance.h"
 
-/* The number of groups is chosen so that all their solves take about this many multiply-adds. */
+/* Each group of shots needs one linear solve with H. By default, the number of groups is chosen so that these
+ * solves take about this many multiply-adds in all. */
 static const double MULTIPLY_ADD_BUDGET = 2e10;
 /* The typical number of iterations in one solve by conjugate gradients. */
 static const double USUAL_CG_ITERATIONS = 60;
-/* The budget never reduces the number of groups below this. */
+/* MULTIPLY_ADD_BUDGET never reduces the number of groups below this, which keeps the error bars accurate to
+ * about 3%. */
 enum { FEWEST_GROUPS = 512 };
-/* Limits on the right-hand sides that are solved together: their total size, and their number. */
+/* Several groups are solved together in a batch. A batch is limited both in the doubles of its right-hand
+ * sides and in their number. */
 enum { MOST_BATCH_DOUBLES = 1 << 21, MOST_SOLVES_AT_ONCE = 128 };
 
 /* A coupling is taken to diverge if |Newton step| * (largest |coefficient| in its term) exceeds this. The
  * step vanishes at a minimum of the loss, but stays near 1/4 on the way to an infinite coupling. */
 static const double DIVERGING_STEP = 0.03;
 
-static size_t count_groups(const ShotPass *pass, const PseudoHessian *hessian, ClassicalRequest request)
+/* Chooses how many groups the shots are divided into: request.samples if that is given, or else as many as
+ * MULTIPLY_ADD_BUDGET allows. There is at most one group for each distinct shot and each term's prior, and
+ * the full covariance always takes that many. */
+static size_t choose_group_count(const ShotPass *pass, const PseudoHessian *hessian, ClassicalRequest request)
 {
     const Design *design = pass->design;
     const size_t items = pass->records->count + design->terms;
@@ -38,8 +44,8 @@ static size_t count_groups(const ShotPass *pass, const PseudoHessian *hessian, C
 /* Fills `vector` with the randomly signed sum of one group's gradients. Row r belongs to group r % groups.
  * The Gaussian prior on the coupling of term j counts as one more measurement, with the row number
  * rows + j. */
-static void sum_group(ShotPass *pass, const PseudoHessian *hessian, size_t group, size_t groups,
-                      double *vector)
+static void sum_group_gradients(ShotPass *pass, const PseudoHessian *hessian, size_t group, size_t groups,
+                                double *vector)
 {
     const size_t rows = pass->records->count;
     pass_random_sum(pass, group, groups);
@@ -48,11 +54,13 @@ static void sum_group(ShotPass *pass, const PseudoHessian *hessian, size_t group
         vector[j] += (scramble(rows + j + 1) >> 63 ? -1 : 1) * sqrt(hessian->diagonal_shifts[j]);
 }
 
+/* The sums of x x^T over the groups that have been solved so far, where x = H^-1 g. */
 typedef struct {
     double *variances, *covariance; /* the couplings' variances, and their covariance if it is wanted */
     double residual;                /* the largest relative residual of any solve */
 } SandwichSums;
 
+/* Solves H x = g for each group that is assigned to this rank, and adds x x^T to `sums`. */
 static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t groups, const Comm *comm,
                              SandwichSums *sums, Error *error)
 {
@@ -68,7 +76,7 @@ static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t grou
         const size_t batch_size = size_min(largest_batch, range.end - first);
         TRY(monitor_proceeds(pass->monitor, 0) || INTERRUPTED(error));
         for (size_t c = 0; c < batch_size; c++) {
-            sum_group(pass, hessian, first + c, groups, vector);
+            sum_group_gradients(pass, hessian, first + c, groups, vector);
             for (size_t j = 0; j < count; j++)
                 batch[j * batch_size + c] = vector[j];
         }
@@ -86,7 +94,7 @@ bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest requ
                    ClassicalResult *result, Error *error)
 {
     Pool *pool = pass->pool;
-    const size_t count = pass->design->terms, groups = count_groups(pass, hessian, request);
+    const size_t count = pass->design->terms, groups = choose_group_count(pass, hessian, request);
     SandwichSums sums = {ALLOC(pool, double, count),
                          request.wants_covariance ? ALLOC(pool, double, count *count) : NULL, 0};
     double *step = pool_copy(pool, result->gradient, count, sizeof *step), residual;
@@ -97,8 +105,9 @@ bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest requ
         comm_sum(comm, sums.variances, count, error) && comm_max(comm, &sums.residual, 1, error) &&
         (!sums.covariance || comm_sum(comm, sums.covariance, count * count, error)));
     for (size_t j = 0; j < count; j++) {
-        const bool is_unbounded = covariance_is_set_by_floor(sums.variances[j], hessian->floors[j]) ||
-                                  (!request.samples && fabs(step[j]) * hessian->scales[j] > DIVERGING_STEP);
+        const bool is_unbounded =
+            covariance_is_set_by_floor(sums.variances[j], hessian->floors[j]) ||
+            (!request.samples && fabs(step[j]) * hessian->largest_coefficients[j] > DIVERGING_STEP);
         sums.variances[j] = is_unbounded ? INFINITY : sqrt(sums.variances[j]);
     }
     result->errors = sums.variances;

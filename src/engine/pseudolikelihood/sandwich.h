@@ -10,8 +10,8 @@
 #include "engine/pseudolikelihood/hessian.h"
 
 /* Collective. Fills in the error bars of `result`, and the covariance if the request wants it. On every rank,
- * the pass must have been run with wants_blocks, and `hessian` opened from it. The arrays of the result are
- * allocated from pass->pool. */
+ * `pass` must already have summed the Hessian (pass_run with wants_blocks), and pseudo_hessian_open must have
+ * made `hessian` from those sums. The arrays of the result are allocated from pass->pool. */
 bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest request, const Comm *comm,
                    ClassicalResult *result, Error *error);
 

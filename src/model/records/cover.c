@@ -10,13 +10,15 @@
 
 #include "base/vector.h"
 
-/* How the first bases are made: by add_pair_bases with four or three columns, by add_all_bases, or not at
- * all. */
+/* The ways to make the initial bases, before first fit adds the missing products. FOUR_COLUMNS and
+ * THREE_COLUMNS use the covering array of add_pair_bases, ALL_COMBINATIONS uses add_all_bases, and
+ * FIRST_FIT_ONLY starts with no bases. */
 typedef enum { FOUR_COLUMNS, THREE_COLUMNS, ALL_COMBINATIONS, FIRST_FIT_ONLY, SCHEME_COUNT } CoverScheme;
 
 /* Up to this many colours, all 3^colours combinations of letters are tried as bases. */
 enum { MOST_ENUMERATED_COLOURS = 5 };
 
+/* A colour for each site, such that two sites of the same Pauli product never share a colour. */
 typedef struct {
     const TermList *terms;
     size_t product_count, places, colour_count; /* a place is a site's index among the sites in use */
@@ -75,7 +77,7 @@ static bool colour_places(SiteColouring *self, Error *error)
     return true;
 }
 
-static char *add_basis(Cover *cover, Pool *pool, Error *error)
+static char *add_blank_basis(Cover *cover, Pool *pool, Error *error)
 {
     return RESERVE(pool, cover->letters, (cover->count + 1) * cover->places, error)
                ? memset(cover->letters + cover->count++ * cover->places, 0, cover->places)
@@ -93,7 +95,7 @@ static bool add_pair_bases(const SiteColouring *self, size_t columns, Cover *cov
     for (size_t digit_value = 1; digit_value == 1 || digit_value < self->colour_count; digit_value *= columns)
         for (size_t row = digit_value == 1 ? 0 : columns == 3 ? 3 : 1; row < 9; row++) {
             const size_t a = row % 3, b = row / 3;
-            char *basis = add_basis(cover, pool, error);
+            char *basis = add_blank_basis(cover, pool, error);
             TRY(basis);
             for (size_t place = 0; place < self->places; place++) {
                 const size_t column = self->colours[place] / digit_value % columns;
@@ -103,12 +105,14 @@ static bool add_pair_bases(const SiteColouring *self, size_t columns, Cover *cov
     return true;
 }
 
+/* Adds a basis for each of the 3^colours ways to give every colour a letter. It adds nothing if there are
+ * more than MOST_ENUMERATED_COLOURS colours. */
 static bool add_all_bases(const SiteColouring *self, Cover *cover, Pool *pool, Error *error)
 {
     static const size_t powers[MOST_ENUMERATED_COLOURS + 1] = {1, 3, 9, 27, 81, 243};
     for (size_t row = 0; self->colour_count <= MOST_ENUMERATED_COLOURS && row < powers[self->colour_count];
          row++) {
-        char *basis = add_basis(cover, pool, error);
+        char *basis = add_blank_basis(cover, pool, error);
         TRY(basis);
         for (size_t place = 0; place < self->places; place++)
             basis[place] = "XYZ"[row / powers[self->colours[place]] % 3];
@@ -116,13 +120,15 @@ static bool add_all_bases(const SiteColouring *self, Cover *cover, Pool *pool, E
     return true;
 }
 
+/* Writes the letters of a product into the first basis in which they conflict with no chosen letter, or else
+ * into a new basis. */
 static bool add_by_first_fit(Cover *cover, const Pauli *pauli, Pool *pool, Error *error)
 {
     Factor factors[MOST_FACTORS];
     size_t b = 0;
     while (b < cover->count && !basis_measures(cover->letters + b * cover->places, pauli, true))
         b++;
-    TRY(b < cover->count || add_basis(cover, pool, error));
+    TRY(b < cover->count || add_blank_basis(cover, pool, error));
     for (int i = 0, count = pauli_factors(pauli, factors); i < count; i++)
         cover->letters[b * cover->places + (size_t)factor_place(factors[i])] = factor_letter(factors[i]);
     return true;
@@ -147,6 +153,7 @@ static bool add_missing_products(const SiteColouring *self, Cover *cover, Pool *
     return true;
 }
 
+/* Removes, one by one, each basis whose products are all measured by other remaining bases too. */
 static bool drop_redundant_bases(const SiteColouring *self, Cover *cover, Error *error)
 {
     SCOPED_POOL(scratch);

@@ -6,12 +6,14 @@
 
 #include "model/operators/term_list.h"
 
+/* A list of measurement bases. */
 typedef struct {
     size_t count, places; /* the number of bases, and the number of sites in each */
     char *letters;        /* the letter of basis b for a place, at [b * places + place] */
 } Cover;
 
-/* The terms must act only on spins 1/2, at places below `places`. */
+/* Finds bases that together measure every Pauli product of `terms`. The terms must act only on spins 1/2,
+ * whose places are less than `places`. */
 bool cover_find(Cover *cover, const TermList *terms, size_t places, Pool *pool, Error *error);
 
 /* Counts for each Pauli product of the terms how many bases measure it, and returns the smallest count. */

@@ -60,8 +60,10 @@ static bool find_feature(Design *design, WordSet *multispins, const Factor *fact
     return true;
 }
 
-static bool add_uses(Design *design, WordSet *multispins, const TermList *terms, size_t j, size_t term,
-                     Error *error)
+/* Appends a SlotUse for each spin of each product in term j of `terms`. The uses get the term index `term`,
+ * which differs from j only for the prior. */
+static bool add_term_uses(Design *design, WordSet *multispins, const TermList *terms, size_t j, size_t term,
+                          Error *error)
 {
     Factor factors[MOST_FACTORS];
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
@@ -85,7 +87,9 @@ static int by_slot(const void *one, const void *other)
                                       : (a->term > b->term) - (a->term < b->term);
 }
 
-static bool is_only_a_field(const Problem *problem, const SlotUse *use)
+/* Whether the use comes from a term that is a multiple of one spin, apart from a constant. Such a term is an
+ * external field on that spin. The prior does not count. */
+static bool is_single_spin_term(const Problem *problem, const SlotUse *use)
 {
     if (use->spin_count > 1 || use->term == problem->count)
         return false;
@@ -96,6 +100,8 @@ static bool is_only_a_field(const Problem *problem, const SlotUse *use)
     return products == 1;
 }
 
+/* Numbers the slots from the sorted uses, finds each site's external-field term, and decides whether the
+ * design is dense. */
 static void make_slots(Design *design, const Problem *problem)
 {
     SlotUse *use = design->uses;
@@ -107,7 +113,7 @@ static void make_slots(Design *design, const Problem *problem)
             slots += use->feature != design->features[slots - 1];
             design->features[use->slot = (uint32_t)slots - 1] = use->feature;
             design->field_uses[site] =
-                is_only_a_field(problem, use) ? use - design->uses : design->field_uses[site];
+                is_single_spin_term(problem, use) ? use - design->uses : design->field_uses[site];
         }
     }
     design->first_slot[design->sites] = slots;
@@ -123,8 +129,9 @@ bool design_open(Design *design, const Problem *problem, const double *couplings
         RESERVE(&design->pool, design->uses, 1, error));
     for (size_t j = 0; j < problem->count; j++)
         TRY((couplings && isnan(couplings[j])) ||
-            add_uses(design, &multispins, &problem->terms, j, j, error));
-    TRY(!problem->prior.count || add_uses(design, &multispins, &problem->prior, 0, problem->count, error));
+            add_term_uses(design, &multispins, &problem->terms, j, j, error));
+    TRY(!problem->prior.count ||
+        add_term_uses(design, &multispins, &problem->prior, 0, problem->count, error));
     design->feature_count = 1 + design->sites + multispins.count;
     design->first_slot = ALLOC(&design->pool, size_t, design->sites + 1);
     design->field_uses = ALLOC(&design->pool, int64_t, design->sites);

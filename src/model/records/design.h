@@ -18,6 +18,7 @@ typedef struct {
     int spin_count; /* the number of spins in the product */
 } SlotUse;
 
+/* The products of spins that enter each site's local field, and the terms from which they come. */
 typedef struct {
     Pool pool;
     size_t sites, terms; /* the numbers of sites and of terms */
@@ -30,9 +31,9 @@ typedef struct {
     size_t *first_slot;
     uint32_t *features; /* the feature of each slot */
     size_t use_count;
-    SlotUse *uses; /* sorted by slot */
-    /* For each site, the index in `uses` of a term that is just a field on that site; or -1 if it has no such
-     * term. */
+    SlotUse *uses; /* every contribution of a term or the prior to a slot, sorted by slot */
+    /* For each site, the index in `uses` that belongs to the site's external-field term, a term that is only
+     * a multiple of that one spin; or -1 if there is no such term. */
     int64_t *field_uses;
     /* Whether the slots are so large a fraction of all pairs of a site and a feature that dense matrix
      * products are faster than loops over the slots. */

@@ -4,6 +4,7 @@
 
 #include "base/vector.h"
 
+/* The group of the run file that holds the shots. */
 #define GROUP "problem/records/"
 
 static const char *const plane_names[PLANES] = {GROUP "x", GROUP "z", GROUP "minus"};
@@ -65,8 +66,10 @@ double packed_shots_total(const PackedShots *packed)
     return packed->weights ? vector_absolute_sum(packed->weights, packed->count) : (double)packed->count;
 }
 
-/* Returns a bit for each of the 64 shots in a word, which is set if the product of the factors is -1. */
-static uint64_t product_signs(const PackedShots *packed, const Factor *factors, int count, size_t word)
+/* Evaluates a product of `count` spins, given by `factors`, in the 64 shots of word number `word`. A bit of
+ * the result is set if the product is -1 in that shot. */
+static uint64_t negative_product_bits(const PackedShots *packed, const Factor *factors, int count,
+                                      size_t word)
 {
     uint64_t signs = 0;
     for (int i = 0; i < count; i++)
@@ -84,7 +87,7 @@ static double product_mean(const PackedShots *packed, const Pauli *pauli, double
     double minus_shots = 0;
     for (size_t word = 0; word < packed->words; word++) {
         const double *weights = packed->weights + 64 * word;
-        uint64_t signs = product_signs(packed, factors, count, word);
+        uint64_t signs = negative_product_bits(packed, factors, count, word);
         if (word + 1 < packed->words && weights[0] == weights[63])
             minus_shots += weights[0] * __builtin_popcountll(signs);
         else
@@ -95,6 +98,7 @@ static double product_mean(const PackedShots *packed, const Pauli *pauli, double
     return (shots - 2 * minus_shots) / shots;
 }
 
+/* The variance of term j over the shots, about its known `mean`. `shots` is the number of shots. */
 static double term_variance(const PackedShots *packed, const TermList *terms, size_t j, double mean,
                             double shots)
 {
@@ -104,7 +108,7 @@ static double term_variance(const PackedShots *packed, const TermList *terms, si
         double values[64] = {0};
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
             const uint64_t signs =
-                product_signs(packed, factors, pauli_factors(&terms->pauli[p], factors), word);
+                negative_product_bits(packed, factors, pauli_factors(&terms->pauli[p], factors), word);
             for (int bit = 0; bit < 64; bit++)
                 values[bit] += terms->weight[p] * (1 - 2 * (double)(signs >> bit & 1));
         }

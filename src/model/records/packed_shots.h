@@ -14,7 +14,7 @@ typedef struct {
      * row's bit is in word [place * words + row / 64]. If all shots share one basis, only PLANE_MINUS is
      * present. */
     const uint64_t *planes[PLANES];
-    const double *weights; /* the number of shots of each row, descending; NULL if all are 1 */
+    const double *weights; /* how often each row occurred, in descending order; NULL if each did once */
     bool has_shots; /* false if the number of shots is unknown; the weights then add up to NOMINAL_SHOTS */
 } PackedShots;
 
@@ -34,12 +34,14 @@ bool packed_shots_view(PackedShots *packed, Record *record, size_t places, Error
 /* The number of shots: the sum of the weights. */
 double packed_shots_total(const PackedShots *packed);
 
-/* The mean of term j and its standard error, for shots in one basis. `shots` is packed_shots_total. */
+/* Computes the mean of term j over the shots, and its standard error. All shots must be in one basis, in
+ * which the term is diagonal. `shots` is the number of shots, from packed_shots_total. */
 void packed_shots_average(const PackedShots *packed, const TermList *terms, size_t j, double shots,
                           double *mean, double *error);
 
-/* Systematic resampling: picks `count` rows of weight 1, evenly spaced along the cumulative weight, with
- * the offset `start` in (0, 1). Check the pool afterwards. */
+/* Draws `count` shots by systematic resampling, so that a row is drawn in proportion to its weight. Shot i is
+ * the row at the fraction (i + start) / count of the cumulative weight, for `start` in (0, 1). The result has
+ * no weights and no bases. The caller must check `pool` for a failed allocation. */
 PackedShots packed_shots_resample(const PackedShots *packed, size_t places, size_t count, double start,
                                   Pool *pool);
 

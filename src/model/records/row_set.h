@@ -14,16 +14,18 @@ enum { PLANE_X, PLANE_Z, PLANE_MINUS, PLANES };
 
 typedef struct {
     Pool pool;
-    size_t words;   /* the number of 64-bit words in one plane of a row */
-    size_t count;   /* the number of distinct rows */
-    uint64_t *bits; /* `count` rows, and after them the row that is being built */
-    double *weights;
+    size_t words;      /* the number of 64-bit words in one plane of a row */
+    size_t count;      /* the number of distinct rows */
+    uint64_t *bits;    /* `count` rows, and after them the row that is being built */
+    double *weights;   /* how often each row occurred */
     uint32_t *buckets; /* a hash table with open addressing: a row's index plus one, or 0 */
     size_t bucket_count;
 } RowSet;
 
+/* Starts an empty set for shots of `places` sites. */
 bool row_set_open(RowSet *rows, size_t places, Error *error);
 
+/* Returns the words of one bit string (PLANE_X, PLANE_Z or PLANE_MINUS) of a row. */
 static inline uint64_t *row_set_plane(const RowSet *rows, size_t row, int plane)
 {
     return rows->bits + (row * PLANES + (size_t)plane) * rows->words;
@@ -34,6 +36,7 @@ static inline bool row_set_bit(const RowSet *rows, size_t row, int plane, size_t
     return row_set_plane(rows, row, plane)[place / 64] >> place % 64 & 1;
 }
 
+/* The basis X, Y or Z in which a row measured the site at `place`, or I if it was not measured. */
 static inline char row_set_letter(const RowSet *rows, size_t row, size_t place)
 {
     return "IXZY"[row_set_bit(rows, row, PLANE_X, place) + 2 * row_set_bit(rows, row, PLANE_Z, place)];
@@ -53,11 +56,13 @@ static inline void row_set_put_site(RowSet *rows, size_t place, char letter, boo
     row_set_put(rows, PLANE_MINUS, place, is_minus);
 }
 
-/* Finishes the row that is being built. A row of weight 0 is dropped. */
+/* Adds the row that is being built to the set, or adds `weight` to an equal row that is already there. A new
+ * row of weight 0 is dropped. The next row then starts with all bits clear. */
 bool row_set_add(RowSet *rows, double weight, Error *error);
 
 /* The sum of the weights of all rows. */
 double row_set_weight(const RowSet *rows);
+/* Whether all shots were measured in the same basis. */
 bool row_set_has_one_basis(const RowSet *rows);
 void row_set_free(RowSet *rows);
 

@@ -16,16 +16,19 @@
 enum { SUMS_PER_READING = 3 };
 
 typedef struct {
-    const SpectrumList *list;
-    /* The numbers in one sum: its value, and then any derivatives by the free parameters, at constant E0. */
+    const SpectrumList *list; /* lists the readings that the sums belong to */
+    /* How many doubles one sum takes: its value, and then any derivatives by the free parameters, at constant
+     * E0. */
     size_t sum_length;
     size_t count; /* the number of entries; entry set * readings + r is reading r of one parameter set */
-    /* Element i is -E0 of entry i on this rank. After boltzmann_sums_reduce, element count + i is -E0 of
-     * entry i over all ranks. */
+    /* Minus the lowest energies, negated so that a maximum over the ranks finds the lowest. Element i is -E0
+     * of entry i on this rank. After boltzmann_sums_reduce, element count + i is -E0 of entry i over all
+     * ranks. */
     double *minus_lowest;
     double *sums; /* sum k of entry i begins at [(i * SUMS_PER_READING + k) * sum_length] */
 } BoltzmannSums;
 
+/* Allocates zeroed sums for each reading of `list` and each of `sets` parameter sets. */
 bool boltzmann_sums_open(BoltzmannSums *totals, const SpectrumList *list, size_t sets, size_t sum_length,
                          Pool *pool, Error *error);
 
@@ -43,7 +46,7 @@ void boltzmann_sums_read(const BoltzmannSums *totals, size_t index, double *numb
 /* ln Z of a reading, once the sums have been reduced. */
 double boltzmann_sums_log_z(const BoltzmannSums *totals, size_t index);
 
-/* exp(-x), or 0 where products of it would become subnormal. */
+/* Returns exp(-x), or 0 for x >= 600, so that later products avoid slow subnormal numbers. */
 static inline double boltzmann_factor(double x)
 {
     return x < 600 ? exp(-x) : 0;

@@ -44,6 +44,8 @@ static bool diagonals_from_matrices(EnergyLevels *levels, Error *error)
     return true;
 }
 
+/* Finds the energies without diagonalising, when all operators commute. Each energy is then a weighted sum of
+ * the operators' known eigenvalues. */
 static bool find_commuting_levels(EnergyLevels *levels, LinearCombination hamiltonian, Error *error)
 {
     TRY((levels->blocks->has_pivot ? diagonals_from_pivot : diagonals_from_matrices)(levels, error));
@@ -65,6 +67,8 @@ static void measure_panel(void *context, double *panel, const size_t *states, si
                 levels->panel_values[o * DOUBLE_LANES + lane];
 }
 
+/* Diagonalises `hamiltonian` in the sector. With levels->needs_diagonals, it also computes each operator's
+ * expectation value in each eigenstate. */
 static bool diagonalise(EnergyLevels *levels, const Assignment *assignment, LinearCombination hamiltonian,
                         Error *error)
 {

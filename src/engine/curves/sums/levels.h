@@ -11,11 +11,11 @@
 typedef struct {
     /* Set by the caller */
     ZeemanBlocks *blocks;
-    size_t sector_index; /* the index of the symmetry sector */
-    const SparseLoops *loops;
-    bool needs_diagonals; /* whether `diagonals` must be computed */
+    size_t sector_index;      /* the index of the symmetry sector */
+    const SparseLoops *loops; /* the SIMD inner loops for sparse matrices */
+    bool needs_diagonals;     /* whether `diagonals` must be computed */
 
-    Sector sector;
+    Sector sector; /* applies the operators to vectors of the sector */
     /* eigen.levels are the energies; there are no eigenvectors if all operators commute */
     Eigensystem eigen;
     size_t order;      /* the number of levels; 0 on a rank that takes no part in the sector */
@@ -32,7 +32,7 @@ bool levels_find(EnergyLevels *levels, const Assignment *assignment, LinearCombi
                  Error *error);
 void levels_free(EnergyLevels *levels);
 
-/* values[a] = <a|combination|a> */
+/* Sets values[a] to the expectation value of the operator `combination` in each eigenstate a. */
 void levels_diagonal(const EnergyLevels *levels, LinearCombination combination, double *values);
 
 /* Whether every operator in the combination is zero. */

@@ -7,16 +7,18 @@
 #include "base/vector.h"
 #include "engine/curves/sums/transitions.h"
 
-static const double ONE = 1;
+/* The coefficient for a LinearCombination that consists of a single operator. */
+static const double UNIT_WEIGHT = 1;
 
+/* The workspace for summing one symmetry sector. */
 typedef struct {
     const SectorJob *job;
     const FieldSpectrum *spectrum;
-    const ZeemanBlocks *blocks;
-    const Reading *readings;
+    const ZeemanBlocks *blocks; /* the system's operators and symmetry sectors */
+    const Reading *readings;    /* the thermal averages that are taken over `spectrum` */
     Pool pool;
     EnergyLevels levels;
-    Transitions transitions;
+    Transitions transitions; /* adds the parts that need off-diagonal matrix elements */
     LinearCombination hamiltonian, moment;
     size_t parameter_count, sum_length;
     FreeParameter *parameters;
@@ -38,7 +40,7 @@ static void sector_sums_free(SectorSums *self)
 
 /* Writes H, the moment and each free parameter's operator as combinations of the magnet's operators:
  *   H = terms + field (g S) . axis,   moment = -(g S) . axis. */
-static bool make_combinations(SectorSums *self, Error *error)
+static bool make_operator_combinations(SectorSums *self, Error *error)
 {
     const ZeemanBlocks *blocks = self->blocks;
     const SpectrumKey *key = &self->spectrum->key;
@@ -61,13 +63,14 @@ static bool make_combinations(SectorSums *self, Error *error)
     if (!self->spectrum->has_jacobian)
         return true;
     for (size_t j = 0; j < couplings; j++)
-        self->parameters[self->parameter_count++] = (FreeParameter){{2 + j, 1, &ONE}, 1, false};
+        self->parameters[self->parameter_count++] = (FreeParameter){{2 + j, 1, &UNIT_WEIGHT}, 1, false};
     for (size_t k = 1; !key->is_shifted && k <= blocks->system->factors; k++)
         self->parameters[self->parameter_count++] =
             (FreeParameter){{first + k * component_count, component_count, axis}, key->field, true};
     return true;
 }
 
+/* Allocates the arrays of `self`, and fills self->parameter_diagonals. */
 static bool prepare_arrays(SectorSums *self, Error *error)
 {
     const size_t order = self->levels.order;
@@ -85,14 +88,15 @@ static bool prepare_arrays(SectorSums *self, Error *error)
 }
 
 /* For each parameter p_j, adds factor * sum_a summands[a] * dE_a/dp_j to sum[1 + j], where E_a is the energy
- * of level a. With `are_of_moment`, -dM_a/dp_j takes the place of dE_a/dp_j, where M is the moment operator
- * and only its explicit dependence on the g factors counts. */
-static void add_level_derivatives(const SectorSums *self, double factor, bool are_of_moment, double *sum)
+ * of level a. With `differentiates_moment`, -dM_a/dp_j takes the place of dE_a/dp_j, where M is the moment
+ * operator and only its explicit dependence on the g factors counts. */
+static void add_level_derivatives(const SectorSums *self, double factor, bool differentiates_moment,
+                                  double *sum)
 {
     const size_t order = self->levels.order;
     for (size_t j = 0; j < self->parameter_count; j++) {
         const double operator_factor =
-            are_of_moment ? self->parameters[j].is_g_factor : self->parameters[j].prefactor;
+            differentiates_moment ? self->parameters[j].is_g_factor : self->parameters[j].prefactor;
         if (operator_factor != 0)
             sum[1 + j] += factor * operator_factor *
                           vector_dot(self->summands, self->parameter_diagonals + j * order, order);
@@ -116,14 +120,15 @@ static void add_summands(const SectorSums *self, double beta, bool has_derivativ
         add_level_derivatives(self, -beta, false, sum);
 }
 
+/* Multiplies the summand of each level a by factor * values[a]. */
 static void multiply_summands(const SectorSums *self, double factor, const double *values)
 {
     for (size_t a = 0; a < self->levels.order; a++)
         self->summands[a] *= factor * values[a];
 }
 
-/* Adds the sums of w x and w x^2, with x = beta (E - lowest) and w = exp(-x). Their derivatives follow from
- * d(w x^k) = beta (k w x^(k - 1) - w x^k) dE. */
+/* For the heat capacity and the entropy, adds the sums over the levels of w x and w x^2, with x = beta (E -
+ * lowest) and w = exp(-x). Their derivatives follow from d(w x^k) = beta (k w x^(k - 1) - w x^k) dE. */
 static void add_energy_moments(const SectorSums *self, double beta, double *sums)
 {
     const size_t sum_length = self->sum_length;
@@ -140,7 +145,7 @@ static void add_energy_moments(const SectorSums *self, double beta, double *sums
 
 /* Adds the part of a reading's sums that needs only diagonal matrix elements. If the measured operator does
  * not commute with H, transitions.c adds the rest. */
-static void sum_levels(const SectorSums *self, const Reading *reading, double *sums)
+static void add_diagonal_sums(const SectorSums *self, const Reading *reading, double *sums)
 {
     const size_t order = self->levels.order, sum_length = self->sum_length;
     const double beta = reading->beta;
@@ -165,14 +170,14 @@ static void sum_levels(const SectorSums *self, const Reading *reading, double *s
 }
 
 /* Computes the sums of the readings with first <= index < end, which all measure the same quantity. */
-static bool sum_observable(SectorSums *self, size_t first, size_t end, Error *error)
+static bool sum_readings_of_observable(SectorSums *self, size_t first, size_t end, Error *error)
 {
     const Reading *readings = self->readings;
     const size_t size = SUMS_PER_READING * self->sum_length;
     const bool is_term = readings[first].observable == OBSERVE_TERM;
     const LinearCombination observable =
         is_term ? (LinearCombination){self->blocks->magnet.observed.word[2 * readings[first].observed + 1], 1,
-                                      &ONE}
+                                      &UNIT_WEIGHT}
                 : self->moment;
     if (is_term || (readings[first].observable > OBSERVE_TERM && !readings->key.is_shifted))
         levels_diagonal(&self->levels, observable, self->observable);
@@ -180,7 +185,7 @@ static bool sum_observable(SectorSums *self, size_t first, size_t end, Error *er
         if (i > first && readings[i].beta == readings[i - 1].beta)
             vector_copy(self->sums + i * size, self->sums + (i - 1) * size, size);
         else
-            sum_levels(self, &readings[i], self->sums + i * size);
+            add_diagonal_sums(self, &readings[i], self->sums + i * size);
     return !reading_needs_off_diagonals(&readings[first], self->spectrum) ||
            transitions_add(&self->transitions, observable, readings + first, end - first,
                            self->sums + first * size, error);
@@ -213,8 +218,9 @@ static double apply_zeeman_shift(const SectorSums *self, const Reading *reading,
     return -moment * reading->field;
 }
 
-/* Adds one reading's sums for the sector and its symmetry-related copies. If a spin flip is among the
- * symmetries, half of the copies have the opposite Sz. */
+/* Adds the sums of reading number `index` to job->totals, once for this sector and once for each sector that
+ * symmetry makes equivalent to it. If a spin flip is among the symmetries, half of those sectors have the
+ * opposite Sz, and so the opposite Zeeman shift. */
 static void add_to_totals(const SectorSums *self, size_t index)
 {
     const BlockSymmetry *symmetry = &self->blocks->magnet.symmetry;
@@ -253,7 +259,7 @@ bool sector_sums_add(const SectorJob *job, const Assignment *assignment, Error *
                                   .loops = job->loops,
                                   .needs_diagonals = spectrum->needs_diagonals},
                        .sum_length = job->totals->sum_length};
-    TRY(comm_agree(&assignment->grid->comm, make_combinations(&self, error), error) &&
+    TRY(comm_agree(&assignment->grid->comm, make_operator_combinations(&self, error), error) &&
         levels_find(&self.levels, assignment, self.hamiltonian, error));
     if (!self.levels.order)
         return true;
@@ -267,7 +273,7 @@ bool sector_sums_add(const SectorJob *job, const Assignment *assignment, Error *
         while (end < spectrum->count && readings[end].observable == readings[first].observable &&
                readings[end].observed == readings[first].observed)
             end++;
-        TRY(sum_observable(&self, first, end, error));
+        TRY(sum_readings_of_observable(&self, first, end, error));
     }
     for (size_t i = 0; i < spectrum->count; i++)
         add_to_totals(&self, i);

@@ -10,8 +10,8 @@
 typedef struct {
     CurveWorkItem item;       /* which spectrum, symmetry sector and parameter set */
     const double *parameters; /* the free couplings, and then the free g factors */
-    const SparseLoops *loops;
-    BoltzmannSums *totals;
+    const SparseLoops *loops; /* the SIMD inner loops for sparse matrices */
+    BoltzmannSums *totals;    /* the sums over all sectors, to which this one is added */
 } SectorJob;
 
 /* Diagonalises the job's sector, and adds its contribution to job->totals. All ranks of assignment->grid must

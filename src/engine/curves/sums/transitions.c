@@ -19,24 +19,30 @@
 
 /* If beta * |gap| is below this, a divided difference comes from its Taylor series, with an error of
  * 1e-15. */
-static const double SERIES_GAP = 0.02;
+static const double TAYLOR_SERIES_GAP = 0.02;
 
 /* Two levels count as near if beta * |gap| is below this at the lowest temperature. The approximation for
  * near levels then has an error of 1e-9. For far levels, the rounding error is 1e-12 times the ratio of the
  * highest to the lowest temperature. */
 static const double NEAR_GAP = 1e-4;
 
+/* The workspace for summing over pairs of levels, for readings that all measure the same operator O. The
+ * pairs are taken one matrix column at a time. */
 typedef struct {
     const Transitions *transitions;
     const Reading *readings;
     size_t reading_count;
     /* Below, r counts this rank's rows of a matrix in the eigenbasis, and c is the current column. */
-    double *energies;     /* E_r */
-    double *weights;      /* the Boltzmann weights, at [reading * rows + r] */
-    double *inverse_gaps; /* 1 / (E_r - E_c), or 0 if the energies are equal */
-    double *differences;  /* the divided differences of f, at [reading * rows + r] */
-    double *products;     /* Re(conj(O_rc) X_rc) of the measured operator O, at [matrix X * rows + r] */
-    double *table; /* the sums over r and c of difference * product, at [reading * matrices + matrix] */
+    double *energies;          /* the energy E_r of each row's level */
+    double *boltzmann_weights; /* exp(-beta (E_r - lowest E)), at [reading * rows + r] */
+    double *inverse_gaps;      /* 1 / (E_r - E_c), or 0 if the energies are equal */
+    double *differences;       /* the divided differences of f, at [reading * rows + r] */
+    /* Element [i * rows + r] is Re(conj(O_rc) X_rc), where X is matrix number i of those given to
+     * sum_over_pairs. */
+    double *element_products;
+    /* The result of sum_over_pairs. Element [reading * (number of matrices) + i] is the sum over r and c of
+     * the divided difference times the element product of matrix i. */
+    double *pair_sums;
 } TransitionSum;
 
 /* Fills differences[r] with f[c, r], or with f[c, c, r] if `is_second_order` is set. r runs over this rank's
@@ -45,41 +51,44 @@ static void fill_divided_differences(const TransitionSum *self, size_t reading, 
                                      bool is_second_order, double *differences)
 {
     const size_t rows = self->transitions->observable.rows;
-    const double beta = self->readings[reading].beta, *weights = self->weights + reading * rows,
+    const double beta = self->readings[reading].beta,
+                 *boltzmann_weights = self->boltzmann_weights + reading * rows,
                  column_weight = boltzmann_factor(beta * (energy - self->transitions->levels->lowest));
     for (size_t r = 0; r < rows; r++) {
         const double y = beta * (self->energies[r] - energy);
-        if (fabs(y) < SERIES_GAP) {
+        if (fabs(y) < TAYLOR_SERIES_GAP) {
             const double series =
                 1.0 / 2 -
                 y * (1.0 / 6 - y * (1.0 / 24 - y * (1.0 / 120 - y * (1.0 / 720 - y * (1.0 / 5040)))));
             differences[r] = beta * column_weight * (is_second_order ? beta * series : y * series - 1);
         } else {
-            const double first = (weights[r] - column_weight) * self->inverse_gaps[r];
+            const double first = (boltzmann_weights[r] - column_weight) * self->inverse_gaps[r];
             differences[r] = is_second_order ? (first + beta * column_weight) * self->inverse_gaps[r] : first;
         }
     }
 }
 
-static void fill_products(const Matrix *observable, const Matrix *other, size_t column, double *products)
+/* Sets element_products[r] = Re(conj(observable_rc) other_rc) for each row r of the column c = `column`. */
+static void fill_element_products(const Matrix *observable, const Matrix *other, size_t column,
+                                  double *element_products)
 {
     const double *left = matrix_at(observable, 0, column), *right = matrix_at(other, 0, column);
     for (size_t r = 0; r < observable->rows; r++)
-        products[r] = observable->parts == 1
-                          ? left[r] * right[r]
-                          : left[2 * r] * right[2 * r] + left[2 * r + 1] * right[2 * r + 1];
+        element_products[r] = observable->parts == 1
+                                  ? left[r] * right[r]
+                                  : left[2 * r] * right[2 * r] + left[2 * r + 1] * right[2 * r + 1];
 }
 
-/* Fills self->table. For each reading and each X in `matrices`, it sums Re(conj(O_rc) X_rc) f[c, r] over the
- * pairs of levels r, c, where O is the measured operator. With `is_second_order`, f[c, c, r] replaces f[c,
- * r]. */
+/* Fills self->pair_sums. For each reading and each X in `matrices`, it sums Re(conj(O_rc) X_rc) f[c, r] over
+ * the pairs of levels r, c, where O is the measured operator. With `is_second_order`, f[c, c, r] replaces
+ * f[c, r]. */
 static void sum_over_pairs(const TransitionSum *self, const Matrix *matrices, size_t count,
                            bool is_second_order)
 {
     const Matrix *observable = &self->transitions->observable;
     const size_t rows = observable->rows;
-    vector_fill(self->table, 0, self->reading_count * count);
-    vector_fill(self->products, 0, rows * count);
+    vector_fill(self->pair_sums, 0, self->reading_count * count);
+    vector_fill(self->element_products, 0, rows * count);
     for (size_t column = 0; column < observable->columns; column++) {
         const double energy = self->transitions->levels->eigen.levels[matrix_column(observable, column)];
         for (size_t r = 0; r < rows; r++)
@@ -88,13 +97,15 @@ static void sum_over_pairs(const TransitionSum *self, const Matrix *matrices, si
             fill_divided_differences(self, t, energy, is_second_order, self->differences + t * rows);
         for (size_t i = 0; i < count; i++)
             if (matrices[i].data)
-                fill_products(observable, &matrices[i], column, self->products + i * rows);
-        small_add_table(self->table, 1, self->differences, self->reading_count, self->products, count, rows);
+                fill_element_products(observable, &matrices[i], column, self->element_products + i * rows);
+        small_add_table(self->pair_sums, 1, self->differences, self->reading_count, self->element_products,
+                        count, rows);
     }
 }
 
-/* product = O F', where O is the measured operator and F is `change`. With `takes_near`, F' has only the
- * elements of F between near levels. Otherwise it has only the others, each divided by its gap. */
+/* Sets `product` = O F', where O is the measured operator and F' is made from the matrix `change`. Two levels
+ * are near if their gap is below `near_gap`. With `takes_near`, F' keeps only the elements between near
+ * levels. Otherwise it keeps only the other elements, each divided by its gap. */
 static void multiply_near_or_far(Transitions *self, const Matrix *change, double near_gap, bool takes_near,
                                  Matrix *product)
 {
@@ -111,37 +122,39 @@ static void multiply_near_or_far(Transitions *self, const Matrix *change, double
     matrix_multiply(product, &self->observable, AS_IS, &self->spare, AS_IS);
 }
 
-/* Adds the Kubo sum of each reading, and its derivatives by the couplings. `parts` has a scratch matrix for
- * each coupling. */
-static void add_kubo_sums(Transitions *self, const TransitionSum *sum, Matrix *parts, double *sums)
+/* Adds the Kubo sum of each reading, and its derivatives by the couplings. `scratch_matrices` has a matrix
+ * for each coupling. */
+static void add_kubo_sums(Transitions *self, const TransitionSum *sum, Matrix *scratch_matrices, double *sums)
 {
     const size_t sum_length = self->sum_length, count = self->parameter_count;
     double *kubo = sums + 2 * sum_length;
     sum_over_pairs(sum, &self->observable, 1, false);
     for (size_t t = 0; t < sum->reading_count; t++)
-        kubo[t * SUMS_PER_READING * sum_length] -= sum->table[t];
+        kubo[t * SUMS_PER_READING * sum_length] -= sum->pair_sums[t];
     for (int takes_near = 0; count && takes_near < 2; takes_near++) {
         for (size_t j = 0; j < count; j++)
-            if (parts[j].data)
+            if (scratch_matrices[j].data)
                 multiply_near_or_far(self, &self->parameter_matrices[j],
                                      NEAR_GAP / sum->readings[sum->reading_count - 1].beta, takes_near,
-                                     &parts[j]);
-        sum_over_pairs(sum, parts, count, takes_near);
+                                     &scratch_matrices[j]);
+        sum_over_pairs(sum, scratch_matrices, count, takes_near);
         for (size_t t = 0; t < sum->reading_count; t++)
             vector_add(kubo + t * SUMS_PER_READING * sum_length + 1, takes_near ? -2 : -4,
-                       sum->table + t * count, count);
+                       sum->pair_sums + t * count, count);
     }
 }
 
-static void add_derivatives(const Transitions *self, const TransitionSum *sum, double *sums)
+/* Adds the derivatives of tr(O exp(-beta H)) that come from the change of H with each free parameter. For a
+ * susceptibility, it also adds the derivative of the Kubo sum by each g factor. */
+static void add_average_derivatives(const Transitions *self, const TransitionSum *sum, double *sums)
 {
     sum_over_pairs(sum, self->parameter_matrices, self->parameter_count, false);
-    const double *table = sum->table;
+    const double *pair_sums = sum->pair_sums;
     for (size_t t = 0; t < sum->reading_count; t++, sums += SUMS_PER_READING * self->sum_length)
-        for (size_t j = 0; j < self->parameter_count; j++, table++) {
-            sums[self->sum_length + 1 + j] += self->parameters[j].prefactor * *table;
+        for (size_t j = 0; j < self->parameter_count; j++, pair_sums++) {
+            sums[self->sum_length + 1 + j] += self->parameters[j].prefactor * *pair_sums;
             if (self->parameters[j].is_g_factor && sum->readings->observable == OBSERVE_RESPONSE)
-                sums[2 * self->sum_length + 1 + j] += 2 * *table;
+                sums[2 * self->sum_length + 1 + j] += 2 * *pair_sums;
         }
 }
 
@@ -178,21 +191,21 @@ bool transitions_add(Transitions *self, LinearCombination observable, const Read
                                ALLOC(&scratch, double, rows *count),
                                ALLOC(&scratch, double, rows *matrices),
                                ALLOC(&scratch, double, count *matrices)};
-    Matrix *parts = ALLOC(&scratch, Matrix, self->parameter_count);
-    for (size_t j = 0; parts && is_kubo && j < self->parameter_count; j++)
+    Matrix *scratch_matrices = ALLOC(&scratch, Matrix, self->parameter_count);
+    for (size_t j = 0; scratch_matrices && is_kubo && j < self->parameter_count; j++)
         if (self->parameter_matrices[j].data && !self->parameters[j].is_g_factor)
-            parts[j] = matrix_like(&self->observable, &scratch);
+            scratch_matrices[j] = matrix_like(&self->observable, &scratch);
     TRY(comm_agree(&levels->eigen.grid.comm, pool_check(&scratch, error), error));
     for (size_t r = 0; r < rows; r++) {
         sum.energies[r] = levels->eigen.levels[matrix_row(&self->observable, r)];
         for (size_t t = 0; t < count; t++)
-            sum.weights[t * rows + r] =
+            sum.boltzmann_weights[t * rows + r] =
                 boltzmann_factor(readings[t].beta * (sum.energies[r] - levels->lowest));
     }
     eigensystem_transform(&levels->eigen, observable, &self->observable, &self->spare);
     if (self->parameter_count)
-        add_derivatives(self, &sum, sums);
+        add_average_derivatives(self, &sum, sums);
     if (is_kubo)
-        add_kubo_sums(self, &sum, parts, sums);
+        add_kubo_sums(self, &sum, scratch_matrices, sums);
     return true;
 }

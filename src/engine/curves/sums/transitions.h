@@ -10,18 +10,19 @@
 /* How a free parameter p enters the Hamiltonian: dH/dp = prefactor * combination. The prefactor is 1 for a
  * coupling, and the field for a g factor. For a g factor, the moment M changes too: dM/dp = -combination. */
 typedef struct {
-    LinearCombination combination;
+    LinearCombination combination; /* a weighted sum of the system's operators */
     double prefactor;
     bool is_g_factor;
 } FreeParameter;
 
+/* The matrices, in the eigenbasis of one sector, that the sums over pairs of levels need. */
 typedef struct {
-    const EnergyLevels *levels;
+    const EnergyLevels *levels; /* the sector's energies and eigenvectors */
     size_t parameter_count;
     size_t sum_length; /* the numbers in one Boltzmann sum: its value, and then its derivatives */
     const FreeParameter *parameters;
     Pool pool;
-    Matrix *parameter_matrices; /* each parameter's operator in the eigenbasis; no data if it is zero */
+    Matrix *parameter_matrices; /* each parameter's operator in the eigenbasis; `data` is NULL if zero */
     Matrix observable, spare;   /* the measured operator in the eigenbasis, and scratch space */
 } Transitions;
 
