@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""qis-plot. The build adds the folder of pyqis to FOLDERS, also as a relative path, so an installation can be moved."""
+"""The script qis-plot, which finds the package pyqis and runs its plotting program.
+
+The build adds the folder of pyqis to FOLDERS, also as a relative path, so that an installation can be moved.
+"""
 import os
 import sys
 

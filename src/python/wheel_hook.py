@@ -18,11 +18,13 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 SOURCE = Path(__file__).resolve().parents[2]
-NEEDED = ["configure.ac", "Makefile.am", "README.md", "m4", "src", "data", "docs", "jobs", "lattices", "tests/tests.am"]
-GENERATED = ["configure", "Makefile.in", "aclocal.m4", ".build-aux"]
+REQUIRED_SOURCES = ["configure.ac", "Makefile.am", "README.md", "m4", "src", "data", "docs", "jobs", "lattices",
+                    "tests/tests.am"]
+AUTORECONF_OUTPUTS = ["configure", "Makefile.in", "aclocal.m4", ".build-aux"]
 
 
 def fail(cause: str, names_packages: bool) -> None:
+    """Ends the build with a message. With `names_packages`, the message lists the Debian packages to install."""
     packages = " ".join((SOURCE / "debian-packages.txt").read_text().split())
     advice = (f"\n\nOn Debian or Ubuntu, this installs all that it needs:\n\n    sudo apt-get install {packages}\n\n"
               "Elsewhere, load or install those, and give options of configure in the variable QIS_CONFIGURE.")
@@ -30,6 +32,7 @@ def fail(cause: str, names_packages: bool) -> None:
 
 
 def run_step(words: list[str], folder: Path, needs_packages: bool = False) -> None:
+    """Runs the command `words` in `folder`. If it fails, the build ends with the last lines of its standard error."""
     if not shutil.which(words[0]):
         fail(f"there is no program {words[0]}.", True)
     done = subprocess.run(words, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
@@ -39,7 +42,9 @@ def run_step(words: list[str], folder: Path, needs_packages: bool = False) -> No
 
 
 def generate(top: Path) -> None:
-    """Runs autoreconf, unless this is a source package that has its configure. A clone's may be out of date."""
+    """Makes the configure script in `top` by autoreconf. A source package keeps the script that it came with, but in a
+    git clone the script may be out of date, and is always made anew.
+    """
     if (SOURCE / ".git").exists() or not (top / "configure").exists():
         run_step(["autoreconf", "--install", "--force"], top, needs_packages=True)
 
@@ -48,14 +53,16 @@ def copy_sources(top: Path) -> None:
     """Copies the sources, since the Autotools accept neither a path with a blank nor a tree that was built in."""
     built = shutil.ignore_patterns("*.o", "*.lo", ".libs", ".deps", ".dirstamp")
     (top / "tests").mkdir(parents=True)
-    for name in NEEDED + GENERATED:
+    for name in REQUIRED_SOURCES + AUTORECONF_OUTPUTS:
         if (SOURCE / name).is_dir():
             shutil.copytree(SOURCE / name, top / name, ignore=built)
-        elif name in NEEDED or (SOURCE / name).exists():
+        elif name in REQUIRED_SOURCES or (SOURCE / name).exists():
             shutil.copy2(SOURCE / name, top / name)
 
 
 class AutotoolsHook(BuildHookInterface):
+    """The hook that Hatchling calls before it packs a wheel or a source package."""
+
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if version == "editable":
             fail("it has no editable install. Run ./quickstart, and put build/python on PYTHONPATH.", False)

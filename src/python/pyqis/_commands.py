@@ -25,7 +25,7 @@ def run(command: str, operands: list[Operand], options: Mapping[str, Any]) -> Re
 
 
 def infer(data: Any, values: Any = None, errors: Any = None, **options: Any) -> Result:
-    """The Hamiltonian whose thermal state has these values.
+    """Finds the Hamiltonian whose thermal state has the given expectation values.
 
     `data` is a table of terms with their values, such as {"Z0 Z1": 0.5} or, with errors, {"Z0 Z1": (0.5, 0.01)}.
     Or it lists the terms alone, and `values` and `errors` are arrays.
@@ -44,12 +44,14 @@ def simulate(hamiltonian: Any, **options: Any) -> Result:
 
 
 def estimate(records: Any, terms: Any = None, **options: Any) -> Result:
-    """The means of terms over records of shots, with their errors and covariance."""
+    """Estimates the means of `terms` from measured shots, with their errors and covariance."""
     return run("estimate", [("records", "records", records)], {"terms": terms, **options})
 
 
 def learn(records: Any, terms: Any = None, **options: Any) -> Result:
-    """Couplings and their errors from records of shots: for the `terms`, or with pairs=True for all Z and ZZ."""
+    """Learns classical couplings and their errors from measured shots. It fits the given `terms`, or with pairs=True a
+    field Z on every site and a coupling ZZ on every pair.
+    """
     return run("learn", [("records", "records", records)], {"terms": terms, **options})
 
 
@@ -62,7 +64,7 @@ def fit_operands(model: Any, curves: tuple[Any, ...]) -> list[Operand]:
 
 
 def fit(model: Any, *curves: Any, **options: Any) -> Result:
-    """Couplings and g factors from curves over temperature and field. The model is a table of first guesses."""
+    """Fits couplings and g factors to curves over temperature and field. `model` is a table of first guesses."""
     return run("fit", fit_operands(model, curves), options)
 
 
@@ -87,9 +89,10 @@ def resume(path: FilePath, **options: Any) -> Result:
 
 
 def plan(data: Any, *curves: Any, **options: Any) -> Result:
-    """Estimates the engine, memory and time that infer would take. See the result's summary.
+    """Estimates the engine, memory and time that `infer` would take. See the result's summary.
 
-    With curves it estimates those of fit. With terms=... or pairs=True, `data` is records, as for learn.
+    With `curves`, the estimate is for `fit`, and `data` is the model. With terms=... or pairs=True, it is for `learn`,
+    and `data` holds the shots.
     """
     if options.get("terms") is not None or options.get("pairs"):
         if curves:
@@ -109,7 +112,9 @@ def paulis(hamiltonian: Any, **options: Any) -> Result:
 
 
 def boost(table: Any, **options: Any) -> Result:
-    """Minimises a partition function over terms, or with examples=True a loss over the columns of examples."""
+    """Minimises a partition function over the coefficients of the terms in `table`. With examples=True, `table` has a
+    row for each training example, and a boosting loss is minimised over the weights of its columns.
+    """
     return run("boost", [("table", "curve" if options.get("examples") else "terms", table)], options)
 
 

@@ -45,15 +45,14 @@ class Result:
 
     @property
     def status(self) -> str:
-        """converged, boundary, max-iterations, stalled, infeasible or interrupted.
-
-        A result that was loaded from a run file may also be running or failed.
+        """How the run ended: "converged", "boundary", "max-iterations", "stalled", "infeasible" or "interrupted". A
+        result that was loaded from a run file may also be "running" or "failed".
         """
         return self._outcome.status
 
     @property
     def summary(self) -> dict[str, Any]:
-        """The summary lines, with numbers as numbers."""
+        """The summary that the program would print, by key. Numeric values are Python numbers, not text."""
         return self._outcome.summary
 
     @property
@@ -72,10 +71,11 @@ class Result:
 
     @property
     def site_labels(self) -> list[Hashable] | None:
-        """The label of the qubit, wire or variable at each site. None if the labels gave the sites' numbers."""
+        """The label of the qubit, wire or variable at each site. None if the labels were site numbers already."""
         return self._outcome.site_labels
 
     def _column(self, title: str, attribute: str) -> Array:
+        """The table's column `title`. If it is missing, the AttributeError names the property `attribute`."""
         if title not in self.table:
             raise AttributeError(f"this result has no {attribute}: " + (
                 f"its columns are {', '.join(self.table)}" if self.table else f"its status is {self.status}"))
@@ -112,9 +112,9 @@ class Result:
 
     @property
     def covariance(self) -> Array | None:
-        """The covariance of the coefficients, or of estimate's values.
+        """The covariance of the coefficients, or of the values from `estimate`.
 
-        With many terms, estimate and learn compute it only with covariance=True.
+        With many terms, `estimate` and `learn` compute it only with covariance=True.
         """
         return self.arrays.get("result/covariance")
 
@@ -129,7 +129,9 @@ class Result:
         return self.arrays.get("result/witness")
 
     def _main_columns(self) -> tuple[str, str]:
-        """The titles of the first two columns, if the table has one number for each term or basis."""
+        """The titles of the table's first two columns: the terms or bases, and the number that each has. Raises
+        InputError for a table of any other form.
+        """
         titles = list(self.table)[:2]
         if len(titles) < 2 or titles not in (["basis", "shots"], ["term", titles[1]]) or self.status == "infeasible":
             raise InputError(f"this result is not one number for each term or basis: its status is {self.status}, "
@@ -153,7 +155,7 @@ class Result:
         return frame
 
     def to_qiskit(self, num_qubits: int | None = None) -> Any:
-        """The sum of each term times its number, as a SparsePauliOp in which qubit s is site s."""
+        """The sum of each term times its coefficient or value, as a SparsePauliOp in which qubit s is site s."""
         keys, numbers = (self.table[title] for title in self._main_columns())
         weighted = Result(dataclasses.replace(self._outcome, table={"term": keys, "coefficient": numbers}))
         products, error = run_command("paulis", [("hamiltonian", "hamiltonian", weighted)], {})
@@ -166,6 +168,7 @@ class Result:
         return import_optional("qiskit.quantum_info", "to_qiskit()").SparsePauliOp.from_sparse_list(rows, width)
 
     def _as_run(self, name: str) -> Run:
+        """This result in the form that the plotting functions take, labelled `name` in legends."""
         from ._plot.run import Run
         if "task" not in self.arrays:
             raise InputError("only the results of runs have panels, and can be drawn together")

@@ -10,7 +10,9 @@ from ._types import Outcome
 
 
 def run_command(command: str, operands: list[Operand], options: Mapping[str, Any]) -> tuple[Outcome, Exception | None]:
-    """Bad arguments raise an error. A failure of the solve is returned instead, beside what it has computed."""
+    """Runs a command, and returns its outcome and its error or None. Bad arguments raise an exception, but an error
+    during the computation is returned, so that the caller still gets the results so far.
+    """
     rest = dict(options)
     comm, progress, site_order = (rest.pop(name, None) for name in ["comm", "progress", "site_order"])
     return call(command, lambda: make_request(command, operands, rest, site_order), comm,

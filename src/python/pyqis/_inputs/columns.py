@@ -87,6 +87,7 @@ def is_sequence(thing: Any) -> bool:
 
 
 def is_frame(thing: Any) -> bool:
+    """Whether `thing` is a data frame, as of pandas or Polars."""
     return hasattr(thing, "columns") and hasattr(thing, "to_numpy")
 
 

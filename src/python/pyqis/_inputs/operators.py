@@ -16,6 +16,7 @@ BINARY_WARNING = ("a BINARY variable of dimod is (1 + Z)/2, as dimod converts it
 
 @dataclass
 class Operator:
+    """A weighted sum of Pauli products, whose sites still have the labels that the other library gave them."""
     products: list[tuple[Product, complex]]
     sites: int = 0  # the number of qubits, if the operator declares one
 
@@ -31,7 +32,9 @@ def product_text(product: Product, sites: Sites) -> str:
 
 
 def make_operator(pairs: Iterable[tuple[Iterable[tuple[Hashable, str]], Any]], sites: int = 0) -> Operator:
-    """If any weight is complex, equal products are summed: imaginary parts may cancel, as in an operator's square."""
+    """Makes an Operator from pairs of a product and its coefficient. If any coefficient is complex, equal products are
+    summed, since their imaginary parts may cancel, as in the square of an operator.
+    """
     try:
         products = [(tuple(product), complex(weight)) for product, weight in pairs]
     except TypeError as error:

@@ -35,12 +35,15 @@ def python_literal(thing: Any) -> str:
 
 
 def as_signed_spins(is_up: Array) -> Array:
-    """Rows of +1 and -1. If all spins are up it gives bits 0, since ones alone could be either bits or spins."""
+    """Converts booleans to spins +1 (up) and -1. If all spins are up it returns zeros, the bit for up, since the
+    library could not tell whether an array of ones holds bits or spins.
+    """
     ones = is_up.astype("i1")
     return plain_array(np.zeros_like(ones) if is_up.all() else 2 * ones - 1)
 
 
 def from_sample_set(samples: Any, sites: Sites) -> PendingInput:
+    """Reads the shots in a SampleSet of dimod, with their counts."""
     labels, spins = list(samples.variables), np.asarray(samples.record.sample)
     lowest = {"SPIN": -1, "BINARY": 0}.get(samples.vartype.name)
     if lowest is None or not ((spins == 1) | (spins == lowest)).all():
@@ -95,7 +98,9 @@ def from_site_columns(columns: Iterable[tuple[Any, Any]], sites: Sites, text: by
 
 
 def from_cirq_result(result: Any, sites: Sites) -> PendingInput:
-    """A measurement key that the user chose may name one qubit. For several it gives no order, and is refused."""
+    """Reads the shots in a Cirq Result. A measurement of several qubits is refused if its key does not list them, since
+    their order is then unknown.
+    """
     columns = []
     for key, bits in result.measurements.items():
         if bits.shape[1] > 1 and "," not in key:
@@ -108,8 +113,8 @@ def from_cirq_result(result: Any, sites: Sites) -> PendingInput:
 def from_shadow(shadow: Any, sites: Sites, side: str) -> PendingInput:
     """Reads PennyLane's ClassicalShadow, whose column i is the wire wire_map[i].
 
-    With the default wire_map, column i is simply site i. `side` is the end of a basis at which the library expects site
-    0.
+    With the default wire_map, column i is simply site i. `side` is "left" or "right": the end of a basis string,
+    such as "XZY", at which the library expects site 0.
     """
     bits, recipes = np.asarray(shadow.bits), np.asarray(shadow.recipes)
     if bits.ndim != 2 or not np.isin(bits, [0, 1]).all() or not np.isin(recipes, [0, 1, 2]).all():
@@ -122,6 +127,7 @@ def from_shadow(shadow: Any, sites: Sites, side: str) -> PendingInput:
         sites.add_labels(wires)
 
     def words(letters: bytes, indices: Array) -> Array:
+        """Turns each row of `indices` into one byte string, in which index i becomes letters[i]."""
         return np.ascontiguousarray(np.frombuffer(letters, "S1")[indices.astype(int)]).view(f"S{len(wires)}")[:, 0]
 
     def make() -> InputBuffer:
@@ -138,7 +144,9 @@ def from_shadow(shadow: Any, sites: Sites, side: str) -> PendingInput:
 
 
 def from_array(thing: Any) -> InputBuffer:
-    """A uint8 array with values above 1 may hold packed bits. It goes as a .npy file, so the library sees its type."""
+    """Reads shots from an array. A uint8 array with values above 1 may hold packed bits, so it is passed as a .npy
+    file, which tells the library its type.
+    """
     array = plain_array(thing)
     first = thing[0] if isinstance(thing, (list, tuple)) and thing else thing
     if not (isinstance(first, np.ndarray) and np.asarray(thing).dtype == np.uint8 and array.max(initial=0) > 1):
@@ -186,6 +194,9 @@ def is_qiskit_counts(counts: Any) -> bool:
 
 
 def read_records(thing: Any, sites: Sites, site0: Any) -> PendingInput:
+    """Reads shots from any supported object. `site0` is the user's option that says at which end of a bit string site 0
+    stands.
+    """
     if hasattr(thing, "recipes"):
         return from_shadow(thing, sites, "right" if str(site0).lower() == "right" else "left")
     if "cirq" in libraries_of(thing) and hasattr(thing, "measurements"):

@@ -28,6 +28,7 @@ Operand = tuple[str, str, Any]  # an input's name in messages, its kind, and the
 
 
 def option_text(name: str, value: Any) -> str:
+    """The value of option `name` as it would be typed on the command line."""
     if has_unit(value):
         raise InputError(f"{name} takes plain numbers, or text with a unit")
     if hasattr(value, "tolist"):
@@ -42,12 +43,15 @@ def option_text(name: str, value: Any) -> str:
 
 
 def outcome_of(thing: Any) -> Outcome | None:
+    """The Outcome inside `thing` if it is a Result, and otherwise None."""
     outcome = getattr(thing, "_outcome", None)
     return outcome if isinstance(outcome, Outcome) else None
 
 
-def with_own_covariance(operands: list[Operand], options: Mapping[str, Any]) -> Mapping[str, Any]:
-    """If the data are a result of estimate, the options get its covariance, unless covariance is False."""
+def with_covariance_of_data(operands: list[Operand], options: Mapping[str, Any]) -> Mapping[str, Any]:
+    """If the data are a Result of `estimate` with a covariance, returns the options with that covariance added. The
+    user's own `covariance` option takes precedence, and False turns it off.
+    """
     data = next((thing for _, kind, thing in operands if kind == "data"), None)
     outcome, given = outcome_of(data), options.get("covariance")
     if given is None and outcome and "result/covariance" in outcome.arrays and "value" in outcome.table:
@@ -60,11 +64,12 @@ class RequestBuilder:
 
     def __init__(self, site_order: Iterable[Hashable] | None, site0: Any) -> None:
         self.request, self.sites, self.site0 = Request(), Sites(site_order), site0
-        self.pending: dict[str, PendingInput] = {}
-        self.lattice: InputBuffer | None = None
+        self.pending: dict[str, PendingInput] = {}  # the inputs that wait for their site numbers, by name
+        self.lattice: InputBuffer | None = None  # the lattice of an earlier result among the inputs
         self.result_had_prior = False
 
     def read_result(self, kind: str, outcome: Outcome) -> InputBuffer:
+        """Converts an earlier result to an input of this `kind`, and takes over its site order and its lattice."""
         self.sites.adopt_order(outcome.site_labels)
         self.lattice = self.lattice or outcome.lattice
         if kind != "covariance":
@@ -111,7 +116,7 @@ def make_request(command: str, operands: list[Operand], options: Mapping[str, An
     builder = RequestBuilder(site_order, options.get("site0"))
     request = builder.request
     request.operands = [builder.add_input(*operand) for operand in operands]
-    for keyword, value in with_own_covariance(operands, options).items():
+    for keyword, value in with_covariance_of_data(operands, options).items():
         name = keyword.replace("_", "-")
         kind = "text" if name == "covariance" and command in ("estimate", "learn") else INPUT_OPTIONS.get(name)
         if isinstance(value, (bool, np.bool_)):

@@ -11,8 +11,8 @@ from .._errors import InputError
 MOST_SHOWN_LABELS = 8
 
 
-def own_number(label: Any) -> int | None:
-    """The site number that a label is by itself: a whole number from 0 up, or Cirq's LineQubit. Else None."""
+def label_as_site_number(label: Any) -> int | None:
+    """The label as a site number, if it is a whole number from 0 up or a Cirq LineQubit. Otherwise None."""
     is_line_qubit = any(kind.__name__ == "LineQubit" for kind in type(label).__mro__)
     number = label.x if is_line_qubit else label
     is_whole = isinstance(number, Integral) or isinstance(number, float) and number.is_integer()
@@ -20,7 +20,7 @@ def own_number(label: Any) -> int | None:
 
 
 def numbers_in_labels(labels: list[Any]) -> list[int] | None:
-    """Returns [0, 1, 10] for q0, q1 and q10. Returns None unless all labels are the same text round distinct numbers.
+    """Returns [0, 1, 10] for q0, q1 and q10, or None unless the labels differ only in one number that each contains.
 
     The C function name_site (io/text/names.h) reads the title of a single column, and accepts fewer forms. Where both
     find a site number, they agree.
@@ -36,8 +36,8 @@ class Sites:
     """Collects all labels with add_labels, and then numbers them together. It also keeps warnings about the inputs."""
 
     def __init__(self, order: Iterable[Hashable] | None) -> None:
-        self.order = None if order is None else list(order)
-        self.numbers: dict[Hashable, int] = {}
+        self.order = None if order is None else list(order)  # the labels of sites 0, 1, 2 and so on
+        self.numbers: dict[Hashable, int] = {}  # each label's site number; -1 until assign_numbers
         self.warnings: list[str] = []
         if self.order is not None and len(set(self.order)) < len(self.order):
             raise InputError("site_order names a label twice")
@@ -49,10 +49,10 @@ class Sites:
         self.warnings += [line] * (line not in self.warnings)
 
     def renumbers(self) -> bool:
-        """Whether the order gives some label another site than the number in that label."""
+        """Whether `order` moves a numbered label to another site, as when it makes "q3" site 0."""
         order = self.order or []
         return any(number not in (None, site)
-                   for site, number in enumerate(numbers_in_labels(order) or map(own_number, order)))
+                   for site, number in enumerate(numbers_in_labels(order) or map(label_as_site_number, order)))
 
     def adopt_order(self, order: list[Hashable] | None) -> None:
         """Takes over the order of an earlier result, whose terms are numbered by it."""
@@ -62,7 +62,9 @@ class Sites:
         self.order = self.order or order
 
     def assign_numbers(self) -> None:
-        """Numbers the labels by the given order, or else by their own numbers, or else one by one with a warning."""
+        """Gives each label its site number: its position in `order` if there is one, or else the number in the label.
+        Failing both, the labels are numbered 0, 1, 2 and so on, with a warning.
+        """
         labels: list[Any] = list(self.numbers)
         if self.order is not None:
             self.numbers = {label: site for site, label in enumerate(self.order)}
@@ -70,7 +72,7 @@ class Sites:
                 if label not in self.numbers:
                     raise InputError(f"{label!r} is not in the site_order")
             return
-        numbers = [number for number in map(own_number, labels) if number is not None]
+        numbers = [number for number in map(label_as_site_number, labels) if number is not None]
         if len(set(numbers)) < len(labels):
             numbers = numbers_in_labels(labels) or []
         if len(numbers) == len(labels):

@@ -24,7 +24,7 @@ Columns = list[tuple[Any, Any]]
 
 
 def ready(buffer: InputBuffer) -> PendingInput:
-    """An input that does not depend on the numbering of the sites."""
+    """Wraps a finished buffer as a PendingInput, for an input that does not depend on the numbering of the sites."""
     return lambda: buffer
 
 
@@ -37,6 +37,7 @@ def is_iterable(thing: Any) -> bool:
 
 
 def is_structured(thing: Any) -> bool:
+    """Whether `thing` is a NumPy structured array, which has named columns."""
     return isinstance(thing, np.ndarray) and bool(thing.dtype.names)
 
 
@@ -57,7 +58,9 @@ def from_operator(operator: Operator, titles: list[str], sites: Sites) -> InputB
 
 
 def with_operators(columns: Columns, sites: Sites, text: bytes = b"") -> PendingInput:
-    """A table from columns whose cells may be operators, which are written as terms once the sites are numbered."""
+    """Makes a table from titled columns whose cells may be operators. Each operator is written as the text of a term
+    once the sites are numbered.
+    """
     def read(cell: Any) -> Any:
         return cell if isinstance(cell, (str, float, int)) else read_operator(cell, sites) or cell
 
@@ -74,7 +77,7 @@ def with_operators(columns: Columns, sites: Sites, text: bytes = b"") -> Pending
 
 
 def columns_of_rows(rows: list[Mapping[Any, Any]]) -> Columns:
-    """A cell that a row lacks becomes None."""
+    """Turns rows, each a dict from titles to cells, into titled columns. A cell that a row lacks becomes None."""
     return [(name, [row.get(name) for row in rows]) for name in dict.fromkeys(name for row in rows for name in row)]
 
 
@@ -100,6 +103,9 @@ def are_row_dicts(items: Any) -> bool:
 
 
 def from_list(items: list[Any], titles: list[str], sites: Sites) -> PendingInput:
+    """A table from a list of rows. A row is a dict of cells, a term alone or with its numbers, or an entry of Qiskit's
+    sparse list.
+    """
     if items and all(type(item) is dict for item in items):
         return with_operators(columns_of_rows(items), sites)
     rows = [tuple(item) if is_sequence(item) and len(item) and not isinstance(item[0], tuple) else (item,)
@@ -110,6 +116,9 @@ def from_list(items: list[Any], titles: list[str], sites: Sites) -> PendingInput
 
 
 def from_frame(frame: Any, titles: list[str], sites: Sites) -> PendingInput:
+    """A table from a data frame. If its column labels are all integers, the frame is read as a list of rows, or as a
+    square table of correlations between sites if it holds only numbers.
+    """
     labels, columns = list(frame.columns), frame_columns(frame, "term")
     if not all(isinstance(label, Integral) for label in labels):
         return with_operators(columns, sites, frame_comments(frame))
@@ -128,7 +137,9 @@ def has_columns(table: Mapping[Any, Any]) -> bool:
 
 
 def read_table(thing: Any, titles: list[str], sites: Sites) -> PendingInput:
-    """`titles` name the numbers that may stand beside a term. They are empty if only the terms are wanted."""
+    """Reads a table of terms from any supported object. `titles` name the numbers that may stand beside a term, such as
+    "value" and "error". The list is empty if only the terms are wanted.
+    """
     operator = read_operator(thing, sites)
     if operator:
         return functools.partial(from_operator, operator, titles, sites)
@@ -171,6 +182,7 @@ def read_values(terms: Any, values: Any, errors: Any, sites: Sites) -> PendingIn
 
 
 def read_curve(thing: Any, sites: Sites) -> PendingInput:
+    """Reads a curve over temperature or field, from any table whose columns have names."""
     if hasattr(thing, "to_frame"):
         thing = thing.to_frame()
     if are_row_dicts(thing):
@@ -184,6 +196,7 @@ def read_curve(thing: Any, sites: Sites) -> PendingInput:
 
 
 def read_plan(thing: Any, sites: Sites) -> PendingInput:
+    """Reads a measurement plan: the bases to measure in, and the number of shots for each."""
     if is_frame(thing):
         return ready(from_columns(frame_columns(thing, "basis"), frame_comments(thing)))
     if isinstance(thing, Mapping):

@@ -20,6 +20,7 @@ STATUS_WARNINGS = {
 
 
 def resources_of(comm: Any, has_run_file: bool) -> Resources:
+    """Checks the user's communicator, and returns what the solve will use: MPI, a run file, both or neither."""
     if comm is None:
         return Resources(False, has_run_file)
     mpi = sys.modules.get("mpi4py.MPI")
@@ -31,6 +32,7 @@ def resources_of(comm: Any, has_run_file: bool) -> Resources:
 
 
 def configure(solver: Solver, command: str, request: Request) -> None:
+    """Gives the solver the command, with the request's inputs, operands and options."""
     solver.call("set_command", command)
     for name, buffer in request.buffers.items():
         solver.put(name, buffer)
@@ -61,6 +63,7 @@ def share_request(solver: Solver, command: str, make_request: Callable[[], Reque
 
 
 def collect_outcome(solver: Solver, status: str, request: Request) -> Outcome:
+    """Copies the summary, the table, the arrays and the warnings out of the solver."""
     summary = dict(solver.items(SUMMARY))
     table = {}
     for title, column in solver.items(TABLE):
@@ -74,7 +77,9 @@ def collect_outcome(solver: Solver, status: str, request: Request) -> Outcome:
 
 
 def export(solver: Solver, what: str) -> None:
-    """Replaces the solver's table with the one named `what`. A run that has only begun is shown without a table."""
+    """Replaces the solver's table with the table of `qis export` named `what`. It is no error if an unfinished run has
+    no coefficients yet.
+    """
     try:
         solver.call("export", what)
     except InputError:
@@ -104,6 +109,9 @@ def solve(worker: Worker, request: Request, progress: Progress | None, interrupt
 
 def run_worker(worker: Worker, command: str, make_request: Callable[[], Request], comm: Any,
                progress: Progress | None, interrupt: DeferredInterrupt) -> Outcome:
+    """Makes the request, solves it and collects the outcome. It then closes the solver, unless the solve was abandoned
+    and still runs.
+    """
     try:
         request = share_request(worker.solver, command, make_request, comm)
         solve(worker, request, progress, interrupt)
@@ -127,7 +135,7 @@ def call(command: str, make_request: Callable[[], Request], comm: Any, option: P
         outcome = run_worker(worker, command, make_request, comm, progress, interrupt)
     finally:
         interrupt.release()
-    # The program tells of such a status by its exit code. Here a warning must.
+    # The program reports a run that has not converged by its exit code. Python has none, so it gets a warning.
     if not worker.error and outcome.status != "converged" and (
             outcome.status in STATUS_WARNINGS or not outcome.arrays.get("result/warnings", np.empty(0)).size):
         outcome.warnings.append(STATUS_WARNINGS.get(outcome.status, f"the run's status is {outcome.status}"))

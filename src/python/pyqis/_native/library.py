@@ -14,15 +14,16 @@ import numpy as np
 from .._errors import InputError, QisError
 from .._types import Array, InputBuffer
 
-BAD_INPUT = 2
-REAL, COMPLEX, INTEGER, TEXT, BYTE, STRING = range(6)
-SUMMARY, TABLE, RUN = range(3)
+BAD_INPUT = 2  # the library's return code for bad usage or input
+REAL, COMPLEX, INTEGER, TEXT, BYTE, STRING = range(6)  # the types of an array's elements in qis.h
+SUMMARY, TABLE, RUN = range(3)  # the parts of a result that qis_item can list
 STATUSES = ["running", "converged", "boundary", "max-iterations", "stalled", "infeasible", "interrupted"]
 DTYPES = {REAL: "f8", COMPLEX: "c16", INTEGER: "i8", BYTE: "i1"}
-HIDDEN_PATHS = ("settings/", "problem/operators", "problem/records")
+HIDDEN_PATHS = ("settings/", "problem/operators", "problem/records")  # left out of Result.arrays
 
 
 class CArray(ctypes.Structure):
+    """The struct by which qis.h describes an array: its element type, its shape and the address of its data."""
     _fields_ = [("type", c_int), ("axes", c_int), ("extent", c_size_t * 3), ("text_bytes", c_size_t),
                 ("data", c_void_p)]
 
@@ -69,7 +70,7 @@ def encoded(text: str) -> bytes:
     return text.encode(errors="surrogateescape")  # a file's name need not be UTF-8
 
 
-def pointers(texts: list[str]) -> Any:
+def c_string_array(texts: list[str]) -> Any:
     joined = "".join(texts)
     is_plain = joined.isascii() and "\0" not in joined
     return (c_char_p * len(texts))(*(map(str.encode, texts) if is_plain else map(encoded, texts)))
@@ -95,6 +96,7 @@ class BlasThreads:
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
+        # The number of running solves, and the number of BLAS threads before the first of them began
         self.users = self.own = 0
 
     def __enter__(self) -> int:
@@ -132,32 +134,37 @@ class Solver:
         self.borrowed.clear()
 
     def error(self, code: int) -> Exception:
+        """The exception for the library's return code `code`, with the library's message."""
         return (InputError if code == BAD_INPUT else QisError)(
             library().qis_message(self.handle).decode(errors="replace"))
 
     def call(self, function: str, *arguments: Any) -> None:
+        """Calls qis_<function> on this solver, and raises an exception if it fails."""
         code = getattr(library(), f"qis_{function}")(
             self.handle, *(encoded(one) if isinstance(one, str) else one for one in arguments))
         if code:
             raise self.error(code)
 
     def as_c_array(self, data: Array | list[str]) -> CArray:
-        """Describes the data to the library without a copy. An array must be contiguous, and of bytes or DTYPES."""
+        """Describes the data to the library without a copy. An array must be contiguous, and hold
+        byte strings or one of the types in DTYPES.
+        """
         if isinstance(data, list):
-            self.borrowed.append(pointers(data))
+            self.borrowed.append(c_string_array(data))
             return CArray(STRING, 1, (len(data), 0, 0), 0, ctypes.addressof(self.borrowed[-1]))
         self.borrowed.append(data)
         kind = next((kind for kind, dtype in DTYPES.items() if data.dtype == dtype), TEXT)
         return CArray(kind, data.ndim, data.shape[:3], data.itemsize, data.ctypes.data)
 
     def put(self, name: str, buffer: InputBuffer) -> None:
+        """Gives the library an input in memory, which the command line can then refer to by `name`."""
         if buffer.array is not None:
             self.call("put_array", name, self.as_c_array(buffer.array))
             return
         self.borrowed.append(buffer.text)
         self.call("put_text", name, buffer.text, len(buffer.text))
         for titles, data in buffer.columns:
-            self.call("put_columns", name, pointers(titles), self.as_c_array(data))
+            self.call("put_columns", name, c_string_array(titles), self.as_c_array(data))
 
     def solve(self) -> str:
         status = c_int()
@@ -182,6 +189,7 @@ class Solver:
         return found
 
     def items(self, part: int) -> Iterator[tuple[str, Any]]:
+        """Yields the name and a copy of each item in one part of the result: SUMMARY, TABLE or RUN."""
         item, index, next_item = CArray(), 0, library().qis_item
         while (name := next_item(self.handle, part, index, item)) is not None:
             name, index = name.decode(errors="replace"), index + 1

@@ -19,15 +19,17 @@ def notebook() -> Any:
 
 
 class Progress:
-    """The line appears only after 0.3 s, so that a quick call shows nothing, and is erased at the end."""
+    """Shows the progress line and the warnings of one call. The line appears only after 0.3 s, so that a quick call
+    shows nothing, and is erased at the end.
+    """
 
     def __init__(self, option: ProgressOption) -> None:
         self.option = option
         self.began = time.monotonic()
-        self.due = self.began + 0.3
+        self.due = self.began + 0.3  # the earliest time at which a line may be shown
         self.is_on_screen = False
-        self.cell: Any = None
-        self.warned = 0
+        self.cell: Any = None  # the notebook's output area that shows the line
+        self.warned = 0  # the number of warnings issued so far
 
     def show(self, line: str) -> None:
         now = time.monotonic()

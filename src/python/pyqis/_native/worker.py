@@ -14,14 +14,15 @@ from dataclasses import dataclass
 
 from .library import Solver
 
+# A running solve is checked every POLL_SECONDS. After Ctrl-C it gets STOP_SECONDS to stop before it is abandoned.
 POLL_SECONDS, STOP_SECONDS = 0.1, 0.4
 
 
 @dataclass
 class Resources:
     """What a solve uses that it cannot share with an abandoned solve."""
-    mpi: bool
-    run_file: bool
+    mpi: bool  # whether the solve uses an MPI communicator
+    run_file: bool  # whether it reads or writes a run file
     must_wait: bool = False  # the solve cannot be abandoned, since MPI allows only one thread at a time
 
 
@@ -34,9 +35,11 @@ class DeferredInterrupt:
         self.handler = signal.signal(signal.SIGINT, self.remember) if is_enabled and can_defer else None
 
     def remember(self, *details: object) -> None:
+        """The signal handler, which only notes that Ctrl-C was pressed."""
         self.was_received = True
 
     def release(self) -> None:
+        """Restores the previous signal handler, and delivers a Ctrl-C that was deferred."""
         handler, self.handler = self.handler, None
         if handler is not None:
             signal.signal(signal.SIGINT, handler)
@@ -45,13 +48,15 @@ class DeferredInterrupt:
 
 
 class Worker(threading.Thread):
+    """The thread that runs one solve, and keeps its status and any exception for the caller."""
+
     def __init__(self, solver: Solver, resources: Resources) -> None:
         super().__init__(name="qis", daemon=True)
         self.solver, self.resources = solver, resources
         self.status = "failed"
         self.error: Exception | None = None
         self.is_done, self.is_abandoned = threading.Event(), False
-        self.handover = threading.Lock()
+        self.handover = threading.Lock()  # settles whether this thread or the caller closes the solver
 
     def run(self) -> None:
         try:

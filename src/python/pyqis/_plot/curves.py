@@ -24,14 +24,15 @@ SYMBOLS = {"chi": "χ", "chiT": "χT", "mu_eff": r"$\mathregular{μ_{eff}}$", "m
 class Series:
     """The points of one curve that are drawn as one line: they differ only along the horizontal axis."""
     label: str
-    x: Array
-    model: Array
-    data: Array | None
+    x: Array  # the temperature or field of each point
+    model: Array  # the computed values
+    data: Array | None  # the measured values; None for a simulated curve
     errors: Array | None
-    truncation: Array | None
+    truncation: Array | None  # the estimated truncation error of `model`
 
 
 def text_of(run: Run, name: str, index: int) -> str:
+    """Element `index` of the run's array of texts `name`, as a string."""
     return str(run.arrays[name][index].decode(errors="replace"))
 
 
@@ -50,7 +51,9 @@ def axis_label(title: str) -> str:
 
 
 def group_close_values(values: Array) -> Array:
-    """Gives each value the number of its group. A group spans 1% from its lowest value, since a cryostat drifts."""
+    """Groups temperatures or fields that are nominally equal, and returns each value's group number. A group spans 1%
+    from its lowest value, since measured settings drift.
+    """
     lowest: list[float] = []
     for value in np.unique(values):
         if not lowest or value - lowest[-1] > 0.01 * abs(value):
@@ -58,7 +61,7 @@ def group_close_values(values: Array) -> Array:
     return np.searchsorted(lowest, values, side="right")
 
 
-def series_of(run: Run, curve: int, is_named: bool) -> tuple[str, list[Series]]:
+def split_into_series(run: Run, curve: int, is_named: bool) -> tuple[str, list[Series]]:
     """Returns the title of a curve's horizontal axis, and the curve split into series."""
     arrays = run.arrays
     points = np.flatnonzero(arrays["problem/points/curve"] == curve)
@@ -101,6 +104,7 @@ def draw_series(top: Axes, bottom: Axes | None, series: Series, colour: Any, mar
 
 
 def describe_parameters(run: Run) -> list[str]:
+    """A text "name = value ± error unit" for each free parameter, or none if there are too many to show."""
     texts, units = [], {0: run.attrs.get("units", ""), 2: "K" * ("units" in run.attrs)}
     errors = run.uncertainty
     for row in np.flatnonzero(run.arrays["problem/lower"] < run.arrays["problem/upper"]):
@@ -118,7 +122,7 @@ def draw_curves(runs: list[Run]) -> Figure:
     panels: dict[tuple[str, str], list[Series]] = {}
     for run in runs:
         for curve in range(len(run.arrays["problem/curves/title"])):
-            across, series = series_of(run, curve, len(runs) > 1)
+            across, series = split_into_series(run, curve, len(runs) > 1)
             panels.setdefault((across, text_of(run, "problem/curves/title", curve)), []).extend(series)
     columns = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
     rows = -(-len(panels) // columns)

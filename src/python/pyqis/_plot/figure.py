@@ -34,11 +34,14 @@ def has_result(run: Run) -> bool:
 
 
 def has_sites(run: Run) -> bool:
+    """Whether the run has couplings that can be drawn by site."""
     return has_result(run) and run.has_couplings and len(site_numbers(run)) > 0
 
 
-def usual_panels(run: Run) -> list[str]:
-    """The default panels. A run of learn has too many terms for their trajectories, and often no lattice."""
+def default_panels(run: Run) -> list[str]:
+    """The panels to draw if none are named. A run of `qis learn` has too many terms to show their trajectories, and
+    often has no lattice.
+    """
     if run.attrs["task"] != "learn":
         return ["convergence", "lambda", "fit", "couplings", "lattice"]
     return ["convergence", "fit", "couplings", "matrix"] + ["lattice"] * ("lattice" in run.attrs)
@@ -57,7 +60,7 @@ PANELS: dict[str, tuple[Callable[[Axes, list[Run]], None], Callable[[Run], bool]
 
 def draw_panels(runs: list[Run], wanted: list[str]) -> Figure:
     suitable = {name: list(filter(needs, runs)) for name, (_, needs) in PANELS.items()}
-    names = wanted or [name for name in usual_panels(runs[0]) if suitable[name]] or ["convergence"]
+    names = wanted or [name for name in default_panels(runs[0]) if suitable[name]] or ["convergence"]
     for name in names:
         if name not in PANELS:
             raise InputError(f"there is no panel '{name}'; choose from {', '.join(PANELS)}, curves")
@@ -78,6 +81,7 @@ def draw_panels(runs: list[Run], wanted: list[str]) -> Figure:
 
 
 def draw(runs: list[Run], wanted: list[str]) -> Figure:
+    """Makes the figure of the runs, with the panels named in `wanted`, or with the default ones if it is empty."""
     with_curves = [run for run in runs if "result/curve" in run.arrays]
     if "curves" in wanted and (len(wanted) > 1 or not with_curves):
         raise InputError("the panel 'curves' fills a figure by itself" if with_curves
@@ -91,7 +95,7 @@ def draw(runs: list[Run], wanted: list[str]) -> Figure:
 
 
 def draw_table(title: str, terms: list[str], numbers: Array, errors: Array | None) -> Figure:
-    """Draws a table that does not come from a run, such as that of estimate."""
+    """Draws a table that does not come from a run, such as the means that `estimate` returns."""
     arrays = {"result/coefficient": numbers, **({} if errors is None else {"result/error": errors})}
     figure = Figure(figsize=(7.2, 3.9), constrained_layout=True)
     axes = figure.add_subplot()

@@ -6,11 +6,15 @@ import numpy as np
 from .._types import Array
 from .run import Run
 
-MOST_NAMED_SITES, PIVOTS = 36, 24
+# Sites are labelled with their numbers if there are at most MOST_NAMED_SITES. graph_positions lays out a graph by
+# the distances to PIVOT_SITE_COUNT of its sites.
+MOST_NAMED_SITES, PIVOT_SITE_COUNT = 36, 24
 
 
 def factors_of(run: Run) -> tuple[Array, Array]:
-    """For every factor of every Pauli product, the index of its product and its place (the site's compact index)."""
+    """Returns two arrays with an element for each Pauli matrix in the run's terms: the index of the product that it
+    belongs to, and its place, which is its site's index among the sites in use.
+    """
     if "problem/products/factors" in run.arrays:
         factors = run.arrays["problem/products/factors"]
         return np.cumsum(factors == 0)[factors > 0], factors[factors > 0] // 4096
@@ -21,7 +25,9 @@ def factors_of(run: Run) -> tuple[Array, Array]:
 
 
 def couplings_on_sites(run: Run) -> tuple[Array, Array, Array]:
-    """Returns both ends and the coefficient of every term on one or two sites, and the interaction graph's edges."""
+    """Returns three arrays. The first has the pair of sites of each coupling, with the same site twice for a one-site
+    term, and the second has its coefficient. The third has the edges of the interaction graph.
+    """
     (products, places), starts = factors_of(run), run.arrays["problem/products/start"]
     _, firsts, counts = np.unique(products, return_index=True, return_counts=True)
     terms = np.searchsorted(starts, products[firsts], side="right") - 1
@@ -31,14 +37,16 @@ def couplings_on_sites(run: Run) -> tuple[Array, Array, Array]:
 
 
 def site_numbers(run: Run) -> Array:
-    """The site number of each place. They differ if a run names high sites, since unused ones then get no place."""
+    """The user's number for each site in use, in the order of the run's arrays. The numbers may have gaps."""
     if "problem/site_labels" in run.arrays:
         return run.arrays["problem/site_labels"]
     return np.arange(int(run.arrays["problem/sites"]))
 
 
 def graph_distances(start: int, neighbours: list[list[int]], steps: list[int]) -> list[int]:
-    """Fills in the distance from `start` by breadth-first search, through the sites whose entry is negative."""
+    """Sets steps[site] to each site's distance from `start`, by breadth-first search, and returns `steps`. Only sites
+    whose element of `steps` is negative are visited.
+    """
     steps[start], waiting = 0, [start]
     for site in waiting:
         for other in neighbours[site]:
@@ -70,7 +78,7 @@ def graph_positions(count: int, edges: Array) -> Array:
             last = site
     farthest = int(np.argmax(graph_distances(0, neighbours, [-1] * count)))
     distances = [graph_distances(farthest, neighbours, [-1] * count)]
-    while len(distances) < PIVOTS:
+    while len(distances) < PIVOT_SITE_COUNT:
         distances.append(graph_distances(int(np.min(distances, axis=0).argmax()), neighbours, [-1] * count))
     squares = np.square(distances, dtype=float)
     squares -= squares.mean(axis=0)
@@ -82,7 +90,9 @@ def graph_positions(count: int, edges: Array) -> Array:
 
 
 def site_positions(run: Run, edges: Array) -> Array:
-    """An oblique projection of the lattice. Without one, few sites go on a circle, and many by their graph."""
+    """The position of each site in the plane. A lattice's own positions are projected obliquely. Without them, a few
+    sites are put on a circle, and many are laid out from the interaction graph `edges`.
+    """
     known, sites = run.arrays.get("problem/lattice/positions", np.empty((0, 3))), site_numbers(run)
     on_lattice = run.arrays.get("problem/lattice/sites", np.arange(len(known)))
     is_drawn_as_circle = len(known) > MOST_NAMED_SITES and np.ptp(np.linalg.norm(known, axis=1)) < 1e-6

@@ -1,4 +1,4 @@
-"""The panels of a run's convergence, of its trajectories, of its fit, and of its couplings term by term."""
+"""Draws four panels of a run: its convergence, its parameters by iteration, its fit, and its couplings by term."""
 # mypy: disable-error-code="import"
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .run import MOST_NAMED_CURVES, MOST_VECTOR_MARKS, Run, safe_label
 
-MOST_NAMED_TICKS, MOST_CURVES = 45, 1000
+MOST_NAMED_TICKS, MOST_DRAWN_TERMS = 45, 1000
 DASHES = ["-", "--", ":", "-."]
 
 
@@ -39,23 +39,25 @@ def draw_convergence(axes: Axes, runs: list[Run]) -> None:
 
 
 def draw_lambda(axes: Axes, runs: list[Run]) -> None:
+    """Draws each term's parameter, λ or its coefficient, against the iteration."""
     is_named = len(runs) == 1 and len(runs[0].terms) <= MOST_NAMED_CURVES
     for index, run in enumerate(runs):
         rows = run.arrays["trajectory/lambda"]
-        if len(run.terms) > MOST_CURVES:
-            rows = rows[:, np.random.default_rng(0).choice(len(run.terms), MOST_CURVES, replace=False)]
+        if len(run.terms) > MOST_DRAWN_TERMS:
+            rows = rows[:, np.random.default_rng(0).choice(len(run.terms), MOST_DRAWN_TERMS, replace=False)]
         style: Any = {} if len(runs) == 1 else {"color": f"C{index}", "linestyle": DASHES[index % len(DASHES)]}
         curves = axes.plot(run.arrays["trajectory/iteration"], rows, marker="." if len(rows) == 1 else "",
                            linewidth=1.5 if is_named else 0.7, alpha=min(1, 0.2 + 30 / len(run.terms)), **style)
         if is_named:
             axes.legend(curves, map(safe_label, run.terms), ncol=2)
-    is_sample = any(len(run.terms) > MOST_CURVES for run in runs)
-    axes.set(title=f"Trajectories of {MOST_CURVES} random terms" if is_sample else "Trajectories",
+    is_sample = any(len(run.terms) > MOST_DRAWN_TERMS for run in runs)
+    axes.set(title=f"Trajectories of {MOST_DRAWN_TERMS} random terms" if is_sample else "Trajectories",
              ylabel="coefficient" if runs[0].has_curves else "λ")
     label_iterations(axes, runs)
 
 
 def draw_fit(axes: Axes, runs: list[Run]) -> None:
+    """Draws the fitted value of each term against its measured value, and likewise any held-out terms."""
     for index, run in enumerate(runs):
         arrays = run.arrays
         axes.errorbar(arrays["problem/targets"], arrays["result/fitted"], xerr=arrays.get("problem/errors"), fmt=".",
@@ -73,6 +75,7 @@ def draw_fit(axes: Axes, runs: list[Run]) -> None:
 
 
 def draw_couplings(axes: Axes, runs: list[Run]) -> None:
+    """Draws each term's coefficient, or λ, with its error bar. The terms lie along the horizontal axis."""
     places = {term: place for place, term in enumerate(dict.fromkeys(term for run in runs for term in run.terms))}
     is_named = len(places) <= MOST_NAMED_TICKS
     for index, run in enumerate(runs):

@@ -8,14 +8,16 @@ import numpy as np
 
 from .._types import Array
 
+# A legend names at most MOST_NAMED_CURVES lines. More than MOST_VECTOR_MARKS points or bonds are rasterised, to keep
+# a PDF or SVG file small.
 MOST_NAMED_CURVES, MOST_VECTOR_MARKS = 10, 5000
 
 
 @dataclass
 class Run:
-    name: str
+    name: str  # the run's label in legends and titles
     attrs: dict[str, Any]  # the single values at the root of the run file, such as "task" and "status"
-    arrays: dict[str, Array]
+    arrays: dict[str, Array]  # the datasets of the run file, by their paths
     terms: list[str]
 
     @property
@@ -28,6 +30,7 @@ class Run:
 
     @property
     def is_inverse_expansion(self) -> bool:
+        """Whether the couplings were fitted cluster by cluster. Such a run records no residual for the whole system."""
         return (self.attrs.get("engine") == "expansion" and not self.has_curves
                 and np.isnan(self.arrays["trajectory/residual"][0]))
 

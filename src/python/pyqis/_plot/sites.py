@@ -14,19 +14,23 @@ from .._types import Array
 from .geometry import MOST_NAMED_SITES, couplings_on_sites, fold_long_system, site_numbers, site_positions
 from .run import MOST_VECTOR_MARKS, Run, safe_label
 
+# A lattice with more sites than MOST_DETAILED_SITES is drawn in a simpler style. A matrix with more rows than
+# MOST_MATRIX_ROWS has several sites in each row.
 MOST_DETAILED_SITES, MOST_MATRIX_ROWS = 100, 2000
 
 
 def rank_among_equal(ends: Array) -> tuple[Array, Array]:
-    """For each of the sorted pairs of sites: how many equal pairs come before it, and how many there are in all."""
+    """Numbers the terms that lie on the same sites, so that they can be drawn apart. `ends` has a sorted row of two
+    sites for each term. For each row, returns how many equal rows precede it, and how many there are in all.
+    """
     _, firsts, counts = np.unique(ends, axis=0, return_index=True, return_counts=True)
     return np.arange(len(ends)) - np.repeat(firsts, counts), np.repeat(counts, counts)
 
 
 def draw_bonds(axes: Axes, ends: Array, values: Array, positions: Array, spacing: float,
                widths: Array, colours: dict[str, Any]) -> LineCollection:
-    """A long bond, as across a periodic boundary, must not hide short ones. So it is curved and dotted, or in a large
-    system drawn as a stub.
+    """Draws a line between each pair of sites in `ends`, coloured by `values`. A long bond, as across a periodic
+    boundary, must not hide short ones. So it is curved and dotted, or in a large system drawn as a stub.
     """
     start, step = positions[ends[:, 0]], positions[ends[:, 1]] - positions[ends[:, 0]]
     lengths, (rank, count) = np.linalg.norm(step, axis=1, keepdims=True), rank_among_equal(ends)
@@ -47,7 +51,9 @@ def draw_bonds(axes: Axes, ends: Array, values: Array, positions: Array, spacing
 
 
 def draw_lattice(axes: Axes, runs: list[Run]) -> None:
-    """Draws the first run. Terms on one bond lie side by side, and terms on one site are concentric discs."""
+    """Draws the first run's couplings on its lattice. Terms on one bond lie side by side, and terms on one site are
+    concentric discs. A large lattice shows only the strongest term of each bond and site.
+    """
     run = runs[0]
     ends, values, edges = couplings_on_sites(run)
     positions, title = site_positions(run, edges), f"On {safe_label(run.attrs.get('lattice', 'the sites'))}"
@@ -88,7 +94,9 @@ def draw_lattice(axes: Axes, runs: list[Run]) -> None:
 
 
 def draw_matrix(axes: Axes, runs: list[Run]) -> None:
-    """Draws the first run. A cell shows its strongest term. Fields are on the diagonal, and do not set the scale."""
+    """Draws the first run's couplings as a matrix of sites by sites. A cell shows its strongest term. One-site terms
+    are on the diagonal, and set the colour scale only if there are no couplings.
+    """
     run, sites = runs[0], site_numbers(runs[0])
     ends, values, _ = couplings_on_sites(run)
     step = -(-len(sites) // MOST_MATRIX_ROWS)

@@ -24,7 +24,7 @@ def write_to_disk(stream: BinaryIO, content: bytes) -> None:
 
 
 def write_in_place(path: str, content: bytes) -> None:
-    """After a failure the file is emptied, so that no part of it passes for the whole."""
+    """Overwrites the file directly. If that fails, the file is emptied, so that a part is not taken for the whole."""
     try:
         with open(path, "wb") as stream:
             write_to_disk(stream, content)
