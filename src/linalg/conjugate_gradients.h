@@ -17,11 +17,12 @@ typedef struct {
     const double *diagonal;
     /* The largest accepted |residual| / |right-hand side|, in the norm |r|^2 = r . D^-1 r. */
     double tolerance;
+    /* The limit on the number of iterations. */
     size_t most_steps;
 } LinearSystem;
 
-/* Replaces the right-hand sides with the solutions. `worst_residual` gets the largest relative residual,
- * which is above the tolerance if the steps ran out. */
+/* Replaces the right-hand sides B, in `rights`, with the solutions X. `worst_residual` gets the largest
+ * relative residual, which is above the tolerance if the steps ran out. */
 bool conjugate_gradients_solve(const LinearSystem *system, double *rights, double *worst_residual,
                                Error *error);
 

@@ -2,8 +2,8 @@
  * covariance Sigma.
  *
  * H may have flat directions, along which the data determines nothing. A parameter that takes part in one has
- * an infinite error bar. There are two ways to find those: diagonalise H and drop the flat eigenvectors
- * (Eigenbasis), or add a small number, the floor, to its diagonal and solve with it
+ * an infinite error bar. There are two ways to find such parameters: diagonalise H and drop the flat
+ * eigenvectors (Eigenbasis), or add a small number, the floor, to its diagonal and solve with it
  * (covariance_is_set_by_floor). Matrices are symmetric, row-major, and on one rank. */
 #ifndef QIS_LINALG_COVARIANCE_H
 #define QIS_LINALG_COVARIANCE_H
@@ -22,7 +22,8 @@ typedef struct {
 /* Declares eigenvector `a` flat, which leaves it out of the inverse. */
 void eigenbasis_drop_flat(const Eigenbasis *basis, size_t a);
 
-/* Whether the component of parameter j in the flat directions exceeds `least`. */
+/* Whether the data leaves parameter j undetermined: the norm of its components in the flat directions exceeds
+ * `least`. */
 static inline bool eigenbasis_is_undetermined(const Eigenbasis *basis, size_t j, double least)
 {
     return basis->flat_weights[j] > least * least;

@@ -6,6 +6,7 @@
 
 #include <stddef.h>
 
+/* The signature of BLAS's matrix product, C = alpha A B + beta C. */
 typedef void Gemm(const char *transa, const char *transb, const int *m, const int *n, const int *k,
                   const double *alpha, const double *a, const int *lda, const double *b, const int *ldb,
                   const double *beta, double *c, const int *ldc, size_t, size_t);
@@ -41,6 +42,7 @@ void blacs_gridexit_(const int *context);
 void dgsum2d_(const int *context, const char *scope, const char *top, const int *m, const int *n, double *a,
               const int *lda, const int *row, const int *column);
 
+/* The signature of the matrix product C = alpha A B + beta C for distributed matrices. */
 typedef void ParallelGemm(const char *transa, const char *transb, const int *m, const int *n, const int *k,
                           const double *alpha, const double *a, const int *ia, const int *ja,
                           const int *desca, const double *b, const int *ib, const int *jb, const int *descb,

@@ -19,6 +19,7 @@ typedef struct {
     Comm comm; /* the grid's ranks; of size 0 on a rank that is not in the grid */
     GridShape shape;
     int row, column; /* this rank's position in the grid */
+    /* Whether `context` has been created, so that grid_close must release it. */
     bool has_context;
     int context; /* the BLACS context */
 } Grid;
@@ -29,11 +30,12 @@ typedef struct {
 /* Makes a grid of the first rows x columns ranks. Collective over `comm`. */
 bool grid_open(Grid *grid, const Comm *comm, GridShape shape, Error *error);
 
-/* Makes `count` separate grids of the same shape, and gives each rank the grid that it belongs to.
- * Collective over `comm`. */
+/* Makes `count` separate grids of the same shape, and gives each rank the grid that it belongs to. Any ranks
+ * that are left over belong to none. Collective over `comm`. */
 bool grid_open_among(Grid *grid, const Comm *comm, GridShape shape, int count, Error *error);
 void grid_close(Grid *grid);
 
+/* Whether the calling rank belongs to the grid. */
 static inline bool grid_has_me(const Grid *grid)
 {
     return grid->comm.size > 0;

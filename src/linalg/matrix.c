@@ -3,7 +3,8 @@
 #include "base/vector.h"
 #include "linalg/fortran.h"
 
-/* How many of `order` rows or columns fall to process `mine` of `all`, like ScaLAPACK's NUMROC. */
+/* The number of rows or columns, out of `order`, that one process stores, like ScaLAPACK's NUMROC. The
+ * process has the index `mine` among the `all` processes along that axis of the grid. */
 static size_t local_count(size_t order, int block, int mine, int all)
 {
     const size_t round = (size_t)block * (size_t)all, before = (size_t)block * (size_t)mine;
@@ -136,7 +137,7 @@ bool matrix_apply(const Matrix *matrix, MatrixForm form, const double *vector, d
     return comm_sum(&matrix->grid->comm, image, matrix->order * parts, error);
 }
 
-/* A whole matrix is sent between the ranks in bands of this many rows. */
+/* A whole matrix is sent between the ranks in bands of BAND_ROWS rows, which keeps the buffer small. */
 enum { BAND_ROWS = 64 };
 
 /* Copies between this rank's blocks and the global rows first .. end - 1, held row-major in `band`. */

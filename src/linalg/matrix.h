@@ -12,6 +12,7 @@ typedef struct {
     size_t parts;         /* doubles per element: 1 if real, 2 if complex */
     size_t rows, columns; /* the numbers of local rows and columns, which this rank stores */
     size_t stride;        /* the leading dimension: elements from one local column to the next */
+    /* This rank's elements, column by column. */
     double *data;
 } Matrix;
 
@@ -35,8 +36,8 @@ static inline double *matrix_at(const Matrix *matrix, size_t row, size_t column)
     return matrix->data + (column * matrix->stride + row) * matrix->parts;
 }
 
-/* The global index of a local row or column, for process number `mine` of `all` along that axis of the
- * grid. */
+/* Converts the local index of a row or column to its index in the whole matrix. This process has the index
+ * `mine` among the `all` processes along that axis of the grid, and `block` is the block size. */
 static inline size_t global_index(size_t local, int block, int mine, int all)
 {
     const size_t size = (size_t)block;
@@ -69,8 +70,10 @@ void matrix_put_column(const Matrix *matrix, size_t column, double *whole, size_
 /* target += factor * source */
 void matrix_add(Matrix *target, double factor, const Matrix *source);
 
+/* Whether a matrix enters a product unchanged, or as its conjugate transpose. */
 typedef enum { AS_IS, ADJOINT } MatrixForm;
 
+/* product = left right, where each of the two is first replaced by its adjoint if its form is ADJOINT. */
 void matrix_multiply(Matrix *product, const Matrix *left, MatrixForm left_form, const Matrix *right,
                      MatrixForm right_form);
 
@@ -85,8 +88,8 @@ void matrix_from_spectrum(Matrix *result, const Matrix *vectors, const double *v
 /* image = A vector, or A^H vector. Every rank has both vectors in full. They are complex if the matrix is. */
 bool matrix_apply(const Matrix *matrix, MatrixForm form, const double *vector, double *image, Error *error);
 
-/* Distributes a full row-major array from rank 0 into the matrix, or gathers the matrix into such an array
- * on rank 0. */
+/* matrix_scatter distributes `whole`, a row-major array on rank 0, into the matrix. matrix_gather collects
+ * the matrix into `whole` on rank 0. */
 bool matrix_scatter(Matrix *matrix, const double *whole, Error *error);
 bool matrix_gather(const Matrix *matrix, double *whole, Error *error);
 

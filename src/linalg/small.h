@@ -29,6 +29,7 @@ void small_solve_factorised(const double *factor, size_t order, double *rights, 
 void small_product(double *product, const double *left, const double *right, size_t rows, size_t inner,
                    size_t columns);
 
+/* Whether a matrix enters a product unchanged or transposed. */
 typedef enum { PLAIN, TRANSPOSED } Orientation;
 
 /* product = left right for square matrices, each of which may be transposed first. */

@@ -16,6 +16,8 @@ static long cores_per_rank(const Comm *comm)
     return cores > comm->node_size ? cores / comm->node_size : 1;
 }
 
+/* The thread controls of each BLAS. They are looked up by name at run time, since any of these libraries may
+ * be the one that is linked. */
 static const struct {
     const char *get, *set; /* the names of the functions that get and set the number of threads */
 } thread_functions[] = {{"openblas_get_num_threads", "openblas_set_num_threads"},

@@ -15,6 +15,7 @@ bool line_search_open(Search *search, Record *record, Error *error)
     return record_check(record, error);
 }
 
+/* Multiplies search->direction by `factor`, and sets the trial to iterate + direction. */
 static void scale_step(Search *search, double factor)
 {
     for (size_t j = 0; j < search->count; j++) {
@@ -38,6 +39,8 @@ void line_search_start(Search *search)
                search->problem->divergence->has_fixed_scale && length > longest ? longest / length : 1);
 }
 
+/* Shortens the step by `factor`. Reports a stall if the step no longer changes lambda, or has been shortened
+ * too often. */
 static TrialDecision backtrack(Search *search, double factor)
 {
     scale_step(search, factor);

@@ -9,8 +9,8 @@
 /* Finds or creates the search's `direction` and `retries` in the record. */
 bool line_search_open(Search *search, Record *record, Error *error);
 
-/* Sets the trial to iterate + direction. If the problem's divergence has_fixed_scale, as it has for a thermal
- * state, the direction is first shortened until search_length(direction) <= max(2,
+/* Sets the trial to iterate + direction. If the state depends exponentially on lambda, as a thermal state
+ * does (Divergence.has_fixed_scale), a long step is first shortened until search_length(direction) <= max(2,
  * search_length(iterate)). */
 void line_search_start(Search *search);
 
@@ -23,8 +23,9 @@ TrialDecision line_search_check_armijo(Search *search, const Averages *at_trial)
 /* Accepts every trial that does not provably raise the objective, and otherwise halves the step. */
 TrialDecision line_search_check_no_rise(Search *search, const Averages *at_trial);
 
-/* The standard error, due to the noise of the averages at the trial, of the objective's first-order change
- * (trial - iterate) . gradient. It is 0 unless the noise is independent between evaluations. */
+/* The objective changes by (trial - iterate) . gradient to first order. This returns the standard error of
+ * that change, which comes from the noise of the averages at the trial. It is 0 unless the noise is
+ * independent between evaluations. */
 double line_search_noise(const Search *search, const Averages *at_trial);
 
 #endif

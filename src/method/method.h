@@ -20,19 +20,22 @@ typedef enum {
     TRIAL_STALL,  /* no step makes progress */
 } TrialDecision;
 
-/* What a method computes its steps from: the gradient; the formula of quantum iterative scaling; or the
- * averages of the positive and negative part of each operator, F = F+ - F-. */
+/* What a method computes its steps from. STEPS_FROM_GRADIENT uses the objective's gradient, and
+ * STEPS_FROM_SCALING the formula of quantum iterative scaling. STEPS_FROM_PARTS uses the averages of F+ and
+ * F-, the positive and negative parts of each term F = F+ - F-. */
 typedef enum { STEPS_FROM_GRADIENT, STEPS_FROM_SCALING, STEPS_FROM_PARTS } StepSource;
 
 typedef struct {
     const char *name;
     int64_t default_iterations; /* the default of --max-iterations */
+    /* What the steps are computed from, which decides the averages that the engine must supply. */
     StepSource source;
     /* Whether this is one of the Bregman projection methods in paper/. Such a method gets averages at full
      * accuracy, and may take very many small steps. */
     bool is_projection;
-    /* In turn: the method moves one lambda_j at a time; it cannot handle inequalities; it works only with the
-     * Kullback-Leibler divergence; it asks the engine for a Hessian. */
+    /* is_sequential: the method moves one lambda_j at a time. refuses_bounds: it cannot handle inequalities.
+     * needs_kl: it works only with the Kullback-Leibler divergence. needs_curvature: it asks the engine for a
+     * Hessian. */
     bool is_sequential, refuses_bounds, needs_kl, needs_curvature;
     /* Finds or creates the method's state in the record, under METHOD_STATE. All zeros is a fresh start. */
     bool (*open)(Search *search, Record *record, Error *error);

@@ -43,6 +43,8 @@ static bool proves_infeasible(const Search *search, const double *weights, doubl
     return measured > support + margin && vector_largest(weights, search->count) > 0;
 }
 
+/* If the combination weights . F proves the data infeasible, stores it as the witness, scaled to a largest
+ * |weight| of 1. An earlier witness is kept. `support` is an upper bound on <weights . F> in any state. */
 static void try_witness(Search *search, const double *weights, double support)
 {
     double size;
@@ -56,8 +58,8 @@ static void try_witness(Search *search, const double *weights, double support)
     }
 }
 
-/* Tries each null combination of the terms, with both signs, as a witness. Such a combination has the same
- * average in every state, so data that gives it another value is infeasible. */
+/* Tries each null combination of the terms, with both signs, as a witness. A null combination is one that has
+ * the same average in every state, so data that gives it another value is infeasible. */
 static bool try_null_witnesses(Search *search, Error *error)
 {
     const OperatorSpectra *spectra = search->spectra;
@@ -241,6 +243,7 @@ static void update_stall_test(const Search *search)
                            (progress->is_noisy && progress->objective < floor - 0.5);
 }
 
+/* Makes the trial point the iterate, and stores its averages, its gradient and the search's progress. */
 static void accept_trial(Search *search, const Averages *averages)
 {
     SearchProgress *progress = search->progress;

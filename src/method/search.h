@@ -21,22 +21,24 @@ typedef struct {
     /* The values at the iterate. `residual` is the largest |gradient_j|, and `accuracy` is the engine's bound
      * on its error there. */
     double objective, potential, entropy, residual, accuracy;
-    /* Whether the iterate's averages have statistical noise; whether no step makes progress any more; whether
-     * a witness has proved the data infeasible. */
+    /* is_noisy: the iterate's averages have statistical noise. is_stalled: no step makes progress any more.
+     * is_infeasible: a witness has proved that no state matches the data. */
     bool is_noisy, is_stalled, is_infeasible;
     /* If the data is infeasible: witness_measured is the least value of witness . F that the data allows, and
      * witness_support is an upper bound on its value in any state. */
     double witness_measured, witness_support;
+    /* The objective at the last improvement and the lowest residual so far, kept to detect a stalled
+     * search. */
     double best_objective, best_residual;
     int64_t last_improvement; /* the iteration of the last new best objective or residual */
-    /* For --select quantum: the oracle queries that the simulated quantum search for the next term has made,
-     * for the accepted steps and for the step that is being tried. */
+    /* With --select quantum, a simulated quantum search picks the term to move. `queries` counts its oracle
+     * queries for all accepted steps, and pending_queries counts them for the step that is being tried. */
     int64_t queries, pending_queries;
 } SearchProgress;
 
 typedef struct {
     double tolerance;     /* --tol: the search has converged once the largest |gradient_j| is at most this */
-    uint64_t seed;        /* for the simulated quantum search */
+    uint64_t seed;        /* the random seed of the simulated quantum search */
     bool selects_quantum; /* --select quantum: a simulated quantum search picks the term to move next */
     bool noise_is_independent; /* the noise is independent between evaluations, as on a quantum device */
 } SearchOptions;
@@ -61,7 +63,7 @@ struct Search {
     /* For line_search.h: the step from the iterate to the trial, and how often it has been shortened */
     double *direction;
     int64_t *retries;
-    void *state; /* private to the method */
+    void *method_state; /* the method's own working data, which Method.open sets up */
     Pool pool;
 };
 
@@ -96,8 +98,10 @@ static inline bool search_is_active(const Search *search, size_t j)
 
 /* The functions below are mainly for the methods themselves. */
 
-/* The WANT_ flags that the method needs in every evaluation. */
+/* The WANT_ flags (model/averages.h) for what the method needs from every evaluation, besides the averages
+ * <Fj>. */
 unsigned method_base_wants(const Method *method, const Problem *problem);
+/* The objective at `lambda`, given the potential there. */
 double search_objective(const Search *search, const double *lambda, double potential);
 /* Component j of the smallest subgradient of the objective, where lambda_j = `lambda` and <Fj> = `value`. */
 double search_gradient(const Search *search, size_t j, double lambda, double value);
@@ -111,10 +115,10 @@ double search_linear_change(const Search *search, const double *values);
  * change. */
 double search_measured_change(const Search *search, const Averages *at_trial);
 
-/* The largest |gradient_j| / scale_j. */
+/* The residual relative to the sizes of the terms: the largest |gradient_j| / scale_j. */
 double search_relative_residual(const Search *search);
 
-/* The root mean square of noise_j / scale_j. */
+/* The noise of the averages relative to the sizes of the terms: the root mean square of noise_j / scale_j. */
 double search_relative_noise(const Search *search);
 
 /* The length of a step or a point in the space of lambda: the largest |vector_j| * scale_j. */

@@ -12,6 +12,7 @@ typedef enum {
      * averages, so some couplings diverge. */
     STATUS_BOUNDARY,
     STATUS_MAX_ITERATIONS,
+    /* No step makes progress any more, although the tolerance is not met. */
     STATUS_STALLED,
     STATUS_INFEASIBLE, /* no state has the measured averages */
     STATUS_INTERRUPTED,
@@ -26,6 +27,7 @@ static inline bool status_meets_tolerance(Status status)
     return status == STATUS_CONVERGED || status == STATUS_BOUNDARY;
 }
 
+/* Whether the search has come to its own end, converged or not, rather than being unfinished or cut short. */
 static inline bool status_is_final(Status status)
 {
     return status != STATUS_RUNNING && status != STATUS_INTERRUPTED && status != STATUS_FAILED;

@@ -8,6 +8,7 @@
 
 #include "base/error.h"
 
+/* The most secant pairs that two_loop_apply can use. */
 enum { MOST_LBFGS_PAIRS = 500 };
 
 /* A step s, and the change y of the gradient along it. */

@@ -15,7 +15,7 @@
 enum {
     WANT_CURVATURE = 1, /* some approximation of the Hessian; the engine chooses one that is worth its cost */
     WANT_HESSIAN = 2,   /* the exact Hessian, unless finite differences are cheaper */
-    WANT_PARTS = 4,     /* the averages of each operator's positive and negative part */
+    WANT_PARTS = 4,     /* <Fj+> and <Fj->, for the positive and negative parts in Fj = Fj+ - Fj- */
     WANT_OBSERVED = 8,  /* the averages of Problem.observed: further terms, which are only predicted */
     WANT_VARIANCE = 16, /* <K^2> - <K>^2 */
     WANT_NOISE = 32,    /* the covariance of a noisy engine's values */
@@ -34,11 +34,13 @@ typedef struct {
     double states;
 } AveragesRequest;
 
+/* Which approximation of the Hessian an engine has computed. */
 typedef enum {
     CURVATURE_NONE,
     CURVATURE_COVARIANCE, /* G = <{Fi, Fj}> / 2 - <Fi><Fj>, an upper bound on the Hessian */
     CURVATURE_COMMUTATOR, /* the covariance G, and the double commutator C = <[[K, Fi], Fj]> */
     CURVATURE_SAMPLED,    /* the Hessian, estimated from some eigenvectors, random vectors or clusters */
+    /* The Hessian itself. */
     CURVATURE_EXACT,
 } CurvatureKind;
 
@@ -59,10 +61,11 @@ typedef struct {
      * each element, the sum of its squares over these matrices estimates the squared statistical error. */
     const double *deviations;
     size_t deviation_count;
-    double curvature_bias; /* a bound on a relative error of the inverse Hessian that the deviations omit */
+    /* A bound on the systematic relative error of the inverse Hessian, which `deviations` does not cover. */
+    double curvature_bias;
 
-    /* The next three are set for a state of trace one, and are NaN where unknown. */
-    double entropy, mean, variance; /* the last two are <K> and <K^2> - <K>^2 */
+    /* `entropy`, `mean` and `variance` are set for a state of trace one, and are NaN where unknown. */
+    double entropy, mean, variance; /* mean = <K> and variance = <K^2> - <K>^2 */
     const double *observed;         /* for WANT_OBSERVED: the average of each term of Problem.observed */
 
     /* For WANT_PARTS. Each term is split into its positive and negative part, Fj = Fj+ - Fj-. For the

@@ -149,6 +149,7 @@ static double burg_primal(double x)
     return -log(x);
 }
 
+/* -1 / x, which is both f' and (f*)' for the Burg entropy. */
 static double negative_inverse(double x)
 {
     return -1 / x;

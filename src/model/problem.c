@@ -62,6 +62,7 @@ bool problem_site_map(const Problem *problem, SiteMap *map, Error *error)
  * Hamiltonian's norm). Rounding moves a level by about 1e-15 * norm. */
 static const double DEGENERATE = 1e-12;
 
+/* Replaces an infinite beta with a finite one that is large enough to select the ground states. */
 static void set_ground_state_beta(Problem *problem)
 {
     double norm = problem->prior.count ? term_bound(&problem->prior, 0) : 0;

@@ -139,12 +139,14 @@ static inline bool problem_has_curves(const Problem *problem)
     return problem->measured == MEASURED_CURVES;
 }
 
+/* Whether the problem has lower and upper bounds, on the averages or on the parameters of curves, rather than
+ * only `targets`. */
 static inline bool problem_has_bounds(const Problem *problem)
 {
     return problem->lower != problem->targets;
 }
 
-/* Whether the problem's states are exponentials of sums of spin operators. */
+/* Whether the terms are spin operators and the state is proportional to exp K, as a thermal state is. */
 static inline bool problem_is_of_spins(const Problem *problem)
 {
     return problem->kind == OPERATORS_PAULI && problem->divergence == &divergence_kl;

@@ -8,8 +8,9 @@ typedef struct {
     double band[MOST_LEVELS]; /* band[i] = A(i, i + tensor.shift), for the matrix A of operators/tensor.h */
 } FactorBand;
 
-/* Applies the factors from `factor` on to the Sz product state `state`, and adds `weight` times the result to
- * a column. A factor may both raise and lower its spin, so the recursion branches. */
+/* Applies the single-site operators factor[0], factor[1], ... to the Sz product state `state`, and adds
+ * `weight` times the result to a column of the matrix. A factor may both raise and lower its spin, so the
+ * recursion branches. */
 static void apply_factors(Matrix *matrix, size_t column, size_t state, double complex weight,
                           const FactorBand *factor)
 {

@@ -34,6 +34,8 @@ static bool allocate_matrices(TermEigensystem *term, size_t order, Error *error)
     return pool_check(&term->pool, error);
 }
 
+/* Finds the eigenvalues and eigenvectors of term j, on spins 1/2. term->levels stays NULL if the term needs
+ * more than `most_bits` qubits. */
 static bool diagonalise(TermEigensystem *term, const TermList *terms, size_t j, int most_bits, Error *error)
 {
     const int64_t first = terms->start[j], end = terms->start[j + 1];

@@ -13,6 +13,7 @@
 
 enum {
     MARGINAL_SITES = 5, /* the most sites of a basis whose outcomes are tested */
+    /* The number of subsets of MARGINAL_SITES sites. */
     MOST_SUBSETS = 1 << MARGINAL_SITES,
     MOST_PRODUCTS = 20000, /* no outcomes are tested if the terms have more Pauli products than this */
     MOST_NAMED = 6,        /* the most outcomes that get a warning of their own */
@@ -27,9 +28,11 @@ typedef struct {
     Pauli basis; /* has the measured Pauli matrix on each of the sites */
     /* the number of sites of the basis, and their indices in the problem */
     int sites, places[MARGINAL_SITES];
-    size_t count, members[2 * MOST_SUBSETS]; /* the number of such terms, and their indices in the problem */
-    /* vectors[a][subset] is the coefficient, in term members[a] divided by its scale, of the product of the
-     * basis's Pauli matrices on the sites in the bit mask `subset`. */
+    /* `count` terms follow from this basis, and `members` has their indices in the problem. */
+    size_t count, members[2 * MOST_SUBSETS];
+    /* Each term, divided by its size spectra->scale, is a sum of products of the basis's Pauli matrices. For
+     * term members[a], vectors[a][subset] is the coefficient of the product on the sites in the bit mask
+     * `subset`. */
     double vectors[2 * MOST_SUBSETS][MOST_SUBSETS];
 } Marginal;
 
@@ -102,6 +105,8 @@ static bool expand_projector(const Marginal *marginal, int outcome, double *weig
     return true;
 }
 
+/* The probability that the data gives to an outcome. `weights` expands the outcome's projector in the terms,
+ * as expand_projector does. */
 static double probability_of(const Marginal *marginal, const double *weights)
 {
     const Search *search = marginal->search;

@@ -4,7 +4,8 @@
 
 #include "base/vector.h"
 
-/* The most terms of a combination, and the most combinations, that the warnings list. */
+/* A warning names at most this many terms of a combination, and at most this many undetermined combinations
+ * get a warning. */
 enum { MOST_NAMED = 6 };
 
 LongText diagnosis_combination(const Search *search, const double *direction)

@@ -7,8 +7,8 @@
 /* The most pairs of Pauli products whose joint results are counted. */
 static const double MOST_PAIRS = 3e7;
 
-/* Among the shots that measure both of two Pauli products: their number, and how often the first, the
- * second and the product of both gave -1. */
+/* Counts for two Pauli products P and Q, from which their covariance follows. `shots` is the number of shots
+ * that measure both. Among these shots, P gave -1 in `first`, Q in `second`, and P Q in `product`. */
 typedef struct PairCounts {
     double shots, first, second, product;
 } PairCounts;
@@ -52,6 +52,7 @@ static double total_weight(const Estimator *estimator, uint64_t chosen)
     return weight;
 }
 
+/* Adds the current batch's results for the Pauli products p and q to `counts`. */
 static void add_pair_counts(const Estimator *estimator, PairCounts *counts, int64_t p, int64_t q)
 {
     const uint64_t both = estimator->matches[p] & estimator->matches[q];
@@ -63,6 +64,8 @@ static void add_pair_counts(const Estimator *estimator, PairCounts *counts, int6
     counts->product += total_weight(estimator, both & (estimator->signs[p] ^ estimator->signs[q]));
 }
 
+/* Sets matches[p] to the records of the batch that measure Pauli product p, and signs[p] to the records whose
+ * results on its sites multiply to -1. */
 static void match_product(Estimator *estimator, size_t p)
 {
     Factor factors[MOST_FACTORS];
@@ -77,6 +80,7 @@ static void match_product(Estimator *estimator, size_t p)
     estimator->signs[p] = signs;
 }
 
+/* Adds the current batch to the counts of all products and pairs, and empties the batch. */
 static void process_batch(Estimator *estimator)
 {
     const TermList *terms = estimator->terms;
@@ -129,6 +133,7 @@ static double signed_sum(double shots, double minus)
     return shots - 2 * minus;
 }
 
+/* The mean result of one Pauli product, from its counts; NaN if no shot measures it. */
 static double mean_of(const PairCounts *own)
 {
     return own->shots > 0 ? signed_sum(own->shots, own->first) / own->shots : NAN;

@@ -24,10 +24,11 @@ typedef struct {
     uint64_t counts[64];  /* bit r of counts[b] is bit b of record r's integer weight */
     uint64_t fractional;  /* a mask of the records whose weight is fractional or negative */
     double fractions[64]; /* the weight of each record that is marked in `fractional` */
-    /* Masks over the batch, one for each Pauli product: the records that measure the product, and those in
-     * which it is -1. */
+    /* Masks over the batch, one for each Pauli product. matches[p] marks the records that measure product p,
+     * and signs[p] the records in which it is -1. */
     uint64_t *matches, *signs;
-    /* the counts of results for each product alone, and for each pair of products */
+    /* The counts of results so far. `own` has them for each Pauli product alone, for its mean. `pairs` has
+     * them for pairs of products, for the covariances. */
     struct PairCounts *own, *pairs;
 } Estimator;
 
@@ -47,6 +48,7 @@ static inline void estimator_set_site(Estimator *estimator, int place, char lett
 /* Adds the record whose sites have been set, with this weight. */
 void estimator_add(Estimator *estimator, double weight);
 
+/* Adds each row of `rows` as one record, with the row's weight. */
 void estimator_add_rows(Estimator *estimator, const RowSet *rows);
 
 /* Computes each term's mean and its standard error. A record of weight w stands for w * unit_shots shots. A

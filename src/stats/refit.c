@@ -20,6 +20,8 @@ static bool is_in_phase(const Refit *refit, int phase)
     return refit->phase && *refit->phase == phase;
 }
 
+/* Enters `phase`, restores the bounds of the fit with slack, and makes that fit's solution the trial
+ * point. */
 static void return_to_slack(const Refit *refit, int phase)
 {
     Search *search = refit->search;
@@ -55,6 +57,8 @@ static void set_term(const Refit *refit, size_t j, bool is_fitted, double lambda
     refit->search->trial[j] = is_fitted ? lambda : 0;
 }
 
+/* Begins the exact fit of the terms to which the fit with slack gave nonzero couplings. Returns false if the
+ * fit that has just ended was not the fit with slack. */
 static bool begin_exact_fit(const Refit *refit)
 {
     TRY(is_in_phase(refit, WITH_SLACK));
@@ -66,12 +70,15 @@ static bool begin_exact_fit(const Refit *refit)
     return true;
 }
 
+/* Whether term j is fitted, and its coupling is within Z error bars of zero. */
 static bool is_negligible(const Refit *refit, size_t j, const double *errors)
 {
     return search_is_active(refit->search, j) && isfinite(errors[j]) &&
            fabs(refit->search->lambda[j]) < refit->slack * errors[j] * refit->search->problem->beta;
 }
 
+/* Whether term j has been dropped by pruning, and its predicted average is so far from the data that it
+ * should be restored. */
 static bool has_large_residual(const Refit *refit, size_t j)
 {
     const Problem *problem = refit->search->problem;

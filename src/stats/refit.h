@@ -26,10 +26,11 @@ bool refit_open(Refit *refit, Search *search, Record *record, Error *error);
 bool refit_next_phase(const Refit *refit, Status status);
 
 /* Call after each exact fit, with the couplings' error bars or NULL. Drops the terms whose couplings are
- * within Z error bars of zero. If there are none, it restores the dropped terms whose predicted averages are
- * far from the data. */
+ * within Z error bars of zero. If there are no such terms, it restores the dropped terms whose predicted
+ * averages are far from the data. */
 bool refit_prune(const Refit *refit, const double *errors);
 
+/* Warns if the exact fit failed, so that the result is the fit with slack. */
 void refit_explain(const Refit *refit, Notes *warnings);
 
 #endif

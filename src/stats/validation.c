@@ -13,7 +13,7 @@ static const double WORST_P_VALUE = 1e-3;
 /* The validation also fails if chi^2 has a p-value below this. It is smaller, since correlations between the
  * predictions widen the tail of chi^2. */
 static const double CHI_SQUARED_P_VALUE = 1e-5;
-/* The number of worst predictions that are listed. */
+/* The report of the validation names at most this many of the worst predictions. */
 enum { MOST_NAMED = 3 };
 
 /* Returns the largest eigenvalue of Hessian * (covariance of lambda), by the power method, or 0 if the
@@ -40,6 +40,8 @@ static double variance_bound(const Search *search, const Response *response, con
     return largest;
 }
 
+/* The variance of the prediction of observable i. It comes from the search's tolerance, the engine's noise
+ * and, if the Jacobian is known, the `covariance` of the couplings. */
 static double prediction_variance(const Search *search, const Response *response, const double *covariance,
                                   size_t i)
 {

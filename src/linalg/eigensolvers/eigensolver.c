@@ -10,6 +10,7 @@ bool eigensolver_can_index(const Eigensolver *solver, double elements, bool is_c
     return 1.02 * solver->largest_array[is_complex] * elements < INT_MAX;
 }
 
+/* The root mean square of (one[i] - other[i]) / scale, or 0 if `scale` is 0. */
 static double relative_distance(const double *one, const double *other, size_t count, double scale)
 {
     double sum = 0;

@@ -4,6 +4,7 @@
 #ifdef HAVE_ELPA
 #include <elpa/elpa.h>
 
+/* The version of ELPA's interface that this file is written for. */
 enum { API_VERSION = 20171201 };
 
 static bool check_elpa(int code, const char *step, Error *error)

@@ -3,6 +3,7 @@
 #include "linalg/eigensolvers/workspace.h"
 #include "linalg/fortran.h"
 
+/* Calls dsyevd or zheevd and returns its INFO. Any eigenvectors overwrite `matrix`. */
 static int call_lapack(Matrix *matrix, double *levels, Matrix *vectors, const Workspace *space)
 {
     const char *job = vectors ? "V" : "N";
@@ -17,7 +18,7 @@ static int call_lapack(Matrix *matrix, double *levels, Matrix *vectors, const Wo
     return info;
 }
 
-static bool solve(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
+static bool solve_by_lapack(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
 {
     /* The workspace that zheevd asks for is too small for the faster, blocked back-transformation of the
      * eigenvectors, so add some. */
@@ -32,4 +33,4 @@ const Eigensolver eigensolver_lapack = {.name = "lapack",
                                         .real_peak_memory = 4,
                                         .complex_peak_memory = 4,
                                         .largest_array = {2, 2},
-                                        .solve = solve};
+                                        .solve = solve_by_lapack};

@@ -19,7 +19,7 @@ bool eigensolver_find(const char *name, const Eigensolver **solver, Error *error
     return true;
 }
 
-/* The size up to which LAPACK on one rank is fastest comes from the benchmark "eigensolvers" in
+/* Up to the order 256, LAPACK on one rank is fastest. That limit comes from the benchmark "eigensolvers" in
  * tests/bench. */
 const Eigensolver *eigensolver_choose(size_t order, int ranks)
 {

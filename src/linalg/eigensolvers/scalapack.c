@@ -4,6 +4,7 @@
 #include "linalg/eigensolvers/workspace.h"
 #include "linalg/fortran.h"
 
+/* Calls the routine for a real or a complex matrix, with or without eigenvectors, and returns its INFO. */
 static int call_scalapack(Matrix *matrix, double *levels, Matrix *vectors, const Workspace *space)
 {
     const int order = (int)matrix->order, origin = 1;
@@ -26,7 +27,7 @@ static int call_scalapack(Matrix *matrix, double *levels, Matrix *vectors, const
     return info;
 }
 
-static bool solve(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
+static bool solve_by_scalapack(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
 {
     /* The workspace query omits what pdormtr and pdlasrt need. Without this padding the eigenvectors
      * are wrong, although INFO is 0. */
@@ -40,4 +41,4 @@ const Eigensolver eigensolver_scalapack = {.name = "scalapack",
                                            .real_peak_memory = 4,
                                            .complex_peak_memory = 4.5,
                                            .largest_array = {2, 3},
-                                           .solve = solve};
+                                           .solve = solve_by_scalapack};

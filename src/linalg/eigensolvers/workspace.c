@@ -2,6 +2,8 @@
 
 #include <limits.h>
 
+/* Allocates each work array with the size that the query has left in its first element, plus `padding`.
+ * `parts` is the number of doubles in a matrix element: 1 if real, 2 if complex. */
 static bool allocate_arrays(Workspace *space, Pool *pool, size_t parts, double padding, Error *error)
 {
     const double size = *space->work + padding, real_size = *space->real_work + padding;

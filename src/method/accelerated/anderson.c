@@ -10,13 +10,15 @@
 #include "method/paper/scaling.h"
 
 enum {
-    MOST_RETRIES = 3, /* an Anderson step that is shortened more often gives way to the plain step */
+    MOST_RETRIES = 3, /* after more shortenings than this, an Anderson step is replaced by the plain step */
+    /* From this iteration on, the steps are those of L-BFGS, unless the averages are noisy. */
     ITERATIONS_BEFORE_LBFGS = 40,
 };
 
 typedef struct {
     Secants secants; /* the past steps of lambda, each with the change of -f along it */
-    /* The past steps with the changes of the averages, for L-BFGS. */
+    /* The history that L-BFGS uses once the search has switched to it: the past steps of lambda, each with
+     * the change of the averages <Fj> along it. */
     Secants lbfgs_pairs;
     double *plain_step; /* the plain step f at the iterate */
     /* whether the step being tried is an Anderson or L-BFGS step, rather than the plain one */
@@ -25,7 +27,7 @@ typedef struct {
 
 static bool open_anderson(Search *search, Record *record, Error *error)
 {
-    Anderson *self = search->state = ALLOC(&search->pool, Anderson, 1);
+    Anderson *self = search->method_state = ALLOC(&search->pool, Anderson, 1);
     TRY(pool_check(&search->pool, error) && line_search_open(search, record, error));
     secants_open(&self->secants, search, record);
     secants_open_separate(&self->lbfgs_pairs, search, record);
@@ -46,9 +48,11 @@ static bool uses_lbfgs(const Search *search)
     return search->progress->iteration >= ITERATIONS_BEFORE_LBFGS && !search->progress->is_noisy;
 }
 
+/* Accepts the trial and adds its step to both histories, or shortens the step. If a mixed step keeps failing,
+ * the Anderson history is cleared and the plain step is tried. */
 static TrialDecision check_trial(Search *search, const Averages *at_trial)
 {
-    const Anderson *self = search->state;
+    const Anderson *self = search->method_state;
     const TrialDecision decision =
         (*self->is_mixed ? line_search_check_armijo : line_search_check_no_rise)(search, at_trial);
     if (decision == TRIAL_ACCEPT) {
@@ -97,10 +101,10 @@ static bool mix_steps(const Search *search, const Anderson *self, size_t depth)
     return vector_dot(direction, search->gradient, count) < 0;
 }
 
-static bool propose(Search *search, const Averages *averages, Error *error)
+static bool propose_mixed_or_plain_step(Search *search, const Averages *averages, Error *error)
 {
     (void)error;
-    const Anderson *self = search->state;
+    const Anderson *self = search->method_state;
     scaling_steps(search, averages, self->plain_step);
     vector_add(self->secants.changes, -1, self->plain_step, search->count);
     if (uses_lbfgs(search) && *self->lbfgs_pairs.used) {
@@ -127,4 +131,4 @@ const Method method_anderson = {.name = "anderson",
                                 .refuses_bounds = true,
                                 .open = open_anderson,
                                 .check_trial = check_trial,
-                                .propose = propose};
+                                .propose = propose_mixed_or_plain_step};

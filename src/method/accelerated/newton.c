@@ -10,7 +10,8 @@
 #include "method/line_search.h"
 
 enum {
-    EARLIER_PAIRS = 1, /* the number of steps from before a Hessian was computed that give BFGS updates */
+    /* BFGS updates also use this many steps that were taken before the Hessian was computed. */
+    EARLIER_PAIRS = 1,
     MOST_TERMS_TO_STORE = 512,    /* with more terms, the Hessian is not stored for reuse */
     ITERATIONS_BEFORE_EXACT = 20, /* from this iteration on, the exact Hessian is requested */
 };
@@ -39,12 +40,13 @@ static const StateLayout age_layout = STATE_LAYOUT(HessianAge, age_members);
 typedef struct {
     Secants secants;    /* the past steps, each with the change of the gradient along it */
     HessianAge *stored; /* how outdated stored_hessian is */
+    /* The last approximate Hessian, kept for reuse; NULL with more than MOST_TERMS_TO_STORE terms. */
     double *stored_hessian;
 } Newton;
 
 static bool open_newton(Search *search, Record *record, Error *error)
 {
-    Newton *self = search->state = ALLOC(&search->pool, Newton, 1);
+    Newton *self = search->method_state = ALLOC(&search->pool, Newton, 1);
     TRY(pool_check(&search->pool, error) && line_search_open(search, record, error));
     secants_open(&self->secants, search, record);
     self->stored = record_struct(record, METHOD_STATE "memory", &age_layout);
@@ -53,18 +55,21 @@ static bool open_newton(Search *search, Record *record, Error *error)
     return true;
 }
 
+/* The WANT_ flags for the Hessian at the trial point: none if the stored Hessian can be reused there. */
 static unsigned wanted_curvature(const Search *search)
 {
-    const Newton *self = search->state;
+    const Newton *self = search->method_state;
     if (search->progress->iteration >= ITERATIONS_BEFORE_EXACT)
         return WANT_CURVATURE | WANT_HESSIAN;
     const double distance = self->stored->distance + search_length(search, search->direction);
     return self->stored->is_reusable && distance < REUSE_DISTANCE ? 0 : WANT_CURVATURE;
 }
 
+/* Applies Armijo's test to the trial point. An accepted step is kept for the BFGS updates, and adds to the
+ * age of the stored Hessian. */
 static TrialDecision check_trial(Search *search, const Averages *at_trial)
 {
-    const Newton *self = search->state;
+    const Newton *self = search->method_state;
     const TrialDecision decision = line_search_check_armijo(search, at_trial);
     if (decision == TRIAL_ACCEPT) {
         secants_add_pair(&self->secants, search, at_trial);
@@ -78,7 +83,7 @@ static TrialDecision check_trial(Search *search, const Averages *at_trial)
  * `depth` pairs of a step s and its change y of the gradient. */
 static void apply_bfgs_updates(const Search *search, size_t depth, double *hessian, double *work)
 {
-    const Secants *secants = &((const Newton *)search->state)->secants;
+    const Secants *secants = &((const Newton *)search->method_state)->secants;
     const size_t count = search->count;
     double *step = work, *change = work + count, *image = work + 2 * count;
     for (size_t m = size_min(size_min(depth, RECENT_PAIRS), (size_t)*secants->used); m-- > 0;) {
@@ -100,7 +105,7 @@ static void apply_bfgs_updates(const Search *search, size_t depth, double *hessi
  * curvature over the last step) / (present curvature). */
 static double stretch_factor(const Search *search, const double *hessian, double *work)
 {
-    const Secants *secants = &((const Newton *)search->state)->secants;
+    const Secants *secants = &((const Newton *)search->method_state)->secants;
     const size_t count = search->count;
     double *step = work, *image = work + count, overlap = 0;
     for (size_t j = 0; j < count; j++)
@@ -117,10 +122,12 @@ static double stretch_factor(const Search *search, const double *hessian, double
     return fall < 0.99 ? fmin(-log1p(-fall) / fall, MOST_STRETCH) : MOST_STRETCH;
 }
 
+/* Sets search->direction to Newton's step. It uses the Hessian in `averages`, or the stored one if the engine
+ * has computed none. */
 static bool newton_direction(Search *search, const Averages *averages, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Newton *self = search->state;
+    const Newton *self = search->method_state;
     const size_t count = search->count;
     const CurvatureKind kind = averages->curvature_kind;
     double *hessian = ALLOC(&scratch, double, count *count), *work = ALLOC(&scratch, double, 3 * count);
@@ -148,9 +155,9 @@ static bool newton_direction(Search *search, const Averages *averages, Error *er
     return true;
 }
 
-static bool propose(Search *search, const Averages *averages, Error *error)
+static bool propose_newton_step(Search *search, const Averages *averages, Error *error)
 {
-    const Newton *self = search->state;
+    const Newton *self = search->method_state;
     if (averages->curvature_kind != CURVATURE_NONE || (self->stored->is_reusable && self->stored_hessian))
         TRY(newton_direction(search, averages, error));
     else
@@ -165,4 +172,4 @@ const Method method_newton = {.name = "newton",
                               .open = open_newton,
                               .wants = wanted_curvature,
                               .check_trial = check_trial,
-                              .propose = propose};
+                              .propose = propose_newton_step};

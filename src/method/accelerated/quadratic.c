@@ -7,7 +7,7 @@
 #include "linalg/small.h"
 
 enum {
-    MOST_ROUNDS = 300, /* the most alternations between Newton's steps and coordinate descent */
+    MOST_ROUNDS = 300, /* the most rounds; each has Newton's steps and then coordinate descent */
     SWEEPS = 4,        /* the sweeps of coordinate descent in each round */
 };
 
@@ -15,7 +15,7 @@ enum {
 typedef struct {
     const Search *search;
     const double *hessian;
-    double *step, *gradient_change;   /* the latter is hessian * step */
+    double *step, *gradient_change;   /* gradient_change = hessian * step */
     size_t *free_indices;             /* the coordinates that are not held at a kink */
     double *free_hessian, *free_step; /* the Hessian and Newton's step, restricted to those coordinates */
 } QuadraticModel;
@@ -38,6 +38,7 @@ static double one_sided_slope(const QuadraticModel *model, size_t j, double side
            model->gradient_change[j];
 }
 
+/* Sets component j of the step, and updates gradient_change to match. */
 static void set_step(QuadraticModel *model, size_t j, double step)
 {
     const size_t count = model->search->count;

@@ -6,8 +6,8 @@
 #include "method/two_loop.h"
 
 enum {
-    PAIRS_PER_TERM = 4,           /* a lengthened history has up to this many pairs for each term */
-    MOST_STORED_DOUBLES = 250000, /* the limit on pairs * terms in a lengthened history */
+    PAIRS_PER_TERM = 4,           /* secants_lengthen makes room for this many pairs per term */
+    MOST_STORED_DOUBLES = 250000, /* secants_lengthen adds no room beyond pairs * terms = this number */
 };
 
 void secants_open(Secants *secants, Search *search, Record *record)
@@ -105,7 +105,8 @@ static bool apply_first_matrix(const InverseHessian *inverse, const double *chan
     return true;
 }
 
-/* Fills in the direction from the newest `used` pairs, and returns whether it points downhill. */
+/* Fills `direction` with the L-BFGS step from the newest `used` pairs, and returns whether it points
+ * downhill. */
 static bool find_direction(const Secants *secants, const Search *search, size_t used, double *direction)
 {
     SecantPair pairs[MOST_LBFGS_PAIRS];

@@ -13,7 +13,7 @@ typedef struct {
     size_t count;            /* the number of terms */
     size_t depth;            /* the most pairs that are kept */
     double *steps, *changes; /* s and y of the newest pairs: pair m has term j at [m * count + j] */
-    double *older;           /* any further pairs, each as its step and then its change */
+    double *older;           /* the pairs beyond RECENT_PAIRS, each as its s and then its y */
     int64_t *used;           /* the number of pairs that are stored, at most `depth` */
     bool *is_free;           /* work space: whether each lambda_j may move in the next step */
 } Secants;
@@ -23,7 +23,7 @@ typedef struct {
 void secants_open(Secants *secants, Search *search, Record *record);
 
 /* Extends an open history to a few pairs for each term. Near a singular state the Hessian's eigenvalues span
- * many orders of magnitude, and L-BFGS is slow with fewer pairs. */
+ * many orders of magnitude, and L-BFGS is slow with only RECENT_PAIRS pairs. */
 void secants_lengthen(Secants *secants, Record *record);
 
 /* Opens a second history, with a few pairs for each term. It has its own names in the record, so it can exist

@@ -15,12 +15,12 @@ static const double ARMIJO = 1e-4;
 /* The relative rounding error of the loss. */
 static const double LOSS_ROUNDING = 1e-13;
 
-static const StateMember members[] = {
+static const StateMember state_members[] = {
     STATE_MEMBER(MinimiserState, has_iterate), STATE_MEMBER(MinimiserState, is_stalled),
     STATE_MEMBER(MinimiserState, secants),     STATE_MEMBER(MinimiserState, retries),
     STATE_MEMBER(MinimiserState, loss),        STATE_MEMBER(MinimiserState, length),
     STATE_MEMBER(MinimiserState, slope)};
-static const StateLayout layout = STATE_LAYOUT(MinimiserState, members);
+static const StateLayout state_layout = STATE_LAYOUT(MinimiserState, state_members);
 
 bool minimiser_open(Minimiser *self, Record *record, const double *start, const double *scales, size_t count,
                     Error *error)
@@ -29,11 +29,11 @@ bool minimiser_open(Minimiser *self, Record *record, const double *start, const 
     if (is_fresh) {
         record_put(record, MINIMISER_STATE "vectors", ENTRY_REAL, VECTOR(3 * count), NULL);
         record_put(record, MINIMISER_STATE "secants", ENTRY_REAL, VECTOR(2 * count * KEPT_PAIRS), NULL);
-        record_put(record, MINIMISER_STATE "state", ENTRY_REAL, VECTOR(layout.count), NULL);
+        record_put(record, MINIMISER_STATE "state", ENTRY_REAL, VECTOR(state_layout.count), NULL);
     }
     double *vectors = record_require(record, MINIMISER_STATE "vectors", ENTRY_REAL, 3 * count),
            *secants = record_require(record, MINIMISER_STATE "secants", ENTRY_REAL, 2 * count * KEPT_PAIRS);
-    MinimiserState *state = record_struct(record, MINIMISER_STATE "state", &layout);
+    MinimiserState *state = record_struct(record, MINIMISER_STATE "state", &state_layout);
     TRY(record_check(record, error));
     *self = (Minimiser){count,           scales,
                         state,           vectors,
@@ -56,6 +56,8 @@ static size_t pair_offset(const Minimiser *self, size_t age)
     return ((size_t)self->state->secants - 1 - age) % KEPT_PAIRS * self->count;
 }
 
+/* Stores the accepted step and its change of the gradient as the newest secant pair, unless the curvature
+ * along the step is not positive. `gradient` is the gradient at the end of the step. */
 static void add_pair(Minimiser *self, const double *gradient)
 {
     const size_t count = self->count;
@@ -86,6 +88,8 @@ static bool apply_first_matrix(const InverseHessian *inverse, const double *chan
     return true;
 }
 
+/* Sets self->direction to Newton's step if the caller solves with the exact Hessian, and otherwise to the
+ * step of L-BFGS. */
 static bool find_direction(Minimiser *self, const TrialLoss *at_trial, Error *error)
 {
     const size_t count = self->count,

@@ -11,8 +11,11 @@
 #define MINIMISER_STATE "checkpoint/minimiser/"
 
 typedef struct {
+    /* If has_iterate is false, the next trial point is accepted unchecked. is_stalled says that no step
+     * lowers the loss any more. */
     bool has_iterate, is_stalled;
-    /* the numbers of secant pairs added, and of times that this step was shortened */
+    /* `secants` counts the secant pairs that have been added. `retries` counts how often the present step has
+     * been shortened. */
     int64_t secants, retries;
     double loss, length; /* the loss at the iterate; the trial point is iterate + length * direction */
     double slope;        /* gradient . direction; for Newton's method, minus the squared Newton decrement */
@@ -21,10 +24,11 @@ typedef struct {
 typedef struct {
     size_t count;         /* the number of unknowns */
     const double *scales; /* no step moves unknown j by more than 2 / scales[j] */
+    /* The scalars of the minimisation, which are kept in the record for checkpoints. */
     MinimiserState *state;
-    /* `point` is the iterate, `gradient` the loss's gradient there, and `direction` that of the next step.
-     * `steps` and `changes` are ring buffers of the secant pairs of L-BFGS: past steps, and the change of the
-     * gradient along each. */
+    /* `point` is the iterate, `gradient` the loss's gradient there, and `direction` is the direction of the
+     * next step. `steps` and `changes` are ring buffers of the secant pairs of L-BFGS: past steps, and the
+     * change of the gradient along each. */
     double *point, *gradient, *direction, *steps, *changes;
 } Minimiser;
 
@@ -33,6 +37,7 @@ typedef struct {
 typedef struct {
     double loss;
     const double *gradient;
+    /* The first argument of `solve`. */
     void *context;
     bool (*solve)(void *context, double *vector, Error *error);
     bool solves_exactly;

@@ -13,7 +13,8 @@ typedef struct {
     int64_t term, tries; /* the index j, and the number of rejected trials so far */
     double sign;         /* +1 or -1: the direction of lambda_j in which the objective falls */
     double low, high; /* the distances that bracket the root; `high` is 0 until a trial has passed the root */
-    /* this trial's distance; the previous one's, and its excess */
+    /* `distance` belongs to this trial. last_distance and last_excess belong to the previous point, and are
+     * kept for the secant method. */
     double distance, last_distance, last_excess;
 } RootSearch;
 
@@ -26,7 +27,7 @@ static const StateLayout root_layout = STATE_LAYOUT(RootSearch, root_members);
 
 static bool open_exact(Search *search, Record *record, Error *error)
 {
-    const RootSearch *root = search->state = record_struct(record, METHOD_STATE "root", &root_layout);
+    const RootSearch *root = search->method_state = record_struct(record, METHOD_STATE "root", &root_layout);
     TRY(record_check(record, error));
     return root->term < (int64_t)search->count || REFUSE(error, "the run file is damaged: it names no term");
 }
@@ -38,9 +39,11 @@ static void set_trial(Search *search, RootSearch *root, double distance)
     search->trial[(size_t)root->term] += root->sign * distance;
 }
 
+/* Accepts the trial if <Fj> meets its target closely enough. Otherwise narrows the bracket and sets the next
+ * trial. */
 static TrialDecision check_trial(Search *search, const Averages *at_trial)
 {
-    RootSearch *root = search->state;
+    RootSearch *root = search->method_state;
     const size_t j = (size_t)root->term;
     const bool is_inside = at_trial->potential != INFINITY;
     const double excess = is_inside ? root->sign * (at_trial->values[j] - search->lower[j]) : INFINITY;
@@ -71,7 +74,7 @@ static TrialDecision check_trial(Search *search, const Averages *at_trial)
     return TRIAL_RETRY;
 }
 
-static bool propose(Search *search, const Averages *averages, Error *error)
+static bool begin_root_search(Search *search, const Averages *averages, Error *error)
 {
     (void)averages, (void)error;
     double *violations = search->trial;
@@ -79,7 +82,7 @@ static bool propose(Search *search, const Averages *averages, Error *error)
         violations[j] = fabs(search->gradient[j]);
     const size_t j = select_term(search, violations);
     const double gradient = search->gradient[j], scale = search->spectra->scale[j];
-    RootSearch *root = search->state;
+    RootSearch *root = search->method_state;
     *root = (RootSearch){.term = (int64_t)j, .sign = gradient < 0 ? 1 : -1, .last_excess = -fabs(gradient)};
     set_trial(search, root, fmin(fabs(gradient) / scale, 1) / scale);
     return true;
@@ -92,4 +95,4 @@ const Method method_exact = {.name = "exact",
                              .refuses_bounds = true,
                              .open = open_exact,
                              .check_trial = check_trial,
-                             .propose = propose};
+                             .propose = begin_root_search};

@@ -16,6 +16,7 @@ static const double LONGEST_STEP = 20;
 typedef double StepRule(const Search *search, const Averages *averages, size_t j, double target,
                         double damping);
 
+/* atanh(x), or +-LONGEST_STEP where |x| >= 1. */
 static double finite_atanh(double x)
 {
     return fabs(x) < 1 ? atanh(x) : copysign(LONGEST_STEP, x);
@@ -45,7 +46,8 @@ static double exponential_root(double plus, double minus, double target)
     return isnan(step) ? 0 : fmin(fmax(step, -LONGEST_STEP), LONGEST_STEP);
 }
 
-/* The largest shift of all eigenvalues of K, up or down, that general_root considers. */
+/* The largest shift of all eigenvalues of K, up or down, that general_root considers when it solves for a
+ * step. */
 static double largest_shift(const Divergence *divergence, const Averages *averages)
 {
     if (divergence->has_fixed_scale)
@@ -107,6 +109,8 @@ static double parts_step(const Search *search, const Averages *averages, size_t 
     return general_root(divergence, averages, j, target) / damping;
 }
 
+/* Whether the steps come from the averages of each term's positive and negative parts (parts_step), rather
+ * than from povm_step. */
 static bool uses_parts(const Search *search)
 {
     return method_base_wants(search->method, search->problem) & WANT_PARTS;
@@ -138,7 +142,7 @@ void scaling_steps(const Search *search, const Averages *averages, double *steps
         steps[j] = scaling_step(search, averages, j, damping);
 }
 
-static bool propose_all(Search *search, const Averages *averages, Error *error)
+static bool propose_step_of_all_terms(Search *search, const Averages *averages, Error *error)
 {
     (void)error;
     scaling_steps(search, averages, search->direction);
@@ -147,7 +151,7 @@ static bool propose_all(Search *search, const Averages *averages, Error *error)
 }
 
 /* Moves only the term that is farthest from its target. */
-static bool propose_one(Search *search, const Averages *averages, Error *error)
+static bool propose_step_of_one_term(Search *search, const Averages *averages, Error *error)
 {
     (void)error;
     const OperatorSpectra *spectra = search->spectra;
@@ -176,7 +180,7 @@ const Method method_qis = {.name = "qis",
                            .is_projection = true,
                            .open = line_search_open,
                            .check_trial = line_search_check_no_rise,
-                           .propose = propose_all};
+                           .propose = propose_step_of_all_terms};
 
 /* Sequential quantum iterative scaling. In each iteration, only the term that is farthest from its target
  * moves, by povm_step with k = 1. */
@@ -188,7 +192,7 @@ const Method method_qis_sequential = {.name = "qis-sequential",
                                       .is_projection = true,
                                       .open = line_search_open,
                                       .check_trial = line_search_check_no_rise,
-                                      .propose = propose_one};
+                                      .propose = propose_step_of_one_term};
 
 /* The parallel approximate projection (section 4.2 of the paper). All terms take
  * parts_step at once, with the operators scaled so that the sum of all |Fj| is at most the identity. */
@@ -198,7 +202,7 @@ const Method method_parallel = {.name = "parallel",
                                 .is_projection = true,
                                 .open = line_search_open,
                                 .check_trial = line_search_check_no_rise,
-                                .propose = propose_all};
+                                .propose = propose_step_of_all_terms};
 
 /* The sequential approximate projection (section 4.2 of the paper). The term that is
  * farthest from its target is scaled to a norm of at most one, and takes parts_step. For the KL divergence
@@ -210,4 +214,4 @@ const Method method_sequential = {.name = "sequential",
                                   .is_projection = true,
                                   .open = line_search_open,
                                   .check_trial = line_search_check_no_rise,
-                                  .propose = propose_one};
+                                  .propose = propose_step_of_one_term};

@@ -7,8 +7,8 @@ static size_t random_below(Random *random, double end)
     return (size_t)(random_uniform(random) * end);
 }
 
-/* Returns the index of a score above the threshold: the first such score for rank 0, the second for rank 1,
- * and so on. */
+/* Returns the index of a score above the threshold: the first such score if `rank` is 0, the second if it is
+ * 1, and so on. */
 static size_t marked_item(const double *scores, double threshold, size_t rank)
 {
     size_t j = 0;

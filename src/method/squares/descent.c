@@ -1,6 +1,6 @@
 /* Levenberg-Marquardt steps within bounds. The cost is the sum of the squared residuals. Their removable part
  * is the part that a step could remove if the model were linear. A scaled step has each parameter divided by
- * its scale_of. */
+ * its step_unit. */
 #include "method/squares/descent.h"
 
 #include <cminpack.h>
@@ -12,8 +12,8 @@
 static const double FIRST_RADIUS = 0.5, MOST_RADIUS = 4, LEAST_RADIUS = 1e-14;
 
 /* Column k of the scaled Jacobian's pivoted QR factorisation is treated as zero if
- * |R_kk| <= SINGULAR * max(|R_00|, data_norm). */
-static const double SINGULAR = 1e-12;
+ * |R_kk| <= SINGULAR_PIVOT * max(|R_00|, data_norm). */
+static const double SINGULAR_PIVOT = 1e-12;
 
 /* A descent ends by its tolerance only once the removable part of the residuals also has a norm of at most
  * REMOVABLE_SHARE * |residuals|, or is rounding error. So data that can be fitted exactly is fitted to
@@ -35,6 +35,7 @@ static const double PROBE_GAIN = 1e-6;
  * steps together lower the cost by at most SLOW_GAIN * cost / points. */
 static const double SLOW_STEPS = 50, SLOW_GAIN = 1e-3;
 
+/* The number of doubles that the scalars take up at the start of a descent's state. */
 enum { HEAD_DOUBLES = sizeof(struct DescentHead) / sizeof(double) };
 
 size_t descent_size(size_t count)
@@ -59,11 +60,12 @@ void descent_start(const Descent *descent, const double *point, size_t count)
                                           .radius = FIRST_RADIUS};
 }
 
+/* The temporary arrays for choosing one step. */
 typedef struct {
     const Descent *descent;
     const Squares *squares;
     int moving_count; /* the number of moving parameters: those that are not held at a bound */
-    /* the moving parameters' indices; the column order of MINPACK's pivoted QR */
+    /* moving_indices lists the moving parameters. `pivots` is the column order of MINPACK's pivoted QR. */
     int *moving_indices, *pivots;
     bool *is_held;  /* for each parameter, whether it is held at a bound */
     double *matrix; /* the Jacobian's columns for the moving parameters, scaled and factorised */
@@ -72,11 +74,14 @@ typedef struct {
     double *step, *ones, *spare;
 } StepWorkspace;
 
-static double scale_of(const StepWorkspace *self, size_t j)
+/* The unit in which a step of parameter j is measured: its present magnitude, but at least units[j]. */
+static double step_unit(const StepWorkspace *self, size_t j)
 {
     return fmax(fabs(self->descent->point[j]), self->squares->units[j]);
 }
 
+/* Makes the trial the accepted point, and stores the QR factorisation of its Jacobian in r_factor. `columns`
+ * holds the Jacobian and then the residuals, and is overwritten. */
 static void accept_trial(const StepWorkspace *self, double *columns, double cost)
 {
     const size_t count = self->squares->count, points = self->squares->points;
@@ -99,7 +104,9 @@ static bool is_blocked(const StepWorkspace *self, size_t j, double direction)
                          : direction < 0 && value <= self->squares->lower[j];
 }
 
-static void gather_columns(StepWorkspace *self)
+/* Lists the parameters that are not held at a bound, and copies their columns of R, scaled, to
+ * self->matrix. */
+static void gather_moving_columns(StepWorkspace *self)
 {
     const size_t count = self->squares->count;
     self->moving_count = 0;
@@ -107,7 +114,7 @@ static void gather_columns(StepWorkspace *self)
         if (!self->is_held[j]) {
             double *column = self->matrix + (size_t)self->moving_count * count;
             vector_copy(column, self->descent->r_factor + j * count, count);
-            vector_scale(column, scale_of(self, j), count);
+            vector_scale(column, step_unit(self, j), count);
             self->moving_indices[self->moving_count++] = (int)j;
         }
 }
@@ -118,7 +125,7 @@ static double factorise(StepWorkspace *self)
 {
     const size_t count = self->squares->count;
     double *diagonal = self->spare, *right = self->right;
-    gather_columns(self);
+    gather_moving_columns(self);
     vector_copy(right, self->descent->r_factor + count * count, count);
     qrfac((int)count, self->moving_count, self->matrix, (int)count, 1, self->pivots, self->moving_count,
           diagonal, diagonal + count, diagonal + 2 * count);
@@ -128,7 +135,7 @@ static double factorise(StepWorkspace *self)
             vector_add(right + k, -vector_dot(reflector, right + k, count - k) / *reflector, reflector,
                        count - k);
         *reflector = diagonal[k];
-        if (fabs(diagonal[k]) > SINGULAR * fmax(fabs(diagonal[0]), self->squares->data_norm))
+        if (fabs(diagonal[k]) > SINGULAR_PIVOT * fmax(fabs(diagonal[0]), self->squares->data_norm))
             continue;
         right[k] = 0;
         for (size_t j = k; j < (size_t)self->moving_count; j++)
@@ -150,7 +157,7 @@ static double move_trial(const StepWorkspace *self, double factor)
     for (int k = 0; k < self->moving_count; k++) {
         const size_t j = (size_t)self->moving_indices[k];
         descent->trial[j] =
-            fmin(fmax(descent->point[j] + factor * self->step[k] * scale_of(self, j), squares->lower[j]),
+            fmin(fmax(descent->point[j] + factor * self->step[k] * step_unit(self, j), squares->lower[j]),
                  squares->upper[j]);
         vector_add(change, descent->trial[j] - descent->point[j], descent->r_factor + j * count, count);
     }
@@ -193,6 +200,8 @@ static bool choose_step(StepWorkspace *self)
     return false;
 }
 
+/* Sets the trial to the next probe, which tests for a saddle point along the directions in which the Jacobian
+ * is zero. The descent has converged if there is no such direction, or no probe is left. */
 static bool choose_probe(StepWorkspace *self, Error *error)
 {
     const size_t count = self->squares->count;
@@ -205,11 +214,11 @@ static bool choose_probe(StepWorkspace *self, Error *error)
     double *gram = ALLOC(&scratch, double, count *count), *levels = self->right;
     TRY(pool_check(&scratch, error));
     memset(self->is_held, 0, count * sizeof *self->is_held);
-    gather_columns(self);
+    gather_moving_columns(self);
     small_add_gram(gram, 1, self->matrix, count, count);
     TRY(small_eigen(gram, levels, count, error));
     vector_fill(self->step, 0, count);
-    const double flat = fmax(FLAT * levels[count - 1], pow(SINGULAR * self->squares->data_norm, 2));
+    const double flat = fmax(FLAT * levels[count - 1], pow(SINGULAR_PIVOT * self->squares->data_norm, 2));
     for (size_t k = 0; k < count && levels[k] <= flat; k++) {
         vector_add(self->step, 1 / sqrt((double)k + 1), gram + k * count, count);
         head->phase = DESCENT_PROBING;
@@ -223,7 +232,7 @@ static double scaled_step_length(const StepWorkspace *self)
 {
     double square = 0;
     for (size_t j = 0; j < self->squares->count; j++)
-        square += pow((self->descent->trial[j] - self->descent->point[j]) / scale_of(self, j), 2);
+        square += pow((self->descent->trial[j] - self->descent->point[j]) / step_unit(self, j), 2);
     return sqrt(square);
 }
 

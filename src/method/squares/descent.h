@@ -24,7 +24,9 @@ typedef struct {
 } Squares;
 
 typedef enum {
+    /* The starting point has yet to be evaluated. */
     DESCENT_STARTING,
+    /* Levenberg-Marquardt steps are being taken. */
     DESCENT_STEPPING,
     /* Steps along directions in which the Jacobian vanishes test whether the point is a saddle. */
     DESCENT_PROBING,
@@ -37,7 +39,8 @@ typedef enum {
  * of the run file's format. */
 typedef struct {
     struct DescentHead {
-        /* a DescentPhase; the numbers of steps, and of tests for a saddle */
+        /* `phase` is a DescentPhase. `iterations` counts the steps, and `probes` the tests for a saddle
+         * point. */
         double phase, iterations, probes;
         double cost; /* the sum of the squared residuals */
         /* `residual` is |removable part of the residuals| / data_norm. `radius` is the size of the trust
@@ -52,7 +55,8 @@ typedef struct {
     double *r_factor;
 } Descent;
 
-/* The number of doubles in the state for `count` parameters, and a view of such an array. */
+/* descent_size is the number of doubles in the state of a descent with `count` parameters. descent_view
+ * returns a Descent that points into such an array. */
 size_t descent_size(size_t count);
 Descent descent_view(double *state, size_t count);
 

@@ -48,6 +48,7 @@ bool magnet_check_size(const Problem *problem, Error *error)
                MOST_STRING_FACTORS, MOST_TRANSVERSE_FACTORS);
 }
 
+/* Appends an operator to magnet->operators. */
 static bool add_operator(Magnet *magnet, SpinOperator sum, Error *error)
 {
     TRY(RESERVE(&magnet->pool, magnet->operators, magnet->count + 1, error));
@@ -55,6 +56,8 @@ static bool add_operator(Magnet *magnet, SpinOperator sum, Error *error)
     return true;
 }
 
+/* Allocates the expansions of `count` terms. Each has two entries, which set_expansion fills: a multiple of
+ * the identity, and one operator of the magnet. */
 static bool open_expansions(Magnet *magnet, OperatorExpansions *expansions, size_t count, Error *error)
 {
     Pool *pool = &magnet->pool;
@@ -111,6 +114,8 @@ static bool add_active_operators(Magnet *magnet, const TermList *terms, Operator
     return true;
 }
 
+/* Adds the sum of all terms, each times its given coefficient, as one operator of K. This serves a
+ * simulation, whose Hamiltonian is fixed. */
 static bool add_hamiltonian(Magnet *magnet, Error *error)
 {
     const Problem *problem = magnet->problem;
@@ -203,6 +208,8 @@ static bool split_off_charge(const Magnet *magnet, const SpinOperator *sum, Pool
     return true;
 }
 
+/* Tries to write operator `o` as a combination of the pivot, the charge and the identity, and fills its
+ * PivotForm. If there is no pivot yet, an operator of K may supply it. */
 static bool find_pivot_form(Magnet *magnet, size_t o, Error *error)
 {
     SCOPED_POOL(scratch);

@@ -34,10 +34,13 @@ typedef struct {
     size_t count, active;
     SpinOperator *operators;
     PivotForm *pivot_form; /* one for each of `operators` */
+    /* The one operator that has to be diagonalised if all operators have a PivotForm; see the top of this
+     * file. */
     SpinOperator pivot;
     bool is_diagonal; /* whether K is diagonal in the basis of Sz */
-    /* Each of these operators is written as a constant plus one of `operators`: the problem's terms Fj, the
-     * known part of its Hamiltonian, the terms that are only predicted, and the |Fj|. */
+    /* Four lists of operators, each operator written as a constant plus one of `operators`. `terms` has the
+     * problem's terms Fj, `prior` the known part of its Hamiltonian, `observed` the terms that are only
+     * predicted, and `absolutes` the |Fj|. */
     OperatorExpansions terms, prior, observed, absolutes;
 } Magnet;
 

@@ -31,6 +31,9 @@ bool pauli_fits_strings(const Pauli *pauli)
            pauli_string_count(pauli) <= 1 << MOST_TRANSVERSE_FACTORS;
 }
 
+/* Multiplies `string` by the remaining `left` single-site operators in `factors`, and appends the resulting
+ * strings to `sum`. An operator that changes Sz has a raising and a lowering part, so the recursion
+ * branches. */
 static bool append_strings(SpinOperator *sum, Pool *pool, OperatorString string, const Factor *factors,
                            int left, const int *site_of, Error *error)
 {
@@ -67,6 +70,7 @@ static int compare_factors(const void *one, const void *other)
                   sizeof(struct StringFactors));
 }
 
+/* |Re| + |Im|, a cheap substitute for the modulus. */
 static double magnitude_of(double complex weight)
 {
     return fabs(creal(weight)) + fabs(cimag(weight));
@@ -131,7 +135,7 @@ double complex operator_weight(const SpinOperator *sum, const OperatorString *li
     return found ? found->weight : 0;
 }
 
-static bool is_near(double complex one, double complex other)
+static bool are_equal_within_rounding(double complex one, double complex other)
 {
     return magnitude_of(one - other) <= ROUNDING * magnitude_of(one);
 }
@@ -140,7 +144,7 @@ bool operator_is_invariant(const SpinOperator *sum, const Transformation *transf
 {
     for (size_t i = 0; i < sum->count; i++) {
         const OperatorString moved = string_transformed(&sum->strings[i], transform);
-        TRY(is_near(moved.weight, operator_weight(sum, &moved)));
+        TRY(are_equal_within_rounding(moved.weight, operator_weight(sum, &moved)));
     }
     return true;
 }
@@ -150,6 +154,6 @@ bool operator_equal(const SpinOperator *one, const SpinOperator *other)
     TRY(one->count == other->count);
     for (size_t i = 0; i < one->count; i++)
         TRY(compare_factors(&one->strings[i], &other->strings[i]) == 0 &&
-            is_near(one->strings[i].weight, other->strings[i].weight));
+            are_equal_within_rounding(one->strings[i].weight, other->strings[i].weight));
     return true;
 }

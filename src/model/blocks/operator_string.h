@@ -19,6 +19,7 @@ typedef struct {
     int8_t shift;
 } StringFactor;
 
+/* A product of single-site operators, the `factors`, times the coefficient `weight`. */
 typedef struct {
     double complex weight;
     struct StringFactors {
@@ -57,13 +58,15 @@ bool operator_append(SpinOperator *sum, Pool *pool, double scale, const TermList
 void operator_collect(SpinOperator *sum);
 
 OperatorString string_transformed(const OperatorString *string, const Transformation *transform);
+/* The amount by which the string raises total Sz. */
 int string_sz_change(const OperatorString *string);
 bool string_is_diagonal(const OperatorString *string);
 
 /* The weight in the sum of the string with the same factors as `like`, or 0 if there is none. */
 double complex operator_weight(const SpinOperator *sum, const OperatorString *like);
 
-/* operator_is_invariant and operator_equal both allow for rounding errors in the weights. */
+/* Whether a transformation leaves an operator unchanged, and whether two operators are equal. Both tests
+ * allow for rounding errors in the weights. */
 bool operator_is_invariant(const SpinOperator *sum, const Transformation *transform);
 bool operator_equal(const SpinOperator *one, const SpinOperator *other);
 

@@ -6,7 +6,8 @@
 #include "base/random.h"
 
 enum {
-    /* The most permutations that are listed for each image of the first site. A cubic lattice has 48
+    /* The search takes each site in turn as the image of the first site: the site to which a permutation
+     * moves it. For each such choice it lists at most this many permutations. A cubic lattice has 48
      * symmetries that fix a site. */
     MOST_FOUND = 48,
     MOST_STEPS = 20000, /* the most steps of the search for each image of the first site */
@@ -25,6 +26,8 @@ typedef struct {
     size_t count, end; /* the length of `found`, and the length at which the search for this image stops */
 } PermutationSearch;
 
+/* Fills self->hashes from the sizes of the couplings and spins. A symmetry can only map a pair of sites to a
+ * pair with the same hash. */
 static void hash_couplings(PermutationSearch *self, const OperatorSet *set)
 {
     for (size_t o = 0; o < set->count; o++)
@@ -59,6 +62,8 @@ static void order_sites(PermutationSearch *self)
     }
 }
 
+/* Maps site order[depth] to the site `image`. If that agrees with the hashes of the sites mapped so far,
+ * tries each image for the next site, or stores the permutation if it is complete. */
 static void try_image(PermutationSearch *self, int depth, int image)
 {
     const int site = self->order[depth];

@@ -4,6 +4,7 @@
 
 #include "model/blocks/operator_string.h"
 
+/* The operators whose common symmetry is sought, and the spins on which they act. */
 typedef struct {
     int sites;                    /* the number of sites */
     int levels[MOST_BLOCK_SITES]; /* 2 S + 1 for each site */

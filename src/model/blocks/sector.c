@@ -5,8 +5,10 @@
 
 #include <math.h>
 
+/* A bound on the charge of any state, for the sizes of arrays. */
 enum { MOST_CHARGE = MOST_BLOCK_SITES * MOST_LEVELS };
 
+/* Adds to of_charge[c] the number of product states whose charge is c, modulo symmetry->modulus. */
 static void count_states(const BlockSymmetry *symmetry, double *of_charge)
 {
     double counts[MOST_CHARGE] = {1};
@@ -18,6 +20,8 @@ static void count_states(const BlockSymmetry *symmetry, double *of_charge)
         of_charge[charge % symmetry->modulus] += counts[charge];
 }
 
+/* The index of the permutation group's character that is the complex conjugate of `character`. For
+ * translations, it has the opposite momentum. */
 static size_t conjugate_character(const BlockSymmetry *symmetry, size_t character)
 {
     const size_t order = symmetry->order;
@@ -119,6 +123,8 @@ void basis_digits(const SectorBasis *basis, ProductState state, int *digits)
         digits[site] = low[site] + high[site];
 }
 
+/* Fills basis->digits[half] with S - Sz of each site, for each of the `count` states of the low (0) or the
+ * high (1) half of the sites. */
 static void list_digits(SectorBasis *basis, int half, size_t count)
 {
     const BlockSymmetry *symmetry = basis->symmetry;

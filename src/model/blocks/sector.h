@@ -9,6 +9,7 @@
 
 #include "model/blocks/symmetry.h"
 
+/* The quantum numbers and the size of one sector. */
 typedef struct {
     int charge;          /* the sum of S - Sz over the sites, modulo the symmetry's modulus */
     size_t character;    /* the permutation group's character: for translations, the momentum */
@@ -16,13 +17,15 @@ typedef struct {
     /* The sector's parities: a unitary involution v of the stabiliser has the eigenvalue (-1)^popcount(v &
      * odd). */
     int odd;
-    /* the number of sectors related by involutions, which have the same spectrum; only one is listed */
+    /* The number of sectors, this one included, to which the involutions map this one. They have the same
+     * spectrum, so only one of them is listed. */
     int multiplicity;
     bool is_complex; /* true unless an antiunitary involution maps the sector to itself */
     double states;   /* the number of product states with this charge */
     double order;    /* an estimate of the sector's dimension */
 } SectorLabel;
 
+/* Lists the sectors, with only one from each set that the involutions map to each other. */
 bool sectors_list(const BlockSymmetry *symmetry, Pool *pool, SectorLabel **sectors, size_t *count,
                   Error *error);
 
@@ -40,7 +43,8 @@ typedef struct {
 
     int low_sites;                          /* the number of sites in the low half of a ProductState */
     ProductState strides[MOST_BLOCK_SITES]; /* what lowering a site's Sz by 1 adds to a ProductState */
-    /* a state's index in `members` is high_offset[high half] + low_rank[low half] */
+    /* Lookup tables for the two halves of a ProductState: the state's index in `members` is high_offset[high
+     * half] + low_rank[low half] */
     size_t *high_offset, *low_rank;
     /* digits[h][n * sites + s] is S - Sz of site s if half h has the value n; 0 for the other half's
      * sites. */

@@ -32,8 +32,8 @@ typedef struct {
     Pool *pool;
     SparseMatrix *matrix;
     size_t *last; /* for each column, 1 + the index of its latest element, or 0 if it has none */
-    /* The index of the current row's first element, the number of elements so far, and the number
-     * allocated. */
+    /* `first` is the index of the current row's first element. `count` elements are stored so far, and there
+     * is room for `capacity`. */
     size_t first, count, capacity;
 } SparseBuilder;
 
@@ -45,6 +45,7 @@ static bool builder_open(SparseBuilder *self, SparseMatrix *matrix, size_t rows,
     return pool_check(pool, error) && pool_check(scratch, error);
 }
 
+/* Adds `value` to the element in the current row and in `column`, which is created if it is new. */
 static bool add_element(SparseBuilder *self, uint32_t column, double value, Error *error)
 {
     SparseMatrix *matrix = self->matrix;
@@ -64,8 +65,8 @@ static bool add_element(SparseBuilder *self, uint32_t column, double value, Erro
 }
 
 /* Adds weight * |state>, expanded in the sector's basis vectors, to the current row. */
-static bool add_image(SparseBuilder *self, const SectorBasis *basis, ProductState state,
-                      double complex weight, Error *error)
+static bool add_state_to_row(SparseBuilder *self, const SectorBasis *basis, ProductState state,
+                             double complex weight, Error *error)
 {
     const struct OrbitMember *member = basis_member(basis, state);
     if (member->orbit == NO_ORBIT)
@@ -119,10 +120,11 @@ bool sparse_build(SparseMatrix *matrix, const SpinOperator *sum, const SectorBas
             if (state == representative->state)
                 diagonal += element * string->weight;
             else
-                TRY(add_image(&builder, basis, state, element * string->weight * representative->factor,
-                              error));
+                TRY(add_state_to_row(&builder, basis, state,
+                                     element * string->weight * representative->factor, error));
         }
-        TRY(add_image(&builder, basis, representative->state, diagonal * representative->factor, error));
+        TRY(add_state_to_row(&builder, basis, representative->state, diagonal * representative->factor,
+                             error));
         builder.first = matrix->start[row + 1] = builder.count;
     }
     return list_upper_triangle(matrix, pool, error);

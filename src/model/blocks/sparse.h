@@ -55,6 +55,7 @@ bool sparse_build(SparseMatrix *matrix, const SpinOperator *sum, const SectorBas
 bool sparse_combine(SparseMatrix *sum, const SparseMatrix *matrices, const double *weights, size_t count,
                     size_t rows, Pool *pool, Error *error);
 
+/* image = matrix vector */
 void sparse_apply(const SparseMatrix *matrix, const double *vector, double *image);
 
 #endif

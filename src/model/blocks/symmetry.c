@@ -6,9 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* find_group tries at most this many first generators with the same generator_score. */
+/* find_group builds a group from each of several first generators. Among the permutations with the same
+ * generator_score, it tries only this many as the first. */
 enum { STARTS_PER_SCORE = 3 };
 
+/* The permutation that applies `first` and then `later`. */
 static Transformation product_of(const Transformation *later, const Transformation *first, int sites)
 {
     Transformation transform = *first;
@@ -178,6 +180,9 @@ static bool find_involutions(BlockSymmetry *symmetry, const OperatorSet *set, in
     return has_any;
 }
 
+/* Looks among `transforms` for an inversion: a permutation outside the group that is its own inverse and maps
+ * each element of the group to its inverse. It keeps the first one that is a symmetry, alone or together with
+ * spin flip or complex conjugation. */
 static void find_inversion(BlockSymmetry *symmetry, const OperatorSet *set, const PermutationGroup *group,
                            const Transformation *transforms, size_t count)
 {

@@ -8,12 +8,16 @@
 #include "base/text.h"
 #include "model/blocks/permutations.h"
 
+/* The most elements of the abelian group of site permutations. */
 enum { MOST_GROUP_ORDER = 128 };
+/* The bits of an involution's number: it flips all spins, takes the complex conjugate, or applies the
+ * inversion. INVOLUTIONS is the number of combinations, with the identity as number 0. */
 enum { INVOLUTION_FLIPS = 1, INVOLUTION_CONJUGATES = 2, INVOLUTION_INVERTS = 4, INVOLUTIONS = 8 };
 
 /* The symmetry of a system. A state's charge is the sum of S - Sz over the sites, from 0 to top_charge. */
 typedef struct {
     int sites, levels[MOST_BLOCK_SITES]; /* the number of sites, and 2 S + 1 for each */
+    /* The largest charge, which is the sum of 2 S over the sites. */
     int top_charge;
     /* The charge is conserved modulo this number. It is 1 if nothing is conserved, and above top_charge if
      * total Sz is. */
@@ -22,6 +26,7 @@ typedef struct {
     size_t order;          /* the number of permutations in `group` */
     Transformation *group; /* the elements of the abelian group of permutations */
     double *turns;         /* character c of element g is exp(2 pi i turns[c * order + g]) */
+    /* The permutation that is applied by the involutions with the bit INVOLUTION_INVERTS. */
     Transformation inversion;
     bool has_involution[INVOLUTIONS]; /* for each involution's number, whether it is a symmetry */
 } BlockSymmetry;
@@ -35,6 +40,7 @@ static inline bool symmetry_conserves_sz(const BlockSymmetry *symmetry)
     return symmetry->modulus > symmetry->top_charge && symmetry->modulus > 1;
 }
 
+/* The transformation of the spins that the involution with this number stands for. */
 Transformation symmetry_involution(const BlockSymmetry *symmetry, int involution);
 
 /* Sets `part` to the projection of the operator `sum` onto the symmetric operators. The two have the same

@@ -9,6 +9,8 @@ static Corrected apply_weiss(const Curves *curves, size_t point, double chi, dou
     return (Corrected){chi * gain, gain, chi * gain / (kelvin - theta)};
 }
 
+/* The lowest temperature of any susceptibility point, or 1 if there is none. It sets the typical size of the
+ * Weiss temperature. */
 static double lowest_temperature(const Curves *curves)
 {
     double lowest = INFINITY;
@@ -25,7 +27,8 @@ static Corrected add_constant(const Curves *curves, size_t point, double chi, do
     return (Corrected){chi + chi0 * curves->chi0_scale, 1, curves->chi0_scale};
 }
 
-/* The smallest measured susceptibility that is not zero, in the unit of chi0. */
+/* The smallest measured susceptibility that is not zero, in the unit of chi0. It sets the typical size of
+ * chi0. */
 static double smallest_chi(const Curves *curves)
 {
     double smallest = INFINITY;

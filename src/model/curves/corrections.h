@@ -6,6 +6,7 @@
 
 #include "model/curves/curves.h"
 
+/* The value of a thermal function after a correction, with the derivatives that a fit needs. */
 typedef struct {
     double value;
     /* the derivatives of `value` by the uncorrected input and by the parameter */

@@ -22,6 +22,8 @@ static bool are_positive(const double *numbers, size_t count)
     return true;
 }
 
+/* Whether the indices and numbers of the curves are all in range, as they may not be in a damaged run
+ * file. */
 static bool is_consistent(const Curves *curves, ModelExtent within)
 {
     const size_t count = curves->count;
@@ -39,6 +41,8 @@ static bool is_consistent(const Curves *curves, ModelExtent within)
            vector_finite(*curves->axes, AXES * count);
 }
 
+/* Fills curves->free with the parameters that are fitted, sorted by kind, and sets the three counts of
+ * them. */
 static void list_free_rows(Curves *curves, ModelExtent within)
 {
     for (int64_t kind = 0; kind < ROW_KINDS; kind++) {

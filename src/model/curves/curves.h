@@ -20,7 +20,8 @@ enum {
 typedef struct {
     const int64_t *kinds;  /* the RowKind of each row */
     const int64_t *g_rows; /* the row of each site's g factor, or -1 for DEFAULT_G */
-    /* The next three are 1 for a model in pure numbers. This is the model's unit of energy, in kelvin. */
+    /* The model's unit of energy, in kelvin. `kelvins`, `curie` and `chi0_scale` are all 1 for a model
+     * without physical units. */
     double kelvins;
     double curie;      /* N_A muB^2 / kB in cm3 K/mol */
     double chi0_scale; /* the unit of chi0 in cm3/mol */
@@ -38,13 +39,13 @@ typedef struct {
     /* for each curve, the number of sites in the formula unit that its values refer to */
     const double *per;
 
-    size_t count;         /* the number of points; the arrays below have an entry for each */
+    size_t count;         /* the number of points; the arrays below have an entry for each point */
     const int64_t *curve; /* the index of the curve that the point belongs to */
     /* If the point is the thermal average of an operator, that operator's index in Problem.observed; else
      * -1. */
     const int64_t *observed;
     const double *beta, *zeeman;   /* 1 / (kB T) and muB B, in the model's unit of energy */
-    const double (*axes)[AXES];    /* the direction of the field; zero for a powder */
+    const double (*axes)[AXES];    /* the direction of the magnetic field; zero for a powder */
     const double *values, *errors; /* the measured data, in the curve's unit; each may be NULL */
 } Curves;
 
@@ -55,6 +56,7 @@ typedef struct {
     const double *lower, *upper; /* the bounds of each parameter */
 } ModelExtent;
 
+/* Fills `curves` with pointers into the record, and checks that the entries fit together. */
 bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *error);
 
 static inline Quantity curves_quantity(const Curves *curves, size_t point)
@@ -62,6 +64,7 @@ static inline Quantity curves_quantity(const Curves *curves, size_t point)
     return (Quantity)curves->quantities[curves->curve[point]];
 }
 
+/* The thermal function that an engine must compute for this point. */
 static inline ThermalFunction curves_function(const Curves *curves, size_t point)
 {
     return quantity_table[curves_quantity(curves, point)].function;

@@ -4,7 +4,7 @@
 #include "model/curves/corrections.h"
 
 /* Multiplies a value and its derivatives by a factor, which it returns. */
-static double scale_all(double *numbers, double factor, size_t width)
+static double scale_with_derivatives(double *numbers, double factor, size_t width)
 {
     vector_scale(numbers, factor, width);
     return factor;
@@ -25,7 +25,7 @@ static double apply_corrections(const Problem *problem, size_t point, const doub
             if (curves->kinds[row] != kind)
                 continue;
             const Corrected corrected = correction->apply(curves, point, numbers[0], rows[row]);
-            gain *= scale_all(numbers, corrected.by_input, width);
+            gain *= scale_with_derivatives(numbers, corrected.by_input, width);
             numbers[0] = corrected.value;
             for (size_t j = curves->hamiltonian_count; j + 1 < width; j++)
                 numbers[1 + j] = curves->free[j] == row ? corrected.by_parameter : numbers[1 + j];
@@ -43,17 +43,17 @@ double curve_value_from_thermal(const Problem *problem, size_t point, const doub
     if (type->function == THERMAL_AVERAGE)
         numbers[0] += term_identity(&problem->observed, (size_t)curves->observed[point]);
     else
-        gain *= scale_all(numbers, curves->per[curves->curve[point]] / problem->sites, width);
+        gain *= scale_with_derivatives(numbers, curves->per[curves->curve[point]] / problem->sites, width);
     if (type->function == THERMAL_SUSCEPTIBILITY)
-        gain *= scale_all(numbers, curves->curie / curves->kelvins, width);
+        gain *= scale_with_derivatives(numbers, curves->curie / curves->kelvins, width);
     gain *= apply_corrections(problem, point, rows, numbers, width);
     if (type->convert) {
         const ValueAndDerivative quantity =
             type->convert(numbers[0], (PointConstants){curves_kelvin(curves, point), curves->curie});
-        gain *= scale_all(numbers, quantity.derivative, width);
+        gain *= scale_with_derivatives(numbers, quantity.derivative, width);
         numbers[0] = quantity.value;
     }
-    return gain * scale_all(numbers, 1 / curves->scales[curves->curve[point]], width);
+    return gain * scale_with_derivatives(numbers, 1 / curves->scales[curves->curve[point]], width);
 }
 
 void curve_rms_values(const Curves *curves, const double *values, double *sizes)

@@ -23,8 +23,8 @@ void curve_rms_values(const Curves *curves, const double *values, double *sizes)
 /* Sets units[j] to the size of a change of free parameter j that should be visible in the curves. */
 void curve_parameter_scales(const Problem *problem, double *units);
 
-/* The sum over the sites of g^2 S (S + 1) / 3. `rows` holds the values of all parameters; if it is NULL,
- * every g is DEFAULT_G. */
+/* The Curie constant in units of muB^2 / kB: the sum over the sites of g^2 S (S + 1) / 3. `rows` holds the
+ * values of all parameters; if it is NULL, every g is DEFAULT_G. */
 double instrument_curie_constant(const Problem *problem, const double *rows);
 
 #endif

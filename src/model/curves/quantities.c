@@ -2,11 +2,13 @@
 
 #include <math.h>
 
+/* Converts chi to chi T. The derivative is by chi. */
 static ValueAndDerivative times_temperature(double chi, PointConstants point)
 {
     return (ValueAndDerivative){chi * point.kelvin, point.kelvin};
 }
 
+/* Converts chi T back to chi. */
 static double over_temperature(double chi_t, PointConstants point)
 {
     return chi_t / point.kelvin;
@@ -20,6 +22,7 @@ static ValueAndDerivative effective_moment(double chi, PointConstants point)
     return (ValueAndDerivative){copysign(root, chi), factor * (0.5 / fmax(root, 1e-100))};
 }
 
+/* Converts an effective moment mu_eff back to chi. */
 static double chi_of_moment(double moment, PointConstants point)
 {
     return moment * fabs(moment) * point.curie / 3 / point.kelvin;

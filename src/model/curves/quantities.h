@@ -47,8 +47,8 @@ typedef struct {
     double value, derivative;
 } ValueAndDerivative;
 
-/* The constants that turn a thermal function into a quantity at one point of a curve. For a model in pure
- * numbers, `kelvin` is in the model's unit of energy and `curie` is 1. */
+/* The constants that turn a thermal function into a quantity at one point of a curve. For a model without
+ * physical units, `kelvin` is in the model's unit of energy and `curie` is 1. */
 typedef struct {
     double kelvin; /* the temperature of the point */
     double curie;  /* N_A muB^2 / kB, in cm3 K/mol */
@@ -59,6 +59,7 @@ typedef struct {
     /* The quantity's names in a file's header, as letters and digits only, separated by '|'. */
     const char *headings;
     UnitKind unit;
+    /* What an engine computes for this quantity. */
     ThermalFunction function;
     /* `convert` turns the thermal function into the quantity, as chi into chi T, and `invert` does the
      * reverse. Both are NULL if the two are the same. The thermal function is in its standard unit: cm3/mol

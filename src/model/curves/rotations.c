@@ -98,6 +98,8 @@ static bool is_representative_octant(const RotationSymmetry *rotations, int octa
     return !rotations->is_axial || octant % 4 == 0;
 }
 
+/* Lists the coordinate axes as the field directions of a powder, and returns their number. With axial
+ * symmetry, x stands for y too. */
 static size_t list_axes(const RotationSymmetry *rotations, PowderOrientation *list)
 {
     list[0] = (PowderOrientation){{0, 0, 1}, 1.0 / 3};

@@ -6,10 +6,12 @@
 #include "model/curves/curves.h"
 #include "model/operators/term_list.h"
 
+/* The number of octants of the sphere, and so of the ways to choose signs for x, y and z. */
 enum { OCTANTS = 1 << AXES };
 
 typedef struct {
     bool is_axial; /* invariant under rotations about z */
+    /* Whether the Hamiltonian is invariant under all rotations of the spins. */
     bool is_isotropic;
     /* is_invariant[mask] says whether the Hamiltonian is unchanged when the spin components in `mask` are
      * reversed on all sites. Bits 0, 1 and 2 of the mask are x, y and z. */
@@ -32,6 +34,7 @@ typedef struct {
     double axis[AXES], weight;
 } PowderOrientation;
 
+/* The directions of the magnetic field over which a powder is averaged. */
 typedef struct {
     PowderOrientation *orientations;
     size_t count;

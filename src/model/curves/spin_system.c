@@ -2,6 +2,7 @@
 
 #include "model/operators/polynomial.h"
 
+/* sum += factor * (term j), without the term's multiple of the identity. */
 static bool append_term(Polynomial *sum, Pool *pool, const TermList *terms, size_t j, double factor,
                         Error *error)
 {
@@ -18,6 +19,8 @@ static bool copy_term(TermList *target, Pool *pool, const TermList *terms, size_
     return append_term(&sum, &scratch, terms, j, 1, error) && polynomial_to_term(&sum, target, pool, error);
 }
 
+/* Fills the system's terms: first the sum of all fixed couplings, then each fitted coupling's term. It also
+ * copies the observed terms. */
 static bool copy_terms(SpinSystem *system, const Problem *problem, Error *error)
 {
     SCOPED_POOL(scratch);

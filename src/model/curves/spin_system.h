@@ -28,6 +28,7 @@ bool spin_system_open(SpinSystem *system, const Problem *problem, Error *error);
 bool spin_system_begin_part(SpinSystem *part, const SpinSystem *whole, const int32_t *places, int count,
                             Error *error);
 
+/* Whether all sites have the same g factor: the same fixed value, or the same fitted parameter. */
 bool spin_system_has_one_g(const SpinSystem *system);
 void spin_system_free(SpinSystem *system);
 

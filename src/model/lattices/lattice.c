@@ -50,6 +50,7 @@ bool lattice_add_bond(Lattice *lattice, Bond bond, Error *error)
     return pool_check(&lattice->pool, error);
 }
 
+/* A bond with its ends in ascending order, so that sorting brings repeated bonds together. */
 typedef struct {
     int low, high; /* the smaller and the larger of the bond's two site numbers */
     const Bond *bond;
@@ -94,6 +95,7 @@ bool lattice_add_ring(Lattice *lattice, size_t sites, Error *error)
     return true;
 }
 
+/* The progress of repeating a unit cell to build a lattice. */
 typedef struct {
     const Lattice *cell;
     const int *lengths;         /* the number of cells along each axis */
@@ -102,6 +104,7 @@ typedef struct {
     bool has_lost_bonds;        /* whether a bond from a site to its own periodic image was left out */
 } Tiling;
 
+/* Adds the sites of the current cell to the lattice. */
 static bool tile_sites(Lattice *lattice, const Tiling *tiling, Error *error)
 {
     const Lattice *cell = tiling->cell;
@@ -114,6 +117,8 @@ static bool tile_sites(Lattice *lattice, const Tiling *tiling, Error *error)
     return true;
 }
 
+/* Adds the current cell's copy of a bond of the unit cell, unless it crosses an open boundary or joins a site
+ * to itself. */
 static bool tile_bond(Lattice *lattice, Tiling *tiling, Bond bond, Error *error)
 {
     for (int axis = 0, stride = (int)tiling->cell->site_count; axis < tiling->cell->axes;

@@ -29,6 +29,7 @@ typedef struct {
     Pool pool;
     const char *name;
     int axes; /* the number of dimensions in which the cell repeats */
+    /* vectors[axis] is the displacement from one unit cell to the next along that axis. */
     double vectors[MOST_AXES][MOST_AXES];
     size_t site_count, bond_count;
     Site *sites;
@@ -90,12 +91,14 @@ typedef struct {
     char text[320];
 } ClassList;
 
+/* Lists the classes of the sites (arity 1) or of the bonds (arity 2). */
 ClassList lattice_classes(const Lattice *lattice, int arity);
 
 /* Refuses a class that has no sites (arity 1) or no bonds (arity 2). The message lists the lattice's
  * classes. */
 bool lattice_require(const Lattice *lattice, int arity, const char *class_name, Error *error);
 
+/* Writes the lattice's name, positions and bonds to the record, for the run file. */
 void lattice_store(const Lattice *lattice, Record *record);
 void lattice_free(Lattice *lattice);
 

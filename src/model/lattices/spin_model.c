@@ -95,6 +95,7 @@ Parameter *spin_model_parameter(SpinModel *model, const char *name)
 double spin_model_coefficient(SpinModel *model, const ModelTerm *term)
 {
     const Parameter *first = spin_model_parameter(model, term->parameter),
-                    *second = term->factor ? spin_model_parameter(model, term->factor) : NULL;
+                    *second =
+                        term->second_parameter ? spin_model_parameter(model, term->second_parameter) : NULL;
     return term->sign * (first ? first->value : 1) * (second ? second->value : 1);
 }

@@ -9,17 +9,18 @@
 
 enum { MOST_PARAMETERS = 6, MOST_MODEL_TERMS = 12 };
 
+/* A named constant of a model, such as J or h. */
 typedef struct {
     const char *name;
     double value;
 } Parameter;
 
 /* One term of a model, such as "ZZ@nn". Its coefficient is sign * (the value of the parameter named
- * `parameter`) * (the value of the one named `factor`, or 1 if `factor` is NULL). */
+ * `parameter`) * (the value of the one named `second_parameter`, or 1 if `second_parameter` is NULL). */
 typedef struct {
     const char *term;
     double sign;
-    const char *parameter, *factor;
+    const char *parameter, *second_parameter;
 } ModelTerm;
 
 typedef struct {
@@ -31,6 +32,7 @@ typedef struct {
     double disorder;
 } SpinModel;
 
+/* The name of model number `index`, or NULL past the last one. */
 const char *spin_model_name(size_t index);
 
 /* Gives a copy of the model, whose parameters the caller may change. */

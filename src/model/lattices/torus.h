@@ -10,7 +10,8 @@ enum { MOST_AXES = 3 };
 typedef struct {
     int64_t sites;              /* the number of sites; 0 if the lattice is finite */
     int64_t lengths[MOST_AXES]; /* the number of unit cells along each axis; 1 for an axis that is absent */
-    /* The most cells that a bond spans along an infinite axis; 0 for other axes. */
+    /* For each infinite axis, the largest distance in cells between the two ends of a bond. It is 0 for the
+     * other axes. */
     int64_t reach[MOST_AXES];
 } Torus;
 

@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+/* The number of factors in the list `far`, which are those outside the bit masks. */
 static int far_count(const Pauli *pauli)
 {
     int count = 0;

@@ -27,6 +27,7 @@ static inline unsigned factor_kind(Factor factor)
     return factor % KINDS;
 }
 
+/* Whether the factor acts on a spin above 1/2. */
 static inline bool factor_is_large(Factor factor)
 {
     return factor_kind(factor) >= PAULI_KINDS;
@@ -54,6 +55,7 @@ typedef struct {
 
 /* The product with the single factor `letter`, which is one of I, X, Y and Z, on a site. */
 Pauli pauli_on_site(char letter, int site);
+/* The product's Pauli matrix on a site, as one of the letters I, X, Y and Z. It is meant for spins 1/2. */
 char pauli_letter(const Pauli *pauli, int site);
 
 /* Lists the factors in ascending order of their places, and returns their number. */
@@ -75,6 +77,8 @@ bool pauli_extract_shared_spin(Pauli *left, Pauli *right, Factor taken[2]);
 
 /* Whether two products anticommute. Neither may have factors in `far`. */
 bool pauli_anticommute(const Pauli *one, const Pauli *other);
+/* Whether the product is a real matrix, which it is if it has an even number of factors Y. Factors in `far`
+ * are not counted. */
 bool pauli_is_real(const Pauli *pauli);
 
 bool pauli_is_identity(const Pauli *pauli);

@@ -19,6 +19,7 @@ int site_map_find(const SiteMap *map, int64_t site)
     return slot ? map->named[slot - 1].place : -1;
 }
 
+/* Makes room for one more site, and enlarges the hash table if it is half full. */
 static bool grow_tables(SiteMap *map, Error *error)
 {
     TRY(RESERVE(&map->pool, map->named, (size_t)map->count + 1, error) &&

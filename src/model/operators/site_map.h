@@ -1,6 +1,6 @@
 /* Maps the users' site numbers, up to 2^31 - 1, to "places": the compact indices by which a Pauli product
- * names its sites. A site below MASK_SITES gets its own number as its place unless that is taken, so the
- * two agree if all sites are that low. */
+ * names its sites. A site below MASK_SITES gets its own number as its place unless that is taken, so places
+ * equal site numbers if all sites are below MASK_SITES. */
 #ifndef QIS_MODEL_OPERATORS_SITE_MAP_H
 #define QIS_MODEL_OPERATORS_SITE_MAP_H
 
@@ -11,6 +11,7 @@
 /* Places below MASK_SITES are the bits of a Pauli product's masks (pauli.h), and are assigned first.
  * MOST_SITES limits the number of different sites. */
 enum { MASK_SITES = 256, MOST_SITES = 1000000 };
+/* The highest number that a user may give a site. */
 #define HIGHEST_SITE INT32_MAX
 
 typedef struct {

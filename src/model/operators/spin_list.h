@@ -30,6 +30,7 @@ bool spins_check_fit(SpinList spins, int64_t sites, Error *error);
 
 /* Stores the list in the record, unless all spins are 1/2. */
 void spins_store(SpinList spins, Record *record);
+/* Reads the list back from the record, which keeps its array. The list is empty if none was stored. */
 bool spins_view(SpinList *spins, Record *record, Error *error);
 
 #endif

@@ -84,6 +84,7 @@ static void tensor_matrix(Tensor tensor, SiteMatrix matrix)
     }
 }
 
+/* Appends weight * tensor to the sum, unless |weight| is at most `rounding`. */
 static void add_component(TensorSum *sum, Tensor tensor, double complex weight, double rounding)
 {
     if (cabs(weight) > rounding)

@@ -22,7 +22,8 @@ typedef struct {
     bool is_imaginary;
 } Tensor;
 
-/* Converts between a tensor and its kind. The identity has rank 0 and kind 0. */
+/* Converts between a tensor and its kind, the number that identifies it. The identity has rank 0 and kind 0.
+ */
 unsigned tensor_kind(Tensor tensor);
 Tensor tensor_of(unsigned kind);
 

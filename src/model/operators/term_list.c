@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 
+/* The most bytes that the text of one factor of a product needs. */
 enum { LONGEST_FACTOR = sizeof " X2147483647" };
 
 bool terms_begin(TermList *terms, Pool *pool, Error *error)
@@ -102,6 +103,7 @@ static int by_pauli(const void *one, const void *other)
     return pauli_compare(&((const WeightedPauli *)one)->pauli, &((const WeightedPauli *)other)->pauli);
 }
 
+/* Copies a Pauli product to `moved`, with each factor moved from place p to new_place[p]. */
 static bool move_product(Pauli *moved, const Pauli *pauli, const int *new_place, Error *error)
 {
     Factor factors[MOST_FACTORS];

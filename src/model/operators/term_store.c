@@ -20,6 +20,7 @@ static TermEntryNames names_under(const char *group)
     return names;
 }
 
+/* Stores each Pauli product as one row: its x mask, and then its z mask. */
 static void store_masks(const TermList *terms, Record *record, const char *name)
 {
     uint64_t *masks =
@@ -30,6 +31,7 @@ static void store_masks(const TermList *terms, Record *record, const char *name)
     }
 }
 
+/* Stores each Pauli product as a list of its single-site factors, followed by a zero. */
 static void store_factors(const TermList *terms, Record *record, const char *name)
 {
     size_t length = 0;
@@ -83,6 +85,8 @@ static bool decode_factors(Pauli *paulis, size_t count, const Entry *entry)
     return p == count;
 }
 
+/* Sets terms->pauli to the Pauli products of the record's entry `factors` or `masks`. They are decoded only
+ * once, and then kept with the entry. */
 static bool view_products(TermList *terms, Record *record, const TermEntryNames *names, int places,
                           Error *error)
 {

@@ -2,6 +2,8 @@
 
 #include "base/vector.h"
 
+/* Chooses the qubits on which the problem is written: the effective qubits that its symmetry leaves, or else
+ * one for each site. Refuses a problem with too many states. */
 static bool choose_frame(Frame *frame, const Problem *problem, bool use_symmetry, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -70,6 +72,7 @@ void algebra_free(Algebra *algebra)
     pool_free(&algebra->pool);
 }
 
+/* Adds factor * (operator j) to `weights`, which has a coefficient for each word. */
 static void add_operator(const OperatorExpansions *expansions, size_t j, double factor, double *weights)
 {
     for (size_t p = expansions->start[j]; p < expansions->start[j + 1]; p++)

@@ -34,7 +34,7 @@ typedef struct {
     Word word;
     int turns;
     double weight;
-    uint32_t source; /* for C, the number of the word of K that this factor contains */
+    uint32_t word_of_k; /* for C, the number of the word of K that this factor contains */
 } LeftFactor;
 
 /* Appends a contribution for each Hermitian product of `left` with a word of a term. The anti-Hermitian
@@ -49,7 +49,7 @@ static bool add_row(ContributionList *list, Algebra *algebra, LeftFactor left, E
                 continue;
             const int turns = left.turns + word_multiply(&product, algebra->set.words[terms->word[q]]);
             Contribution item = {.element = (uint32_t)(left.row * terms->count + j),
-                                 .source = left.source,
+                                 .word_of_k = left.word_of_k,
                                  .weight = (turns % 4 ? -1 : 1) * left.weight * terms->weight[q]};
             TRY(word_set_add(&algebra->set, &algebra->pool, product, &item.word, error));
             if (!list->is_only_counted) {
@@ -65,8 +65,8 @@ static bool add_row(ContributionList *list, Algebra *algebra, LeftFactor left, E
  * q, and 0 otherwise. */
 static bool add_commutators(ContributionList *list, Algebra *algebra, LeftFactor product, Error *error)
 {
-    for (uint32_t source = 1; source < algebra->active; source++) {
-        LeftFactor left = {product.row, algebra->set.words[source], 0, 4 * product.weight, source};
+    for (uint32_t word_of_k = 1; word_of_k < algebra->active; word_of_k++) {
+        LeftFactor left = {product.row, algebra->set.words[word_of_k], 0, 4 * product.weight, word_of_k};
         left.turns = word_multiply(&left.word, product.word);
         if (left.turns % 2)
             TRY(add_row(list, algebra, left, error));
@@ -91,13 +91,15 @@ bool correlators_build(Correlators *correlators, Algebra *algebra, bool only_cou
     return true;
 }
 
-static void sum_list(const ContributionList *list, size_t count, const double *weights,
-                     const double *word_values, double *matrix)
+/* Adds up the contributions to the symmetric count x count matrix G or C. `weights` has the coefficient of
+ * each word in K for C, and is NULL for G. */
+static void sum_contributions(const ContributionList *list, size_t count, const double *weights,
+                              const double *word_values, double *matrix)
 {
     vector_fill(matrix, 0, count * count);
     for (const Contribution *item = list->items; list->count && item < list->items + list->count; item++)
         matrix[item->element] +=
-            item->weight * word_values[item->word] * (weights ? weights[item->source] : 1);
+            item->weight * word_values[item->word] * (weights ? weights[item->word_of_k] : 1);
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < i; j++)
             matrix[i * count + j] = matrix[j * count + i];
@@ -106,7 +108,7 @@ static void sum_list(const ContributionList *list, size_t count, const double *w
 void correlators_evaluate(const Correlators *correlators, size_t count, const double *weights,
                           const double *word_values, double *covariance, double *commutator)
 {
-    sum_list(&correlators->covariance, count, NULL, word_values, covariance);
+    sum_contributions(&correlators->covariance, count, NULL, word_values, covariance);
     if (correlators->kind == CURVATURE_COMMUTATOR)
-        sum_list(&correlators->commutator, count, weights, word_values, commutator);
+        sum_contributions(&correlators->commutator, count, weights, word_values, commutator);
 }

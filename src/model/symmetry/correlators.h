@@ -8,10 +8,10 @@
 #include "model/symmetry/algebra.h"
 
 /* One summand of the matrix element with the index `element` = i * count + j. For G it is weight * <word>.
- * For C it is weight * <word> * (the coefficient in K of the word `source`). Words are given by their numbers
- * in the algebra. */
+ * For C it is weight * <word> * (the coefficient in K of the word `word_of_k`). Words are given by their
+ * numbers in the algebra. */
 typedef struct {
-    uint32_t element, word, source;
+    uint32_t element, word, word_of_k;
     double weight;
 } Contribution;
 

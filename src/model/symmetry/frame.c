@@ -20,6 +20,7 @@ static bool coordinate(const Pauli *pauli, int index)
     return (index < MASK_SITES ? pauli->x : pauli->z)[index % MASK_SITES / 64] >> index % 64 & 1;
 }
 
+/* The index of the product's first coordinate that is 1, or -1 for the identity. */
 static int first_coordinate(const Pauli *pauli)
 {
     for (int limb = 0; limb < 2 * PAULI_LIMBS; limb++) {

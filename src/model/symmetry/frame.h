@@ -13,10 +13,11 @@ enum { MOST_FRAME_BITS = 48 };
 
 typedef struct {
     int qubits; /* the number of qubits, which are the bits 0 .. qubits - 1 of a word */
-    int bits;   /* the number of qubits plus commuting bits; on the latter a word has only Z */
+    int bits;   /* the number of qubits plus commuting bits; a word has only I or Z on a commuting bit */
     Pauli x[MASK_SITES], z[MASK_SITES]; /* the products on the real sites that act as X and Z of each bit */
-    /* For a commuting bit b, pivot[b] is a position in the masks (x, then z) of a Pauli that is set in the
-     * product z[b] and in no other commuting bit's product. */
+    /* Read a Pauli product as one vector of bits: its x mask, then its z mask. For a commuting bit b,
+     * pivot[b] is a position in that vector which is set in z[b], and in no other commuting bit's product. So
+     * it tells whether a product contains z[b]. */
     int pivot[MASK_SITES];
 } Frame;
 

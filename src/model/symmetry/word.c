@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 
+/* The hash table's slot that holds the word, or the empty slot where it would go. */
 static uint32_t *slot_of(const WordSet *set, Word word)
 {
     for (size_t probe = scramble(scramble(word.x) + word.z);; probe++) {

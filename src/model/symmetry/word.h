@@ -1,5 +1,5 @@
 /* A Pauli word is a product of Pauli matrices on the effective qubits that remain once a symmetry is split
- * off (frame.h). There are so few of those that its X and Z masks fit in 64 bits each. */
+ * off (frame.h). There are few enough such qubits that a word's X and Z masks fit in 64 bits each. */
 #ifndef QIS_MODEL_SYMMETRY_WORD_H
 #define QIS_MODEL_SYMMETRY_WORD_H
 
@@ -13,6 +13,7 @@ typedef struct {
     uint64_t x, z;
 } Word;
 
+/* -1 if an odd number of bits is set, and otherwise +1. */
 static inline double parity_sign(uint64_t bits)
 {
     return __builtin_parityll(bits) ? -1 : 1;
@@ -51,10 +52,11 @@ static inline int word_multiply(Word *left, Word right)
 typedef struct {
     size_t count;
     Word *words;
-    uint32_t *slots;   /* open addressing: a word's number plus one */
+    uint32_t *slots;   /* the hash table: a word's number plus one, or 0 in an empty slot */
     size_t slot_count; /* the length of `slots`, a power of two */
 } WordSet;
 
+/* Adds the word unless the set has it already, and sets `number` to its index in `words`. */
 bool word_set_add(WordSet *set, Pool *pool, Word word, uint32_t *number, Error *error);
 
 /* In place: values[i] becomes the sum over z of (-1)^|z & i| values[z], for 2^bits values. */

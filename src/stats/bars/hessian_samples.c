@@ -23,8 +23,10 @@ static const double STATES_PER_TERM = 90;
  * exp(entropy)). So it is enough that vectors * exp(entropy) >= THERMAL_STATES. */
 static const double THERMAL_STATES = 2e4;
 enum {
-    USUAL_SAMPLES = 32, /* the default for the first try; STATES_PER_TERM and THERMAL_STATES adjust it */
-    COLD_SAMPLES = 64,  /* the number to try first in a cold state; see COLD_STATES */
+    /* The number of random vectors to try first. STATES_PER_TERM may raise it, and THERMAL_STATES lower
+     * it. */
+    USUAL_SAMPLES = 32,
+    COLD_SAMPLES = 64, /* the number of random vectors to try first in a cold state (COLD_STATES) */
     FEWEST_SAMPLES = 2,
 };
 
@@ -42,6 +44,7 @@ static bool is_cold(const Search *search)
     return search->progress->entropy < log(COLD_STATES);
 }
 
+/* The work that the fit has taken: the work of one evaluation, times their number. */
 static double fit_work(const Search *search, const Engine *engine, size_t trace_samples)
 {
     return sampling_work(engine, trace_samples) * (double)search->progress->evaluations;
@@ -65,6 +68,8 @@ static double sample_work(const Search *search, const Engine *engine)
     return engine->hessian.per_sample * (1 + (double)search->problem->observed.count / (double)search->count);
 }
 
+/* Rounds `samples` up to a multiple of 8, but not beyond the dimension of the largest sector. Returns that
+ * number, or 0 for the exact Hessian if it costs at most twice as much. */
 static size_t samples_or_exact(const Search *search, const Engine *engine, double samples)
 {
     samples = fmin(8 * ceil(samples / 8), fmax(engine->hessian.order, FEWEST_SAMPLES));

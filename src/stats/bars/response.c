@@ -18,7 +18,8 @@ static const double DIFFERENCE_STEP = 2e-7;
 /* If one evaluation costs fewer core-seconds than this, an approximate Hessian is computed even without error
  * bars, to warn of weakly constrained couplings. */
 static const double CHEAP_WORK = 0.03;
-/* The most core-seconds for computing the response of a quantum device by simulating it. */
+/* A quantum device gives no Hessian, so it is simulated instead, if that costs at most this many
+ * core-seconds. */
 static const double SIMULATION_WORK = 300;
 
 /* The most random vectors for an evaluation that only has to give the correlations of the noise, or an
@@ -45,7 +46,8 @@ typedef struct {
     const Search *search;
     Evaluator evaluator;
     Record *record;
-    /* the numbers of fitted terms, observables, and vectors of a stochastic trace */
+    /* `count` is the number of fitted terms, and `observed` the number of observables. `samples` is the
+     * number of random vectors of a stochastic trace, or 0 if the traces are exact. */
     size_t count, observed, samples;
 } ResponseContext;
 
@@ -82,6 +84,8 @@ static bool fill_row(const ResponseContext *context, FiniteDifferences *state, d
     return true;
 }
 
+/* Fills the response from the finished table of finite differences (see fill_row). The Hessian is made
+ * symmetric, and is scaled to the operators Fj / scale_j. */
 static bool response_from_table(const ResponseContext *context, const double *table, Error *error)
 {
     Response *response = context->response;
@@ -123,6 +127,8 @@ static FiniteDifferences *open_differences(const ResponseContext *context)
     return state;
 }
 
+/* Measures the response without sampling: by the engine's exact Hessian if it gives one, and by finite
+ * differences for the rest. Resumes from the rows that the record already has. */
 static bool measure_exactly(const ResponseContext *context, Error *error)
 {
     const size_t count = context->count, width = count + context->observed;
@@ -144,14 +150,16 @@ static bool measure_exactly(const ResponseContext *context, Error *error)
 }
 
 enum {
-    /* The indices into the checkpointed array for measurements other than finite differences. This entry is
-     * the search's number of evaluations when the array was made. */
+    /* The indices into the array of open_sampling_state. Its first entry is the search's number of
+     * evaluations when the array was made; if that number has changed, the array is outdated. */
     SAMPLING_EVALUATIONS,
     SAMPLING_VECTORS, /* the number of random vectors for the Hessian; 0 for the exact one, -1 if undecided */
     SAMPLING_HAS_OBSERVED, /* whether the observables have been measured */
     SAMPLING_OBSERVED,     /* the observables' averages start here, and their standard errors follow */
 };
 
+/* Returns the checkpointed array that holds the number of random vectors for the Hessian, and the
+ * observables' averages. It begins the array anew if the search has moved on since it was made. */
 static double *open_sampling_state(const Search *search, Record *record)
 {
     static const char name[] = RESPONSE_STATE "sampling";
@@ -166,6 +174,8 @@ static double *open_sampling_state(const Search *search, Record *record)
     return sampling;
 }
 
+/* Gives the response the observables' averages, and their standard errors for a stochastic trace. They are
+ * kept in the checkpointed array `sampling`, so they are evaluated only once. */
 static bool measure_observed(const ResponseContext *context, double *sampling, Error *error)
 {
     Response *response = context->response;
@@ -260,6 +270,8 @@ static bool measure_by_samples(const ResponseContext *context, size_t samples, E
     return true;
 }
 
+/* Measures the response, and chooses among the sampled, the exact and the approximate Hessian. With
+ * `is_cheap`, the approximate Hessian is computed even if none is needed, for the warnings. */
 static bool measure_with_engine(const ResponseContext *context, bool needs_hessian, bool may_sample,
                                 bool is_cheap, Error *error)
 {

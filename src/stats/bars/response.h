@@ -37,16 +37,17 @@ typedef struct {
     double *observed_jacobian;         /* d<observable i> / d lambda_j, in row j and column i */
 } Response;
 
+/* What the caller needs of response_measure. */
 typedef struct {
     bool wants_errors;  /* error bars are to be printed */
     bool needs_errors;  /* a later stage needs error bars, printed or not */
     bool needs_hessian; /* the Hessian is needed even if the data has no errors */
     bool may_sample;    /* the Hessian may be sampled, if that is much cheaper */
-    size_t samples;     /* the number of vectors in a stochastic trace */
+    size_t samples;     /* the number of random vectors in a stochastic trace; 0 for exact traces */
 } ResponseNeeds;
 
-/* Work that takes several evaluations is stored in the record under RESPONSE_STATE, so a run can resume in
- * the middle of it. */
+/* Fills `response` at the search's solution, with as much as `needs` asks for. Work that takes several
+ * evaluations is stored in the record under RESPONSE_STATE, so a run can resume in the middle of it. */
 bool response_measure(Response *response, const Search *search, const Evaluator *evaluator,
                       ResponseNeeds needs, Record *record, Notes *warnings, Error *error);
 

@@ -15,6 +15,7 @@ static const double WEAK_BY_ERRORS = 0.5;
 /* An eigenvector of H is also weakly constrained if the search's tolerance alone makes beta * Hamiltonian
  * this uncertain along it. */
 static const double WEAK_BY_TOLERANCE = 0.01;
+/* The most weakly constrained directions that get a warning of their own. */
 enum { MOST_WEAK_WARNINGS = 3 };
 
 /* Towards the boundary the curvature falls as fast as the residual, so Newton's step along a diverging
@@ -36,9 +37,10 @@ static const double LEAST_COMPONENT = 3e-3;
 /* The working arrays, all in the units of the operators Fj / scale_j. */
 typedef struct {
     const Search *search;
-    Eigenbasis basis;     /* the eigenvectors and eigenvalues of the Hessian */
-    double *sigma, *work; /* the covariance matrix of lambda, which propagate_errors fills; work space */
-    bool *diverges;       /* for each term, whether its coupling diverges */
+    Eigenbasis basis; /* the eigenvectors and eigenvalues of the Hessian */
+    /* `sigma` is the covariance matrix of lambda, which propagate_errors fills. `work` is work space. */
+    double *sigma, *work;
+    bool *diverges; /* for each term, whether its coupling diverges */
 } ErrorAnalysis;
 
 /* Diagonalises the Hessian. A term whose coupling an inequality holds at zero is given the eigenvalue -1 as a
@@ -134,6 +136,8 @@ static void warn_of_weak_directions(const ErrorAnalysis *analysis, Notes *warnin
         notes_add(warnings, "the data barely constrains %zu more combinations", weak - MOST_WEAK_WARNINGS);
 }
 
+/* Rotates analysis->sigma from the Hessian's eigenbasis back to the terms, and stores the couplings'
+ * covariance and error bars in the record. */
 static bool store_covariance(const ErrorAnalysis *analysis, Record *record, Error *error)
 {
     const Search *search = analysis->search;
