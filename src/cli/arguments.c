@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+/* Finds the option that a word such as "--tol=1e-6" or "-o" names, and refuses one that the command does not
+ * take. */
 static bool find_option(const char *word, const Command *command, OptionId *id, Error *error)
 {
     char name[64];
@@ -18,6 +20,7 @@ static bool find_option(const char *word, const Command *command, OptionId *id, 
     return REFUSE(error, "unknown option '%.60s'; see qis %s --help", word, command->name);
 }
 
+/* Stores the option at **words. If its value is the next word, advances *words to that word. */
 static bool parse_option(Options *options, const Command *command, char ***words, Error *error)
 {
     const char *word = **words, *value = strchr(word, '=') ? strchr(word, '=') + 1 : NULL;

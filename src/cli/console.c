@@ -7,7 +7,7 @@
 #include "base/host.h"
 
 static struct {
-    /* The times, from host_seconds, of the first report and of the next line that may be printed. */
+    /* When the first progress report came, and the earliest time to print the next line, by host_seconds. */
     double first_call, next_due;
     bool is_on_screen; /* a progress line stands on the terminal, and must be erased before other output */
 } progress;

@@ -26,6 +26,7 @@ int console_fail(const Error *error);
 
 /* On a terminal the progress line is redrawn in place. In a log, lines are printed at growing intervals. */
 void console_progress(const RunProgress *report);
+/* Erases the progress line from the terminal, if one is shown. */
 void console_end_progress(void);
 
 #endif

@@ -1,4 +1,4 @@
-/* The program qis: parses the command line, and then either runs a command directly on one process or
+/* The program `qis` parses the command line, and then either runs a command directly on one process or
  * starts it as an MPI job. */
 #include <signal.h>
 #include <stdio.h>
@@ -27,8 +27,8 @@ static void print_overview(FILE *file)
           file);
 }
 
-/* Answers --help and --version itself, and then leaves `command` NULL. Only a process with `prints` set
- * writes anything. */
+/* Finds the command and parses its options. For --help and --version it prints the answer itself, and leaves
+ * `command` NULL. Only a process with `prints` set writes anything. */
 static bool parse_command_line(char **words, const Command **command, Options *options, bool prints,
                                Error *error)
 {

@@ -1,5 +1,6 @@
-/* The tables of qis export: a run's coefficients, history of iterations (trajectory), residuals, comparison
- * with held-out data (validation), correlations between coefficients, or local minima. */
+/* The tables that `qis export` can print: a run's coefficients, history of iterations (trajectory),
+ * residuals, comparison with held-out data (validation), correlations between coefficients, or local
+ * minima. */
 #ifndef QIS_COMMANDS_EXPORTS_H
 #define QIS_COMMANDS_EXPORTS_H
 

@@ -5,7 +5,7 @@
 extern const Command command_model, command_lattice, command_measure, command_estimate, command_paulis,
     command_plan, command_show, command_export;
 
-/* qis resume has neither `act` nor `read`, which tells start_run to resume the run file that the operand
+/* `qis resume` has neither `act` nor `read`, which tells start_run to resume the run file that the operand
  * names. */
 static const Command command_resume = {
     .name = "resume",
@@ -15,7 +15,7 @@ static const Command command_resume = {
     .options = "no-errors|exact-errors|tol|max-iterations|engine|eigensolver|kernel|no-symmetry|device|"
                "device-timeout|wall-time|checkpoint-every|quiet" OPTIONS_OF_EXPANSION};
 
-/* The commands of the tasks come first. */
+/* The list begins with the tasks' commands, in the order of tasks/list.def, and goes on with `others`. */
 const Command *command_listed(size_t index)
 {
     static const Command *const others[] = {&command_model,   &command_lattice,  &command_paulis,

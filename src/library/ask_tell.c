@@ -1,5 +1,5 @@
-/* qis_ask and qis_tell: the search for the coefficients without an engine, for a caller who supplies the
- * thermal averages. */
+/* qis_ask and qis_tell search for the coefficients without an engine. qis_ask proposes coefficients, and the
+ * caller passes the thermal averages for them to qis_tell. */
 #include "base/vector.h"
 #include "library/solver.h"
 #include "tasks/infer/stages.h"

@@ -13,6 +13,7 @@ static qis_code input_changed(qis_solver *solver, bool success)
     return return_code(solver, success);
 }
 
+/* Adds a term with its value or coefficient, `number`, to the solver's table of data or of prior terms. */
 static bool add_row(qis_solver *solver, Table *table, const char *term, double number, double uncertainty)
 {
     IN_C_LOCALE;

@@ -26,6 +26,8 @@ static qis_array array_of(const Entry *entry)
                        entry->data};
 }
 
+/* Puts item number `index` of the table, the summary or the run into `found`, and returns its name, or NULL
+ * past the last. The entries of the checkpoint are skipped. */
 static const char *entry_at(const qis_solver *solver, qis_part part, size_t index, Entry *found)
 {
     if (part == QIS_TABLE)

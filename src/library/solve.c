@@ -60,6 +60,7 @@ static void unlock(pthread_mutex_t *const *lock)
     __attribute__((unused)) AT_SCOPE_END(unlock) pthread_mutex_t *const lock = \
         pthread_mutex_lock(&(solver)->report_lock) == 0 ? &(solver)->report_lock : NULL
 
+/* Copies a progress report under the solver's lock, since another thread may read or write it. */
 static void copy_report(qis_solver *solver, RunProgress *to, const RunProgress *from)
 {
     HOLD_REPORT_LOCK(solver);
@@ -100,6 +101,8 @@ static void add_warning(void *context, const char *message)
     notes_add(&solver->outcome.notes, "%s", message);
 }
 
+/* For RunControl.proceed: keeps the progress report, and calls the caller's callback on rank 0. Returns false
+ * if qis_interrupt or that callback asks for a stop. */
 static bool report_progress(void *context, const RunProgress *report)
 {
     qis_solver *solver = context;
@@ -122,6 +125,7 @@ static bool report_run(qis_solver *solver, bool success, Error *error)
             command->finish(&solver->options, record, error));
 }
 
+/* Collective. Reads the problem on rank 0, solves it with an engine, and fills the summary and the table. */
 static bool execute_run(qis_solver *solver)
 {
     const Comm *comm = &solver->comm;
@@ -163,6 +167,8 @@ static bool broadcast_outcome(qis_solver *solver, Error *error)
            comm_broadcast_record(comm, &solver->table, "", "/", error);
 }
 
+/* Collective. Carries out the solver's command, with or without an engine, and gives all ranks the
+ * results. */
 static bool run_command(qis_solver *solver, qis_status *status)
 {
     const Comm *comm = &solver->comm;

@@ -110,6 +110,8 @@ qis_code qis_set_command(qis_solver *solver, const char *command)
             command_find(command, &solver->command, &solver->error));
 }
 
+/* Sets up the parser of single terms anew, for the lattice and the spins of `options`. After a failure the
+ * old parser stays. */
 static bool reopen_inputs(qis_solver *solver, const Options *options)
 {
     SCOPED_INPUTS(fresh);

@@ -24,29 +24,30 @@ typedef struct {
 
 struct qis_solver {
     Comm comm;
-    Error error;
+    Error error; /* the last failure, whose text qis_message returns */
     const Command *command;
     Options options;
-    MemoryInputs memory_inputs;
+    MemoryInputs memory_inputs; /* the inputs given by qis_put_text, qis_put_columns and qis_put_array */
 
     /* The next three members hold and parse the terms of qis_add_term and qis_add_prior. */
     Inputs inputs; /* the lattice, the spins and the sites with which terms are parsed */
     SingleTerms terms;
     TermReader reader;
 
-    qis_progress *progress; /* the callback of qis_set_progress, or NULL */
-    void *context;          /* passed to `progress` */
-    int most_threads;       /* the limit on BLAS threads from qis_manage_threads; 0 leaves BLAS alone */
-    atomic_bool is_interrupted;
+    qis_progress *progress;     /* the callback of qis_set_progress, or NULL */
+    void *context;              /* passed to `progress` */
+    int most_threads;           /* the limit on BLAS threads from qis_manage_threads; 0 leaves BLAS alone */
+    atomic_bool is_interrupted; /* set by qis_interrupt, and cleared when qis_solve returns */
     /* Guards `report`, `warnings_are_readable` and outcome.notes, which other threads may read. */
     pthread_mutex_t report_lock;
-    RunProgress report;
+    RunProgress report;         /* the latest progress, for qis_describe_progress */
     bool warnings_are_readable; /* the input has been read, so the warnings change only under the lock */
     _Atomic double started;     /* when the latest qis_solve began, by host_seconds */
 
-    Outcome outcome;   /* the results; empty before a solve and after a change of the problem */
-    Record table;      /* the outcome's table, by columns */
-    bool ran_directly; /* the command needed no engine, like show; any run in `outcome` was only loaded */
+    Outcome outcome; /* the results; empty before a solve and after a change of the problem */
+    Record table;    /* the outcome's table, by columns */
+    /* The command needed no engine, like `qis show`. Any run in `outcome` was only loaded from a file. */
+    bool ran_directly;
     bool has_exported; /* qis_export has replaced the command's own table */
     Storage storage;   /* the open run file, if there is one */
     AskTellState ask_tell;
@@ -78,6 +79,7 @@ void locale_swap_out(const LocaleSwap *swap);
 #define IN_C_LOCALE \
     __attribute__((unused)) AT_SCOPE_END(locale_swap_out) const LocaleSwap swap = locale_swap_in()
 
+/* Frees the run and its results, and closes the run file. The options and the inputs stay. */
 void solver_discard_run(qis_solver *solver);
 
 /* Reads the problem, or its run file, into the outcome's record unless that has been done. On rank 0. */

@@ -6,6 +6,7 @@
 #include "method/list.h"
 #include "model/divergence.h"
 
+/* Defines a function that returns the name of choice `index` of an option, or NULL past the last. */
 #define NAME_LIST(function, ...)                              \
     static const char *function(size_t index)                 \
     {                                                         \
@@ -19,6 +20,7 @@ NAME_LIST(site0_side_name, "left", "right")
 NAME_LIST(base_name, "binary", "decimal")
 NAME_LIST(select_name, "greedy", "quantum")
 
+/* The choices of --method: the methods of method/list.def, and then the pseudolikelihood. */
 static const char *method_choice(size_t index)
 {
     return method_listed(index) ? method_name(index) : method_listed(index - 1) ? PSEUDOLIKELIHOOD : NULL;

@@ -22,20 +22,20 @@ static bool read_number(const char *text, const char *name, double *value, Error
  * example, "01:30" gives 90 seconds. */
 static bool read_time(const char *text, const char *name, double *seconds, Error *error)
 {
-    char marks[4] = "";
+    char separators[4] = "";
     size_t parts = 0;
     double total = 0, unit = 0;
     const char *at = text;
-    for (; parts < sizeof marks && *at >= '0' && *at <= '9'; at++) {
+    for (; parts < sizeof separators && *at >= '0' && *at <= '9'; at++) {
         char *end;
         total = total * unit + (double)strtol(at, &end, 10);
         at = end;
-        marks[parts++] = *at;
+        separators[parts++] = *at;
         unit = *at == '-' ? 24 : 60;
         if (!*at)
             break;
     }
-    if (!parts || marks[parts - 1] || !text_among(marks, ":|::|-::"))
+    if (!parts || separators[parts - 1] || !text_among(separators, ":|::|-::"))
         return REFUSE(error, "%s takes seconds or [D-]HH:MM:SS, not '%.60s'", name, text);
     *seconds = total;
     return true;

@@ -15,6 +15,7 @@ static ShortText setting_path(OptionId id)
     return path;
 }
 
+/* Whether the run file keeps the option, under settings/. */
 static bool is_setting(OptionId id)
 {
     return option_table[id].scope >= SETTING_FIXED;
@@ -25,6 +26,7 @@ static const char *default_text(OptionId id)
     return option_table[id].default_text ? option_table[id].default_text : "";
 }
 
+/* The text of a setting in the record, or else its default, or else "". */
 static const char *setting_text(const Record *record, OptionId id)
 {
     return record_text(record, setting_path(id).text, default_text(id));
@@ -46,6 +48,8 @@ bool settings_store(Record *record, const Options *options, Error *error)
             REFUSE(error, "--device belongs to --engine device"));
 }
 
+/* Refuses a method that cannot handle --select quantum, bounds or the problem's divergence, and names the
+ * methods that can. */
 static bool check_method(const Settings *settings, const Problem *problem, Error *error)
 {
     const Method *method = settings->method;
@@ -70,6 +74,7 @@ static bool check_method(const Settings *settings, const Problem *problem, Error
     return true;
 }
 
+/* Fills `options` with the settings in the record, or their defaults, and checks each value. */
 static bool read_stored_options(Options *options, const Record *record, Error *error)
 {
     double value;
@@ -133,9 +138,10 @@ Search settings_search(const Settings *settings, const Problem *problem, const O
         .method = settings->method, .problem = problem, .spectra = spectra, .options = settings->search};
 }
 
-/* Whether `text`, a new value of an option that says when to stop, gives a stored run more to do. That is
- * always so unless the run has converged or ended on the boundary. Such a run needs a smaller --tol, another
- * --accuracy or --order, another --max-work for a fit of classical spins, or a request for error bars. */
+/* Whether `text`, a new value of an option that says when to stop, gives a stored run more to do. A run that
+ * has converged or ended on the boundary continues only for a smaller --tol, another --accuracy or --order,
+ * another --max-work for a fit of classical spins, or a request for error bars. Any other run always
+ * continues. */
 static bool gives_more_to_do(const Record *stored, OptionId id, const char *text)
 {
     double value, old;

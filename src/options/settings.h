@@ -8,17 +8,19 @@
 #include "options/options.h"
 
 typedef struct {
-    const Method *method;
-    EngineOptions engine;
-    SearchOptions search;
+    const Method *method; /* the minimisation method of --method */
+    EngineOptions engine; /* the choice of engine, and options such as --kernel and --order */
+    SearchOptions search; /* what the method needs: --tol, --seed and --select */
     int64_t max_iterations;
     size_t samples; /* the number of random vectors or Monte Carlo sweeps; 0 for automatic */
     size_t starts;  /* the number of starting points that a fit of curves tries */
-    bool wants_errors, wants_exact_errors; /* whether to compute error bars, and --exact-errors */
+    /* Whether to compute error bars (no --no-errors), and whether they must be exact (--exact-errors). */
+    bool wants_errors, wants_exact_errors;
     bool is_pseudolikelihood; /* --method pseudolikelihood was given; `method` is then the default one */
 } Settings;
 
-/* Stores under settings/ the given options that a run file keeps (see OptionScope). */
+/* Stores under settings/ those of the given options that a resumed run needs, such as --method and --tol.
+ * They are the options whose OptionScope is a SETTING_ value. */
 bool settings_store(Record *record, const Options *options, Error *error);
 
 /* Reads the settings from the record, and refuses those that do not go with each other or with the
@@ -26,7 +28,8 @@ bool settings_store(Record *record, const Options *options, Error *error);
 bool settings_view(Settings *settings, const Record *record, const Problem *problem,
                    int64_t default_iterations, Error *error);
 
-/* A search for the couplings (method/search.h) with these settings. The caller then calls search_open. */
+/* Sets up a search for the couplings (method/search.h) with these settings. The caller then calls
+ * search_open. */
 Search settings_search(const Settings *settings, const Problem *problem, const OperatorSpectra *spectra);
 
 /* Copies the settings of `given` into a stored run, and refuses those that a run cannot change. A run that

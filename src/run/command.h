@@ -1,4 +1,5 @@
-/* A command such as qis show, as both the program and the library carry it out. */
+/* Describes a command, such as `qis show`: its help text, its options and the functions that do its work. The
+ * program and the library share these descriptions. */
 #ifndef QIS_RUN_COMMAND_H
 #define QIS_RUN_COMMAND_H
 
@@ -23,8 +24,8 @@ typedef struct {
     bool takes_single_terms;       /* whether qis_add_term may give the input, in place of an operand */
     bool writes_covariance;        /* whether --covariance names a file to write, rather than one to read */
     void (*more_help)(FILE *file); /* prints more text for --help; may be NULL */
-    /* Whether the command works on large matrices before an engine is open, so that BLAS needs threads
-     * early. */
+    /* Whether the command works on large matrices before an engine is open. BLAS then gets several threads
+     * from the start. */
     bool starts_with_matrices;
     bool times_one_core; /* Whether the command benchmarks a single core, so that BLAS gets one thread. */
 
@@ -35,7 +36,8 @@ typedef struct {
     bool (*read)(const Options *options, Record *record, Notes *notes, Error *error);
     /* For a command with both `act` and `read`: whether these options call for `act`. */
     bool (*should_act)(const Options *options);
-    /* Writes further files, after the table has been printed. May be NULL. */
+    /* Writes further files, such as the covariance of `qis learn`, after the table of a converged run has
+     * been printed. May be NULL. */
     bool (*finish)(const Options *options, Record *record, Error *error);
 } Command;
 
@@ -45,6 +47,8 @@ bool command_acts(const Command *command, const Options *options);
 bool command_has_option(const Command *command, OptionId id);
 /* Refuses an option that the command does not take. */
 bool command_check_option(const Command *command, OptionId id, Error *error);
+/* Adds a copy of `word` to the options as the next positional argument. Refuses a second one if the command
+ * takes only one. */
 bool command_add_operand(const Command *command, Options *options, const char *word, Error *error);
 /* Refuses a command line that lacks a required operand. */
 bool command_check_operand(const Command *command, const Options *options, Error *error);

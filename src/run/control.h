@@ -1,6 +1,6 @@
-/* What the program or the library controls of a run: its file, its deadline, and the callbacks that report
- * progress. None of this is stored in the run file, so each job may set it anew. A job is one execution of
- * qis; a run that is interrupted and resumed takes several jobs. */
+/* The means by which the program or the library controls a run: the run file, the deadline, and the callbacks
+ * that report progress. None of this is stored in the run file, so each job may set it anew. A job is one
+ * execution of qis; a run that is interrupted and resumed takes several jobs. */
 #ifndef QIS_RUN_CONTROL_H
 #define QIS_RUN_CONTROL_H
 
@@ -8,11 +8,12 @@
 #include "engine/engine.h"
 #include "io/hdf5/storage.h"
 
+/* The figures that the progress line shows while a run is going on. */
 typedef struct {
-    char activity[64]; /* what the run is doing, such as "fitting" */
-    int64_t iteration, evaluations;
-    double residual, seconds; /* the fit's current residual, and the run's wall time so far */
-    double fraction;          /* the fraction of the engine's current evaluation that is done */
+    char activity[64];              /* what the run is doing, such as "fitting" */
+    int64_t iteration, evaluations; /* the fit's steps and the engine's evaluations so far */
+    double residual, seconds;       /* the fit's current residual, and the run's wall time so far */
+    double fraction;                /* the fraction of the engine's current evaluation that is done */
 } RunProgress;
 
 /* The progress line, as in "fitting, iteration 3, residual 1.20e-03, 2 s". */
@@ -29,12 +30,14 @@ typedef struct {
     /* Reports progress on every rank. It returns false to interrupt the run. */
     bool (*proceed)(void *context, const RunProgress *report);
     void (*opened)(void *context, const Engine *engine); /* Called on every rank, once the engine is open. */
+    /* Shows a warning at once, such as that a checkpoint could not be written. */
     void (*warn)(void *context, const char *message);
     /* Called on every rank when an evaluation begins and ends. In between rank 0 does not touch the
      * record, so another thread may save it with run_suspend. */
     void (*evaluating)(void *context, bool begins);
 } RunControl;
 
+/* Calls the callback `evaluating`, if there is one. */
 static inline void control_tell_evaluating(const RunControl *control, bool begins)
 {
     if (control->evaluating)

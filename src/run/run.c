@@ -34,7 +34,8 @@ static void store_run_attributes(const Run *run, Status status)
                      status_is_final(status) ? run->warnings.count : 0);
 }
 
-static bool save(Run *run, Status status, Error *error)
+/* Brings the record up to date with this status, and writes it to the run file if there is one. */
+static bool save_run(Run *run, Status status, Error *error)
 {
     const double start = host_seconds();
     Record *record = run->record;
@@ -49,11 +50,12 @@ static bool save(Run *run, Status status, Error *error)
     return success;
 }
 
-/* A checkpoint that cannot be written is only a warning: the result may still be printed. */
+/* Writes a checkpoint, if there is a run file. A failure to write it gives only a warning, since the result
+ * may still be printed. */
 static void checkpoint(Run *run)
 {
     Error error;
-    if (!run->control.storage || save(run, STATUS_RUNNING, &error))
+    if (!run->control.storage || save_run(run, STATUS_RUNNING, &error))
         return;
     if (!run->save_has_failed && run->control.warn)
         run->control.warn(run->control.context,
@@ -61,8 +63,8 @@ static void checkpoint(Run *run)
     run->save_has_failed = true;
 }
 
-/* For Evaluator.call: writes a checkpoint if one is due, stops if the deadline is too near, and otherwise has
- * all ranks answer the call. */
+/* For Evaluator.call: has all ranks answer a call to the engine. If the call can be postponed, this first
+ * writes any checkpoint that is due, and interrupts the run if the deadline is too near. */
 static bool call_engine(const Evaluator *evaluator, EngineCall *call, Error *error)
 {
     Run *run = evaluator->context;
@@ -86,12 +88,14 @@ static bool call_engine(const Evaluator *evaluator, EngineCall *call, Error *err
     return success;
 }
 
+/* For Evaluator.announce: sets the activity, such as "fitting", that the progress line shows. */
 static void announce(const Evaluator *evaluator, const char *activity)
 {
     RunProgress *report = &((Run *)evaluator->context)->report;
     *(char *)mempcpy(report->activity, activity, strnlen(activity, sizeof report->activity - 1)) = '\0';
 }
 
+/* For Evaluator.seconds: the wall time that the run has taken, in this job and the earlier ones. */
 static double seconds(const Evaluator *evaluator)
 {
     return schedule_seconds(&((const Run *)evaluator->context)->schedule);
@@ -112,6 +116,7 @@ static bool proceed_within_evaluation(void *context, double fraction)
     return proceeds && !is_late;
 }
 
+/* Reads the task, the problem and the settings from the record, and prepares run->engine for opening. */
 static bool read_task(Run *run, Error *error)
 {
     TRY(run->find_task(run->record, &run->task, error) &&
@@ -136,6 +141,7 @@ static void warn_of_idle_ranks(const Run *run)
     run->control.warn(run->control.context, note.message);
 }
 
+/* Collective. Sends rank 0's problem and settings to all ranks, and opens the engine. */
 static bool open_run(Run *run, Error *error)
 {
     TRY(comm_broadcast_record(run->comm, run->record, "problem/", PROBLEM_BULK, error) &&
@@ -151,13 +157,14 @@ static bool open_run(Run *run, Error *error)
 static bool end_job(Run *run, bool success, Status status, Error *error)
 {
     if (success || error->kind == ERROR_INTERRUPTED)
-        return save(run, success ? status : STATUS_INTERRUPTED, error);
+        return save_run(run, success ? status : STATUS_INTERRUPTED, error);
     Error unsaved;
-    if (!save(run, STATUS_FAILED, &unsaved) && run->control.warn)
+    if (!save_run(run, STATUS_FAILED, &unsaved) && run->control.warn)
         run->control.warn(run->control.context, unsaved.message);
     return false;
 }
 
+/* On rank 0: opens the task's state, solves the task, and saves the outcome. */
 static bool run_stages(Run *run, Error *error)
 {
     const Evaluator evaluator = {&run->engine, run->record, run, call_engine, announce, seconds};
@@ -178,6 +185,7 @@ static bool run_stages(Run *run, Error *error)
     return success;
 }
 
+/* Rank 0's part of a run: solves the task, and then tells the other ranks that no more calls will come. */
 static bool run_on_root(Run *run, Error *error)
 {
     const bool success = run_stages(run, error);
@@ -205,5 +213,5 @@ bool run_execute(Run *run, Error *error)
 
 bool run_suspend(Run *run, Error *error)
 {
-    return save(run, STATUS_INTERRUPTED, error);
+    return save_run(run, STATUS_INTERRUPTED, error);
 }

@@ -33,9 +33,9 @@ bool schedule_checkpoint_is_due(const Schedule *schedule)
     return schedule->evaluations > 0 && host_seconds() - schedule->last_saved >= every;
 }
 
-/* The first evaluation of a job is always tried, so that a chain of short jobs makes progress. The first may
- * be unusually quick, as with all couplings zero. So the second is expected to take at least
- * `planned_seconds`. */
+/* The first evaluation of a job is always tried, so that a chain of short jobs makes progress. That
+ * evaluation may be unusually quick, as when all couplings are zero. So the second evaluation is expected to
+ * take at least `planned_seconds`. */
 bool schedule_would_be_late(const Schedule *schedule, double planned_seconds)
 {
     const double expected =

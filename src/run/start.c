@@ -43,7 +43,8 @@ static bool resume(Record *record, const char *path, const Record *given, Error 
     return settings_renew(record, given, error) || WITHIN(error, "%s: ", path);
 }
 
-/* A run that has finished is only printed, so its file is neither locked nor required to be writable. */
+/* Loads the run file for `qis resume`. A run that has finished is only printed, so its file is neither locked
+ * nor required to be writable. Any other run is loaded again once its file is locked. */
 static bool start_from_file(Record *record, Storage *storage, const char *path, const Record *given,
                             Error *error)
 {
@@ -54,7 +55,8 @@ static bool start_from_file(Record *record, Storage *storage, const char *path, 
     return storage_open(storage, path, error) && resume(record, path, given, error);
 }
 
-/* Opens the storage if the job is to write a run file. */
+/* Opens the run file of -o as `storage`, if that option is given. Refuses an existing file unless --force or
+ * --resume is given. */
 static bool open_output(Storage *storage, const Options *options, Error *error)
 {
     const char *path = options->values[OPTION_OUTPUT];

@@ -7,12 +7,13 @@
 #include "run/command.h"
 #include "run/control.h"
 
-/* A RunControl with the deadline, the checkpoint interval and the device from the options, and no callbacks.
- * `now` is the time by host_seconds. */
+/* Makes a RunControl from --wall-time, --checkpoint-every and the options of --device. It has no callbacks
+ * yet. `now` is the time by host_seconds. */
 RunControl start_control(const Options *options, double now);
 
-/* Fills the record with the command's new problem, or from a run file, and opens the storage if there is a
- * file to write. With --resume, an existing run file must hold the problem that the command has read. */
+/* Fills the record, either with the new problem that the command reads or from a run file. If a run file is
+ * to be written, opens it as `storage`. With --resume, an existing run file must hold the problem that the
+ * command has read. */
 bool start_run(const Command *command, const Options *options, Record *record, Storage *storage, Notes *notes,
                Error *error);
 

@@ -19,7 +19,8 @@ static bool share_call(const Engine *engine, EngineCall *call, Pool *pool, Error
            comm_broadcast(comm, (void *)call->arguments, call->argument_bytes, error);
 }
 
-static bool answer(const TaskType *task, Engine *engine, EngineCall *call, Error *error)
+/* Collective. Computes the answer to a call, by the task's own function if it has one, else by the engine. */
+static bool answer_call(const TaskType *task, Engine *engine, EngineCall *call, Error *error)
 {
     SCOPED_POOL(scratch);
     EngineAnswer *own = task->answers[call->kind];
@@ -28,7 +29,7 @@ static bool answer(const TaskType *task, Engine *engine, EngineCall *call, Error
 
 bool workers_call(const TaskType *task, Engine *engine, EngineCall *call, Error *error)
 {
-    return comm_broadcast(engine->comm, call, sizeof *call, error) && answer(task, engine, call, error);
+    return comm_broadcast(engine->comm, call, sizeof *call, error) && answer_call(task, engine, call, error);
 }
 
 bool workers_dismiss(const Comm *comm, Error *error)
@@ -46,7 +47,7 @@ bool workers_serve(const TaskType *task, Engine *engine, const RunControl *contr
             return true;
         if (!call.uses_record)
             control_tell_evaluating(control, true);
-        answer(task, engine, &call, error); /* rank 0 gets any error too, and decides what follows */
+        answer_call(task, engine, &call, error); /* rank 0 gets any error too, and decides what follows */
         if (!call.uses_record)
             control_tell_evaluating(control, false);
     }

@@ -1,4 +1,5 @@
-/* The one collective call of a run: rank 0 broadcasts a request, and all ranks answer it together. */
+/* Lets rank 0, which alone runs the task, use all MPI ranks: it broadcasts each request to the engine, and
+ * all ranks answer it together. */
 #ifndef QIS_RUN_WORKERS_H
 #define QIS_RUN_WORKERS_H
 

@@ -16,15 +16,17 @@
 #include "run/start.h"
 #include "tasks/list.h"
 
+/* One execution of a command that solves a problem. */
 typedef struct {
     const Command *command;
     const Options *options;
     Comm comm;
-    Record record;
-    Storage storage;
+    Record record;   /* the run's problem, checkpoint and results */
+    Storage storage; /* the open run file on rank 0, if there is one */
     Run run;
 } Job;
 
+/* For RunControl.proceed: prints the progress line, and returns false if the run has been asked to stop. */
 static bool show_progress(void *context, const RunProgress *report)
 {
     const Job *job = context;
@@ -33,6 +35,7 @@ static bool show_progress(void *context, const RunProgress *report)
     return !signals_pending();
 }
 
+/* For RunControl.opened: gives BLAS several threads only if the engine works on large matrices. */
 static void set_blas_threads(void *context, const Engine *engine)
 {
     blas_share_cores(&((const Job *)context)->comm, engine->has_large_matrices ? ALL_THREADS : 1);
@@ -44,6 +47,8 @@ static void print_warning(void *context, const char *message)
     console_message("warning", message);
 }
 
+/* Fills in the run's callbacks, and on rank 0 its deadline and checkpoint interval. `started` is the time at
+ * which the job began. */
 static void set_control(Job *job, double started)
 {
     RunControl *control = &job->run.control;
@@ -78,7 +83,7 @@ static int report_outcome(Job *job, bool success, const Error *failure)
     if (status_is_final(status) || (success && status == STATUS_INTERRUPTED)) {
         Output output = {.file = stdout};
         is_printed = report_result(&job->record, &output, &error) &&
-                     /* the pipe's reader has gone, as `head` does */
+                     /* EPIPE is no failure: a reader such as `head` has closed the pipe. */
                      (output_finish(&output, "the result", &error) || errno == EPIPE);
         for (size_t i = 0; report_warning(&job->record, i); i++)
             console_message("warning", report_warning(&job->record, i));
@@ -127,6 +132,7 @@ static bool start_mpi_if_needed(Job *job, Error *error)
     return job->comm.has_mpi || !solver || !solver->is_distributed || world_start(&job->comm, error);
 }
 
+/* The characters that need no quotes in a shell. */
 static const char SAFE_UNQUOTED[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=+.,:/@";
 
 /* Stores the attribute "command_line", quoted so that a shell would read the same words back. */

@@ -29,8 +29,8 @@ static const double STOP_FILE_POLL_SECONDS = 0.5;
 /* Stands for the stop file where a signal's number is expected. */
 enum { STOP_FILE_SIGNAL = -1 };
 
-static atomic_int caught_signal;
-static _Atomic double caught_at;
+static atomic_int caught_signal; /* the signal that has asked the run to stop, or 0 */
+static _Atomic double caught_at; /* when that signal came, by host_seconds */
 
 static struct {
     pthread_t thread;
@@ -41,6 +41,7 @@ static struct {
     char stop_path[PATH_MAX]; /* a copy, because the thread may outlive the Storage */
 } watchdog = {.record_lock = PTHREAD_MUTEX_INITIALIZER};
 
+/* Whether the signal is TERM or INT, after which a launcher may soon kill the process. */
 static bool is_urgent(int number)
 {
     return number == SIGTERM || number == SIGINT;
@@ -75,8 +76,9 @@ bool signals_stop_file_seen(void)
     return caught_signal == STOP_FILE_SIGNAL;
 }
 
-/* If the main thread is inside an evaluation, saves the run and ends the process. With several ranks, all
- * exit at the time due + saving. */
+/* If the main thread is inside an evaluation, saves the run and ends the process. `due` is the time at which
+ * the grace period ended. With several ranks, all exit `saving` seconds after it, which leaves rank 0 time to
+ * write the run file. */
 static void stop_if_stuck(double due, double saving)
 {
     if (pthread_mutex_trylock(&watchdog.record_lock) != 0)

@@ -11,6 +11,7 @@ void signals_catch(void);
 bool signals_pending(void);
 bool signals_stop_file_seen(void);
 
+/* What the watchdog thread needs in order to stop a run; see watchdog_start. */
 typedef struct {
     Run *run;
     double deadline;       /* on the clock of host_seconds; infinite for none */

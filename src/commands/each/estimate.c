@@ -1,4 +1,4 @@
-/* qis estimate: the mean and the standard error of each term of a table, from single shots or their
+/* `qis estimate` computes the mean and the standard error of each term of a table, from single shots or their
  * counts. */
 #include "io/tables/covariance.h"
 #include "run/command.h"
@@ -9,6 +9,7 @@
  * since computing it costs less than reading the shots. */
 enum { MOST_PRODUCTS_FOR_FREE_COVARIANCE = 300 };
 
+/* Writes the summary lines, and the table of each term's mean and standard error. */
 static void put_estimates(Output *output, const Table *table, const Lattice *lattice, const char *spins,
                           const ShotReader *reader)
 {

@@ -1,4 +1,5 @@
-/* qis export: loads a run file and prints one of the tables of commands/exports.h. */
+/* `qis export` loads a run file and prints the table that --what chooses, such as the coefficients or the
+ * residuals (commands/exports.h). */
 #include "commands/exports.h"
 #include "io/hdf5/run_file.h"
 #include "run/command.h"

@@ -1,4 +1,4 @@
-/* qis lattice: lists the known lattices, or prints the sites and the bonds of one. */
+/* `qis lattice` lists the known lattices, or prints the sites and the bonds of one. */
 #include <string.h>
 
 #include "io/lattices/lattice_file.h"
@@ -18,6 +18,7 @@ static bool put_classes(Output *output, const char *classes, Error *error)
     return true;
 }
 
+/* Writes one row of the list of lattices, for the unit cell in the file at `path`. */
 static bool put_unit_cell(Output *output, const char *name, const char *path, Error *error)
 {
     static const char *const sizes[] = {"", "L", "LxM", "LxMxN"};
@@ -50,6 +51,7 @@ static bool list_lattices(Output *output, const char *const *paths, Pool *pool, 
     return true;
 }
 
+/* Writes a table with a row for each site and each bond of the lattice. */
 static bool put_lattice(Output *output, const Lattice *lattice, Error *error)
 {
     output_summary(output, "lattice", lattice->name);

@@ -1,4 +1,4 @@
-/* qis measure: finds a small set of measurement bases, such as XXZY, in which every Pauli product of a
+/* `qis measure` finds a small set of measurement bases, such as XXZY, in which every Pauli product of a
  * table's terms can be measured, and divides the shots evenly among them. */
 #include "base/vector.h"
 #include "model/records/cover.h"
@@ -8,6 +8,8 @@
 
 enum { DEFAULT_SHOTS_PER_BASIS = 1000 };
 
+/* Writes each measurement basis of `cover` as `width` letters, with its part of all `shots`. A site that no
+ * term names is measured in Z. */
 static bool put_bases(Output *output, const Cover *cover, const TermList *terms, const TableContext *context,
                       int64_t width, int64_t shots, Error *error)
 {

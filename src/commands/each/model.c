@@ -1,4 +1,4 @@
-/* qis model: prints the terms and coefficients of a named model, such as heisenberg, on a lattice.
+/* `qis model` prints the terms and coefficients of a named model, such as heisenberg, on a lattice.
  * --disorder W adds to each coefficient a uniform random number between -W and W. */
 #include <string.h>
 
@@ -17,6 +17,7 @@ static LongText parameter_names(const SpinModel *model)
     return names;
 }
 
+/* Sets the model's parameters from the text of --set, such as "J=1,h=0.5". */
 static bool set_parameters(SpinModel *model, const char *list, Error *error)
 {
     SCOPED_FIELDS(settings);

@@ -1,4 +1,4 @@
-/* qis paulis: multiplies each term of a Hamiltonian out, and prints one row per Pauli product. */
+/* `qis paulis` multiplies each term of a Hamiltonian out, and prints one row per Pauli product. */
 #include "run/command.h"
 #include "tasks/common/inputs.h"
 

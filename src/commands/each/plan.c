@@ -1,4 +1,5 @@
-/* qis plan: reads a problem as its own command would, and has the task forecast the cost of solving it. */
+/* `qis plan` predicts the time and the memory needed to solve a problem. It reads the input as `qis infer`,
+ * `qis learn` or `qis fit` would, and asks that task for its forecast. */
 #include <stdio.h>
 
 #include "engine/planner.h"
@@ -48,7 +49,7 @@ static bool forecast_cost(const Options *options, Outcome *outcome, Error *error
     return task_stages(task, engine)->forecast(&forecast, error);
 }
 
-static void print_operands(FILE *file)
+static void print_operand_help(FILE *file)
 {
     fputs("\nFor a fit of curves, give MODEL CURVE... in place of DATA. For records, give SHOTS\n"
           "with --terms or --pairs, as to qis learn.\n",
@@ -60,7 +61,7 @@ const Command command_plan = {
     .operand = "DATA",
     .purpose = "Tells the engine, grid, memory and time that infer, learn or fit would take",
     .example = "qis plan data.csv --ranks 64",
-    .more_help = print_operands,
+    .more_help = print_operand_help,
     .takes_several_operands = true,
     .times_one_core = true,
     .options = "beta|prior|start|units|per|axis|starts|ranks|covariance|slack|no-errors|exact-errors|method|"

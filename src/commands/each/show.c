@@ -1,4 +1,4 @@
-/* qis show: prints the summary and the warnings of a run file, as summary lines or as JSON. */
+/* `qis show` prints the summary and the warnings of a run file, as summary lines or as JSON. */
 #include <math.h>
 #include <string.h>
 
@@ -7,6 +7,7 @@
 #include "io/text/writer.h"
 #include "run/command.h"
 
+/* Prints one JSON object with the record's top-level entries, the number of terms and the warnings. */
 static void write_json(FILE *file, const Record *record, size_t terms)
 {
     fputc('{', file);
