@@ -1,4 +1,4 @@
-/* The one list of tasks. */
+/* Looks up the tasks, such as infer and fit, that list.def names. */
 #ifndef QIS_TASKS_LIST_H
 #define QIS_TASKS_LIST_H
 

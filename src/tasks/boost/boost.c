@@ -1,4 +1,4 @@
-/* qis boost: finds the coefficients lambda_j of given operators F_j that minimise the partition function tr
+/* `qis boost` finds the coefficients lambda_j of given operators F_j that minimise the partition function tr
  * exp(sum_j lambda_j F_j). With --examples, the lambda_j are the weights of classifiers ("hypotheses"), and
  * minimise the exponential or logistic loss over labelled examples. */
 #include "run/task.h"
@@ -8,8 +8,9 @@
 #include "tasks/common/tables.h"
 #include "tasks/tasks.h"
 
-/* The exponential loss is the convex conjugate of the Kullback-Leibler divergence, and the logistic loss
- * that of the Fermi-Dirac divergence. */
+/* Reads a table of terms, or with --examples a table of labelled examples. --loss chooses the divergence: the
+ * exponential loss is the convex conjugate of the Kullback-Leibler divergence, and the logistic loss is the
+ * conjugate of the Fermi-Dirac divergence. */
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
     const Divergence *divergence =

@@ -9,10 +9,10 @@
 typedef struct {
     Pool pool;
     Notes *notes;
-    Fields header, row;
-    char separator;
-    /* The indices of the first column that is read and of the column 'label', and the number of columns. An
-     * unnamed column 0 is a row index, as pandas writes, and is skipped. */
+    Fields header, row; /* the cells of the header line and of the current line */
+    char separator;     /* the character between cells, such as ',' */
+    /* `first_column` is 1 if column 0 is an unnamed row index, as pandas writes, which is skipped; otherwise
+     * it is 0. `label_column` is the index of the column 'label'. `column_count` counts all columns. */
     size_t first_column, label_column, column_count;
     size_t hypothesis_count, example_count;
     double *products; /* [example * hypothesis_count + hypothesis] = -label * prediction */
@@ -25,6 +25,7 @@ static void reader_free(ExamplesReader *reader)
     pool_free(&reader->pool);
 }
 
+/* Reads lines up to the header, the first line with a column 'label'. Lines above it count as titles. */
 static bool find_header(ExamplesReader *reader, Source *source, Error *error)
 {
     Fields *header = &reader->header;

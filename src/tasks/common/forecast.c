@@ -7,8 +7,8 @@
 #include "base/random.h"
 #include "engine/planner.h"
 
-/* The sites of the longest spin chain that the benchmark uses for dense diagonalisation, for the Chebyshev
- * series and for classical spins. Each chain takes a fraction of a second, and is long enough to be
+/* The benchmark times a spin chain of at most this many sites, with one limit each for dense diagonalisation,
+ * the Chebyshev series and classical spins. Each chain takes a fraction of a second, and is long enough to be
  * typical. */
 enum { TIMED_DENSE_SITES = 10, TIMED_CHEBYSHEV_SITES = 14, TIMED_CLASSICAL_SITES = 18 };
 
@@ -22,13 +22,14 @@ static bool stop_early(void *fraction_done, double fraction)
     return false;
 }
 
-/* Builds a periodic chain with random coefficients. Each site gets a term for each letter of `fields`: a
- * field for X, Y or Z, and for B a ZZ bond to the next site. */
-static bool make_benchmark_chain(Problem *chain, double *lambda, const char *fields, Pool *pool, Error *error)
+/* Builds a periodic chain with random coefficients. Each site gets a term for each letter of `term_letters`:
+ * X, Y or Z gives a field along that axis, and B a ZZ bond to the next site. */
+static bool make_benchmark_chain(Problem *chain, double *lambda, const char *term_letters, Pool *pool,
+                                 Error *error)
 {
     Random random = random_stream(0, 0);
     for (int site = 0; site < chain->sites; site++)
-        for (const char *letter = fields; *letter; letter++) {
+        for (const char *letter = term_letters; *letter; letter++) {
             Pauli pauli = pauli_on_site((char)(*letter == 'B' ? 'Z' : *letter), site);
             const Pauli next = pauli_on_site('Z', (site + 1) % chain->sites);
             if (*letter == 'B')

@@ -1,5 +1,5 @@
-/* Helpers for the tasks' forecasts in qis plan. Times come from the engines' cost models, and are scaled
- * to this machine by a short benchmark. */
+/* Helpers with which the tasks predict their time and memory for `qis plan`. Times come from the engines'
+ * cost models, and are scaled to this machine by a short benchmark. */
 #ifndef QIS_TASKS_COMMON_FORECAST_H
 #define QIS_TASKS_COMMON_FORECAST_H
 
@@ -16,7 +16,8 @@ double forecast_memory_per_rank(const Forecast *forecast);
  * summary. */
 void forecast_put_plan(const Forecast *forecast, const Plan *plan);
 
-/* Puts total_time into the summary, as in "about 2 min for 15 evaluations". */
+/* Adds the summary line total_time, which reads `before`, the duration, and `after`, as in "about 2 min for
+ * 15 evaluations". */
 void forecast_put_total_time(const Forecast *forecast, const char *before, double seconds, const char *after);
 
 /* Whether this machine has the bytes that one rank needs. Warns if not. */

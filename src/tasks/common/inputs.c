@@ -43,6 +43,7 @@ static const char *const *lattice_folders(Pool *pool)
     return paths;
 }
 
+/* Refuses a command line that names standard input, "-", more than once. */
 static bool check_standard_input(const Options *options, Error *error)
 {
     size_t readers = options->operand && text_equal(options->operand, "-");

@@ -5,6 +5,7 @@
 #include "options/options.h"
 #include "tasks/common/spin_problem.h"
 
+/* What a command needs in order to read its tables of terms. inputs_open sets it up from the options. */
 typedef struct {
     Pool pool;
     TableContext context; /* the lattice, spins and sites that all tables of a command share */
@@ -14,7 +15,8 @@ bool inputs_open(Inputs *inputs, const Options *options, Notes *notes, Error *er
 void inputs_close(Inputs *inputs);
 #define SCOPED_INPUTS(name) AT_SCOPE_END(inputs_close) Inputs name = {0}
 
-/* Reads the operand, and the tables that options name, as a problem of this task. */
+/* Reads the command's input table, and the tables of options such as --prior, and stores them in the record
+ * as a problem of this `type`. */
 bool inputs_read_spins(const Options *options, const ProblemType *type, const Divergence *divergence,
                        Record *record, Notes *notes, Error *error);
 
@@ -23,7 +25,8 @@ bool inputs_read_spins(const Options *options, const ProblemType *type, const Di
 bool inputs_store_spins(Inputs *inputs, const Options *options, SpinInput input, Record *record,
                         Error *error);
 
-/* The end of a bit string at which site 0 stands, as --site0 gives it. */
+/* Whether site 0 is the left or the right end of a bit string, by --site0; SIDE_UNKNOWN without that
+ * option. */
 Side inputs_side(const Options *options);
 
 #endif

@@ -60,8 +60,8 @@ void series_growth_store(Record *record, const Series *series, double truncation
     record_put_real(record, "summary_truncation", truncation_of_sums);
 }
 
-/* The sites, as text, of the cluster whose data no state has, or else of the first whose fit did not
- * converge. */
+/* Lists the sites of the failed cluster, for a warning. That is the cluster whose measured values no state
+ * can have, or else the first cluster whose fit did not converge. */
 static LongText failed_cluster_sites(const Series *series)
 {
     const SiteSet sites = set_table_get(&series->sets, series->failed_cluster);
@@ -133,6 +133,8 @@ static double work_with_next_round(const Series *series)
            series->budget;
 }
 
+/* Writes the part of a warning that says why the series ended short of its accuracy. `is_large` says that the
+ * truncation error exceeds LARGE_TRUNCATION. */
 static void describe_end_reason(const Series *series, bool is_large, char *text, size_t size)
 {
     static const char likely_causes[] = "The state may be too cold for it, or too many pairs coupled";
@@ -167,6 +169,8 @@ static void describe_end_reason(const Series *series, bool is_large, char *text,
                  failed_cluster_sites(series).text);
 }
 
+/* Warns if the truncation error at a fixed --order is large, or exceeds the error bars. `cause` is the
+ * sentence from describe_correlations, and may be empty. */
 static void warn_at_fixed_order(const Series *series, Record *record, const char *cause, Notes *warnings)
 {
     const int order = series->options->order;

@@ -1,6 +1,7 @@
 /* Drives a linked-cluster series from rank 0: adds rounds of larger clusters until the series ends, stores
  * its order and truncation error, and explains why it ended short of its accuracy. The order is the number of
- * sites of the largest cluster. See engine/expansion/series/series.h for cluster weights. */
+ * sites of the largest cluster. A cluster's weight is its own result less the weights of its subclusters
+ * (engine/expansion/series/series.h). */
 #ifndef QIS_TASKS_COMMON_SERIES_GROWTH_H
 #define QIS_TASKS_COMMON_SERIES_GROWTH_H
 
@@ -16,8 +17,8 @@ static inline double requested_accuracy(const Engine *engine)
     return engine->options.expansion.accuracy > 0 ? engine->options.expansion.accuracy : USUAL_ACCURACY;
 }
 
-/* The truncation error that is small enough beside a statistical error bar: a fifth of it. Returns 0 if
- * --accuracy is given, which then applies alone. */
+/* The truncation error allowed in a number that has this statistical error bar: a fifth of the error bar.
+ * Returns 0 if --accuracy is given, which then applies alone. */
 static inline double accuracy_for_error_bar(const Engine *engine, double error_bar)
 {
     return engine->options.expansion.accuracy == 0 ? error_bar / 5 : 0;

@@ -7,7 +7,8 @@
 #include "model/operators/term_store.h"
 #include "model/term_spectrum.h"
 
-/* Relative errors that are taken for rounding, in double and in single precision. */
+/* A value may lie outside its term's range by this relative amount and still count as rounded, in double and
+ * in single precision. */
 static const double DOUBLE_ROUNDING = 1e-11, SINGLE_ROUNDING = 1e-6;
 
 static int by_term(const void *one, const void *other, void *terms)
@@ -64,6 +65,8 @@ static bool check_spectral_ranges(const Table *table, const Problem *problem, Er
     return true;
 }
 
+/* Stores the error of each measured value, from the table's error column or else from --covariance. If both
+ * are given, the covariance wins. Also stores the covariance matrix. */
 static bool store_errors(Record *record, const SpinInput *input, const TableContext *context, Error *error)
 {
     const Table *table = input->table;
@@ -94,6 +97,8 @@ static bool store_errors(Record *record, const SpinInput *input, const TableCont
     return true;
 }
 
+/* Stores the lower and upper bound on each term's average, if the table gives bounds or --slack widens its
+ * values into intervals. */
 static bool store_bounds(Record *record, const SpinInput *input, Error *error)
 {
     const Table *table = input->table;
@@ -129,6 +134,7 @@ static bool store_terms(Record *record, const TermList *terms, const char *group
     return true;
 }
 
+/* Stores the known part of the Hamiltonian as a single term: the sum of coefficient * term over its rows. */
 static bool store_prior(Record *record, const Table *prior, const int *new_place, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -141,6 +147,8 @@ static bool store_prior(Record *record, const Table *prior, const int *new_place
     return store_terms(record, &sum, "problem/prior", new_place, error);
 }
 
+/* Stores the labels of the terms whose averages are predicted but not fitted. With `has_values` they are
+ * held-out data, whose measured values and errors are stored too. */
 static void store_observed(Record *record, const Table *observed, bool has_values)
 {
     record_put_texts(record, "problem/observed/terms", observed->labels, observed->count);
@@ -163,13 +171,14 @@ static bool predicts_averages(const SpinInput *input)
     return input->type->direction == DIRECTION_FORWARD && input->type->measured == MEASURED_AVERAGES;
 }
 
-/* Whether the table only lists terms F_j, and the task is to minimise tr exp(sum_j lambda_j F_j), as in qis
- * boost. */
+/* Whether the table only lists terms F_j, and the task is to minimise tr exp(sum_j lambda_j F_j), as in `qis
+ * boost`. */
 static bool minimises_trace(const SpinInput *input)
 {
     return input->type->potential == POTENTIAL_MEAN_TRACE;
 }
 
+/* Warns if some of the problem's `sites` sites appear in no term, and says how they affect the result. */
 static void note_unused_sites(const SpinInput *input, const TableContext *context, int64_t sites)
 {
     const int64_t idle = sites - context->sites.count;
@@ -186,6 +195,8 @@ static void note_unused_sites(const SpinInput *input, const TableContext *contex
                   idle == 1 ? "it" : "them");
 }
 
+/* Decides the number of sites from --sites, the lattice or the terms, and stores it with the spins and the
+ * lattice. If the sites in use must be renumbered, makes room for their numbers in problem/site_labels. */
 static bool store_sites(Record *record, const SpinInput *input, const TableContext *context, Error *error)
 {
     const int64_t named = context->sites.span, of_lattice = lattice_span(&context->lattice);
@@ -218,6 +229,8 @@ static bool store_sites(Record *record, const SpinInput *input, const TableConte
     return true;
 }
 
+/* Stores the operators of the main table, the observed terms and the prior. If problem/site_labels exists,
+ * fills it and renumbers the sites in use as 0, 1, 2, ... */
 static bool store_operators(Record *record, const SpinInput *input, const Table *observed,
                             const SiteMap *sites, Error *error)
 {
@@ -235,6 +248,7 @@ static bool store_operators(Record *record, const SpinInput *input, const Table 
            (!input->prior || store_prior(record, input->prior, new_place, error));
 }
 
+/* The name of the file that gave the table its beta, for messages. */
 static const char *beta_origin(const Table *table)
 {
     return table->beta_origin ? table->beta_origin : table->name;

@@ -6,8 +6,9 @@
 #include "io/tables/table.h"
 #include "model/problem.h"
 
+/* The tables and option values from which spin_problem_store makes a problem. */
 typedef struct {
-    const ProblemType *type;
+    const ProblemType *type; /* the task's name, and the kind of problem that it solves */
     const Divergence *divergence;
     double beta;
     bool is_beta_given;     /* whether --beta was given; otherwise a column of the tables may set beta */

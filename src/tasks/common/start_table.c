@@ -21,6 +21,7 @@ static size_t find_row(const Table *data, const size_t *sorted, const Table *sta
                : data->count;
 }
 
+/* Warns of the data's terms that the table of --start lacks, which are those without is_given[j]. */
 static void note_missing(const Table *start, const Table *data, const bool *is_given, Notes *notes)
 {
     size_t missing = 0, first = 0;
@@ -32,6 +33,8 @@ static void note_missing(const Table *start, const Table *data, const bool *is_g
                   data->labels[first]);
 }
 
+/* Finds each term of `start` among those of `data`, and adds -beta * its coefficient to that term's
+ * `guess`. */
 static bool match_terms(double *guess, double beta, const Table *start, const Table *data, Notes *notes,
                         Error *error)
 {

@@ -6,9 +6,9 @@
 
 /* The paths of the record's entries from which a table of terms is made. */
 typedef struct {
-    const char *labels;
-    const char *title; /* not a path, but the title of the column of numbers */
-    const char *numbers, *errors;
+    const char *labels;           /* the terms' names */
+    const char *title;            /* not a path, but the title of the column of numbers */
+    const char *numbers, *errors; /* each term's number, such as its coefficient, and its error bar */
 } TermColumns;
 
 /* Writes a table with the columns "term" and `columns.title`, then "error" and "truncation" if the record has
@@ -22,8 +22,8 @@ TableWriter table_of_coefficients, table_of_lambda;
 /* Writes each term's measured value, its fitted average and their difference. */
 TableWriter table_of_residuals;
 
-/* Adds the summary line "spins" if any spin is above 1/2. Without that line, a table is read as one of spins
- * 1/2. */
+/* Adds the summary line "spins" if any spin is above 1/2. Without that line, qis would take all spins for 1/2
+ * when it reads the table back. */
 void table_put_spins(const Record *record, const Problem *problem, Output *output);
 
 #endif

@@ -2,12 +2,14 @@
 
 #include "base/vector.h"
 
+/* The columns of the trajectory, as indices into column_paths, and their number. */
 enum { ITERATION, RESIDUAL, OBJECTIVE, SECONDS, LAMBDA, COLUMNS };
 static const char *const column_paths[COLUMNS] = {"trajectory/iteration", "trajectory/residual",
                                                   "trajectory/objective", "trajectory/seconds",
                                                   "trajectory/lambda"};
 
-/* The number of rows kept is MOST_NUMBERS / parameters, usually clamped to FEWEST_ROWS..MOST_ROWS. */
+/* The trajectory keeps at most MOST_NUMBERS / parameters rows, clamped to FEWEST_ROWS..MOST_ROWS. For very
+ * many parameters, most_rows goes below FEWEST_ROWS. */
 enum { FEWEST_ROWS = 256, MOST_ROWS = 1 << 15, MOST_NUMBERS = 1 << 20 };
 
 /* The most rows that are kept for `count` parameters. A large system gets fewer, but at least the 16 that

@@ -12,6 +12,7 @@ bool trajectory_open(Record *record, size_t count, Error *error);
 
 bool trajectory_clear(Record *record, Error *error);
 
+/* One row of the trajectory: the state of the search after an iteration. */
 typedef struct {
     int64_t iteration;
     double residual, objective;

@@ -1,4 +1,5 @@
-/* qis simulate --curve: a thermodynamic quantity of a given model against temperature and field. */
+/* `qis simulate --curve` computes a thermodynamic quantity of a given model, such as the susceptibility, as a
+ * function of temperature and field. */
 #include "base/random.h"
 #include "base/vector.h"
 #include "model/curves/instrument.h"
@@ -10,6 +11,8 @@
  * this fraction of the curve's root mean square, or exceeds the error that --noise adds. */
 static const double TRUNCATION_WARNING_LEVEL = 1e-3;
 
+/* Stores the simulated curve and its truncation errors, and adds the random errors of --noise. sizes[i] is
+ * the root mean square of the curve that point i belongs to. */
 static bool store_curve(const Refinement *refinement, const CurveAnswer *answer, const double *sizes,
                         Error *error)
 {
@@ -30,6 +33,8 @@ static bool store_curve(const Refinement *refinement, const CurveAnswer *answer,
     return refinement_store(refinement, answer, "result/truncation", error);
 }
 
+/* Computes the curve, and refines the cluster expansion and the powder average until each point is accurate
+ * enough or no refinement is possible. */
 static bool simulate_curve(TaskRun *run, Error *error)
 {
     SCOPED_POOL(scratch);

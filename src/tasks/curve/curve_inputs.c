@@ -41,6 +41,8 @@ static bool check_options(const Options *options, const ProblemType *type, Error
                          "curve, which needs both --curve QUANTITY and --temperature LIST, or --like CURVE");
 }
 
+/* Sets the model's unit of energy, from its comment "# units:" or from `given`, the text of --units. If both
+ * are present, they must agree. */
 static bool read_units(CurveInput *input, const char *given, Error *error)
 {
     const Statement *stated = &input->table->statements[STATED_UNITS];
@@ -77,7 +79,7 @@ static void fix_rows_without_error(const CurveInput *input)
 /* Reads the units, the sites per mole and the field's axis from the options and from the model file's
  * comments, such as "# units: K". The output of a fit has those comments, so that it gives the same curves
  * when read as a model. */
-static bool read_settings(CurveInput *input, const Options *options, Error *error)
+static bool read_units_per_and_axis(CurveInput *input, const Options *options, Error *error)
 {
     const Statement *stated = input->table->statements;
     const char *name = input->table->name;
@@ -138,6 +140,8 @@ static bool make_curve_points(CurveInput *input, const Options *options, Error *
                            values[OPTION_FIELD], &input->context, error);
 }
 
+/* Reads the measured curves of a fit. For a simulation, reads the points from the file of --like, or makes
+ * them from the options. */
 static bool read_curves(CurveInput *input, const Options *options, Pool *pool, Error *error)
 {
     const bool is_fit = input->type->direction == DIRECTION_INVERSE;
@@ -182,7 +186,7 @@ bool curve_inputs_read(const Options *options, const ProblemType *type, Record *
         record_put_real(record, "problem/noise", option_number(options, OPTION_NOISE, 0));
     return check_options(options, type, error) && inputs_open(&inputs, options, notes, error) &&
            table_read(&table, options->operand, TABLE_MODEL, &inputs.context, error) &&
-           read_settings(&input, options, error) &&
+           read_units_per_and_axis(&input, options, error) &&
            curve_model_read(&input.model, &table, &inputs.context, input.units, error) &&
            read_curves(&input, options, &inputs.pool, error) && curve_problem_store(record, &input, error);
 }

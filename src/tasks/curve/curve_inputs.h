@@ -1,12 +1,12 @@
-/* Reads the model and the curves that the options of qis fit or qis simulate --curve name, and stores the
- * problem. */
+/* Reads the model and the curves that the command line of `qis fit` or `qis simulate --curve` names, and
+ * stores the problem. */
 #ifndef QIS_TASKS_CURVE_CURVE_INPUTS_H
 #define QIS_TASKS_CURVE_CURVE_INPUTS_H
 
 #include "model/problem.h"
 #include "options/options.h"
 
-/* Whether the options of qis simulate ask for a curve. */
+/* Whether the options of `qis simulate` ask for a curve. */
 bool curve_inputs_are_given(const Options *options);
 
 /* The command's first operand is the model. For a fit, the further operands are the measured curves. */

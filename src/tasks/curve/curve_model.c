@@ -8,9 +8,11 @@
 #include "io/terms/parameter.h"
 #include "io/text/number.h"
 
-/* The most sites that no term names, and that would be added as free spins. */
+/* Sites that no term names are added as free spins. A model that would need more than this many is
+ * refused. */
 enum { MOST_FREE_SITES = 1000 };
 
+/* Notes that row `row` of the model table gives the g factor of `site`, and adds the site to the model. */
 static bool assign_g_factor(CurveModel *model, TableContext *context, int64_t site, size_t row, Error *error)
 {
     int place;
@@ -74,6 +76,8 @@ static bool read_parameter_unit(CurveModel *model, RowKind kind, const char *res
     return unit_read(unit.text, UNIT_CHI, &model->chi0_scale, error);
 }
 
+/* Classifies one row of the model table, and reads the sites or the unit in its label. first_lines[kind] is
+ * the line that has given a plain g, theta or chi0, or 0; it serves to refuse a second such row. */
 static bool read_row(CurveModel *model, const Table *table, TableContext *context, size_t row, bool has_units,
                      size_t first_lines[ROW_KINDS], Error *error)
 {
@@ -122,6 +126,7 @@ bool curve_model_read(CurveModel *model, const Table *table, TableContext *conte
     return true;
 }
 
+/* Warns of the sites that no coupling term names, since the curves include them as free spins. */
 static void note_free_sites(const CurveModel *model, const Table *table, const TableContext *context)
 {
     const SiteMap *sites = &context->sites;

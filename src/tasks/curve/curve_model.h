@@ -9,11 +9,12 @@
 
 typedef struct {
     Pool pool;
-    int64_t *kinds;    /* the RowKind of each row */
-    double chi0_scale; /* the unit of chi0 in cm3/mol */
-    bool chi0_has_unit;
+    int64_t *kinds;         /* the RowKind of each row */
+    double chi0_scale;      /* the size of chi0's unit, expressed in cm3/mol */
+    bool chi0_has_unit;     /* whether the row names a unit, as in "chi0 [m3/mol]" */
     int coupled_site_count; /* the number of sites that the model's terms name */
-    /* The row of a plain "g", which serves all sites without a g factor of their own; or -1. */
+    /* The index of the row "g", whose value applies to every site without a g factor of its own; -1 if there
+     * is no such row. */
     int64_t common_g_row;
     /* The number of sites that have a g factor of their own. `site_g_rows` lists them in ascending order,
      * each with the table's row that gives its g. */

@@ -22,6 +22,7 @@ static int64_t *put_integers(Record *record, const char *name, size_t count)
     return record_put(record, name, ENTRY_INTEGER, VECTOR(count), NULL);
 }
 
+/* The title of a curve's column, with any unit in brackets; empty if the curve has no such column. */
 static const char *title_of(const CurveHeading *heading, Pool *pool)
 {
     return heading->role == ROLE_NONE ? ""
@@ -62,6 +63,8 @@ static bool store_curves(Record *record, const CurveInput *input, Error *error)
     return true;
 }
 
+/* Stores the points of all curves, one curve after another. Temperature and field are stored both as given
+ * and in the model's units, as beta and the Zeeman energy. `axis` is for curves that state none. */
 static bool store_points(Record *record, const CurveInput *input, const double axis[AXES], Error *error)
 {
     size_t count = 0;
@@ -112,6 +115,8 @@ static bool check_error_columns(const CurveInput *input, Error *error)
     return true;
 }
 
+/* Refuses a term's value in a field for a powder, a fit without free parameters, and more free parameters
+ * than points. lines[i] is the line of point i in its file. */
 static bool check_points(const Problem *problem, const CurveInput *input, const int64_t *lines, Error *error)
 {
     const Curves *curves = &problem->curves;
@@ -191,6 +196,8 @@ static void store_common_settings(Record *record, const CurveInput *input)
     record_put_integer(record, "curves/has_axis", states_axes);
 }
 
+/* Stores the lines of the summary that say how to read the model: spins, units, sign convention, axis and
+ * sites per mole. */
 static bool store_summary(Record *record, const CurveInput *input, Error *error)
 {
     SCOPED_POOL(scratch);

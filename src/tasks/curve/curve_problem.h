@@ -6,16 +6,17 @@
 #include "model/problem.h"
 #include "tasks/curve/curve_model.h"
 
+/* A model and its curves as they were read from the files, before they are stored as a problem. */
 typedef struct {
     const ProblemType *type;
-    Table *table; /* the model: a row for each coupling, g factor or correction */
-    CurveModel model;
-    CurveContext context;
-    size_t count; /* the number of curves */
+    Table *table;         /* the model: a row for each coupling, g factor or correction */
+    CurveModel model;     /* the kind of each row of `table`, and the sites of its g factors */
+    CurveContext context; /* what the readers of all curve files share, such as the sites */
+    size_t count;         /* the number of curves */
     CurveFile *curves;
 
     const char *units; /* the name of the model's unit of energy, or NULL for pure numbers */
-    /* The unit of energy in kelvin. */
+    /* The size of the model's unit of energy, in kelvin; 1 for pure numbers. */
     double kelvins;
     /* The field's axis and the sites per mole, for the curves that do not state their own. NULL and 0 if
      * they were not given. */

@@ -11,6 +11,7 @@ static const Entry *require_texts(Record *record, const char *name, size_t count
     return record_require(record, name, ENTRY_TEXT, count) ? record_find(record, name) : NULL;
 }
 
+/* The entries of the record from which a table of a curve's points is written. */
 typedef struct {
     /* The titles of each curve's columns of quantity, temperature and field, and the labels of any terms
      * whose averages the curves give. */
@@ -44,6 +45,7 @@ static double round_to_15_digits(double number)
     return strtod(digits.text, NULL);
 }
 
+/* Writes the cell for a point's field direction: "powder", "x", "y", "z", or three components. */
 static void put_axis(Output *output, const Curves *curves, size_t point)
 {
     char text[AXES * sizeof(ShortText)];

@@ -5,12 +5,13 @@
 #include "base/vector.h"
 #include "tasks/common/series_growth.h"
 
+/* The checkpoint's entry that holds the expansion's order and the number of powder nodes. */
 #define RESOLUTION_ENTRY "checkpoint/curves/fineness"
 
 /* The cluster expansion starts at the highest order whose evaluation takes at most this many core-seconds. */
 static const double NEGLIGIBLE_WORK = 0.03;
-/* Up to this order, a first evaluation may take 100 * NEGLIGIBLE_WORK, since lower orders say too little
- * about the truncation error. */
+/* When the starting order is chosen, an order up to this one may cost 100 * NEGLIGIBLE_WORK, since lower
+ * orders say too little about the truncation error. */
 enum { LEAST_USEFUL_ORDER = 4 };
 /* The highest order at which the expansion may start. */
 enum { MOST_FIRST_ORDER = 8 };
@@ -25,7 +26,7 @@ static const double EVALUATIONS_OF_FIT = 6, EVALUATIONS_OF_CURVE = 2;
  * at the coarsest resolution. */
 static const double POWDER_WORK_FACTOR = 10;
 
-static const ExpansionOptions *options_of(const Refinement *self)
+static const ExpansionOptions *expansion_options(const Refinement *self)
 {
     return &self->engine->options.expansion;
 }
@@ -50,9 +51,10 @@ static bool estimate_work(const Refinement *self, Resolution resolution, double 
     return true;
 }
 
+/* Finds the core-seconds that all evaluations at one resolution may take: --max-work, or its default. */
 static bool find_budget(const Refinement *self, double *budget, Error *error)
 {
-    ExpansionOptions options = {.most_work = options_of(self)->most_work};
+    ExpansionOptions options = {.most_work = expansion_options(self)->most_work};
     Resolution coarsest;
     double work;
     *budget = expansion_budget(&options, self->engine->problem);
@@ -81,6 +83,7 @@ static bool next_order(Refinement *self, int *next, Error *error)
     return true;
 }
 
+/* Raises the expansion's order for as long as an evaluation costs almost nothing, up to MOST_FIRST_ORDER. */
 static bool choose_first_order(Refinement *self, Error *error)
 {
     for (;;) {
@@ -100,7 +103,7 @@ static bool choose_first_order(Refinement *self, Error *error)
 bool refinement_open(Refinement *self, bool *has_changed, Error *error)
 {
     const int64_t *stored = record_optional(self->record, RESOLUTION_ENTRY, ENTRY_INTEGER, 2);
-    const int most = options_of(self)->order;
+    const int most = expansion_options(self)->order;
     TRY(curves_lowest_resolution(self->engine, &self->resolution, error));
     if (!stored) {
         *has_changed = true;
@@ -109,7 +112,7 @@ bool refinement_open(Refinement *self, bool *has_changed, Error *error)
     if (stored[0] < 0 || stored[0] > MOST_SET_SITES || stored[1] < 0 || stored[1] > MOST_NODES ||
         !stored[0] != !self->resolution.order || !stored[1] != !self->resolution.nodes)
         return REFUSE(error, "the run file is damaged: /" RESOLUTION_ENTRY " is out of range");
-    if (!expansion_has_fixed_order(options_of(self)) && !(most && stored[0] > most))
+    if (!expansion_has_fixed_order(expansion_options(self)) && !(most && stored[0] > most))
         self->resolution.order = (int)fmax((double)stored[0], self->resolution.order);
     self->resolution.nodes = (int)stored[1];
     *has_changed = self->resolution.order != stored[0];
@@ -134,7 +137,7 @@ bool refinement_advance(Refinement *self, bool raises_order, bool raises_nodes, 
     Resolution finer = self->resolution;
     *has_changed = self->is_order_stuck = self->are_nodes_stuck = false;
     self->next_work = 0;
-    if (raises_order && !expansion_has_fixed_order(options_of(self))) {
+    if (raises_order && !expansion_has_fixed_order(expansion_options(self))) {
         TRY(next_order(self, &finer.order, error));
         self->is_order_stuck = !finer.order;
         TRY(self->is_order_stuck || try_finer(self, finer, &self->is_order_stuck, has_changed, error));
@@ -148,7 +151,7 @@ bool refinement_advance(Refinement *self, bool raises_order, bool raises_nodes, 
 
 double refinement_accuracy(const Refinement *self, double size, double error)
 {
-    const double given = options_of(self)->accuracy;
+    const double given = expansion_options(self)->accuracy;
     return given > 0 ? given * fmin(size, 1) : fmax(USUAL_ACCURACY * fmin(size, 1), error / 5);
 }
 
@@ -174,6 +177,7 @@ bool refinement_store(const Refinement *self, const CurveAnswer *answer, const c
     return record_check(record, error);
 }
 
+/* The record's entry `name` if it holds one text for each curve, and otherwise NULL. */
 static const Entry *per_curve_texts(const Refinement *self, const char *name)
 {
     return record_optional(self->record, name, ENTRY_TEXT, self->engine->problem->curves.curve_count)
@@ -262,8 +266,9 @@ void refinement_explain(const Refinement *self, Notes *warnings)
     const double *truncations =
                      record_optional(self->record, "result/truncation", ENTRY_REAL, problem->count),
                  *errors = record_optional(self->record, "result/error", ENTRY_REAL, problem->count);
-    if (!problem_is_forward(problem) && expansion_has_fixed_order(options_of(self)))
-        warn_of_large_truncations(options_of(self)->order, truncations, errors, problem->count, warnings);
+    if (!problem_is_forward(problem) && expansion_has_fixed_order(expansion_options(self)))
+        warn_of_large_truncations(expansion_options(self)->order, truncations, errors, problem->count,
+                                  warnings);
     if (self->next_work > 0)
         notes_add(warnings,
                   "the accuracy is out of reach: the next %s would take about %s on one core. Raise "
@@ -273,9 +278,9 @@ void refinement_explain(const Refinement *self, Notes *warnings)
                                                                       : "");
     else if (self->is_order_stuck || self->are_nodes_stuck)
         notes_add(warnings, "the accuracy is out of reach: it needs %s",
-                  !self->is_order_stuck     ? "more nodes than a powder can have"
-                  : options_of(self)->order ? "larger clusters than --order allows"
-                                            : "larger clusters than can be listed or held in memory");
+                  !self->is_order_stuck            ? "more nodes than a powder can have"
+                  : expansion_options(self)->order ? "larger clusters than --order allows"
+                                                   : "larger clusters than can be listed or held in memory");
 }
 
 void refinement_warn_of_axis(const Refinement *self, Notes *warnings)

@@ -9,11 +9,10 @@
 #include "engine/curves/curves.h"
 
 typedef struct {
-    /* Set by the caller */
-    Engine *engine;
-    Record *record;
+    Engine *engine; /* set by the caller */
+    Record *record; /* set by the caller; keeps the resolution for a resumed run */
 
-    Resolution resolution;
+    Resolution resolution; /* the current order and nodes; either is 0 if the curves do not need it */
     /* Whether the last call of refinement_advance was asked to raise the order, or the nodes, and could
      * not. */
     bool is_order_stuck, are_nodes_stuck;

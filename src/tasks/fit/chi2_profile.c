@@ -7,18 +7,18 @@ static const double PROBE_ERROR_BARS = 3;
 /* A smaller rise of chi^2 than this, at PROBE_ERROR_BARS from the minimum, gets a warning. */
 static const double LEAST_CHI2_RISE = 4;
 
-/* Error bars below this fraction of their parameter's scale, max(|value|, natural unit), are trusted without
+/* Error bars below this fraction of their parameter's size, max(|value|, natural unit), are trusted without
  * a check. */
 static const double TRUSTED_RELATIVE_ERROR = 0.03;
 
 /* At most four parameters are checked, each on both sides. */
 enum { MOST_CHECKED_PARAMETERS = 4, SIDES = 2 };
 
-/* The error bar of parameter j over its scale. It is 0 if that ratio is 1 or more, because such a
- * parameter gets another warning. */
+/* The error bar of free parameter j, divided by max(|value|, natural unit). It is 0 if that ratio is 1 or
+ * more, because such a parameter gets another warning. */
 static double relative_error(const FitCovariance *fit, size_t j)
 {
-    const double width = fit->errors[j] / fit_covariance_scale(fit, j);
+    const double width = fit->errors[j] / fit_parameter_size(fit, j);
     return width < 1 ? width : 0;
 }
 

@@ -14,6 +14,7 @@ static const double GUESSED_G_RATIO = 1.45;
 /* A curve is fitted badly if rms(residuals) > POOR_FIT * rms(measured values). */
 static const double POOR_FIT = 0.05;
 
+/* Whether `ratio` differs from `expected` by less than the factor `within`. */
 static bool is_near(double ratio, double expected, double within)
 {
     return ratio > expected / within && ratio < expected * within;
@@ -21,7 +22,8 @@ static bool is_near(double ratio, double expected, double within)
 
 /* The measured curve's Curie constant divided by the Curie constant of the model's first guess, or 1 if there
  * is nothing to suspect. A good fit has absorbed this ratio into its g factors, so the ratio is found from
- * those. For a poor fit it is data / first guess at the highest temperature, squared for mu_eff. */
+ * those. For a poor fit, the ratio is the measured value over the first guess's value at the highest
+ * temperature, squared for mu_eff. */
 static double curie_ratio(const Multistart *fit, size_t curve)
 {
     const Problem *problem = fit->problem;
@@ -48,6 +50,7 @@ static double curie_ratio(const Multistart *fit, size_t curve)
     return fitted / instrument_curie_constant(problem, problem->targets);
 }
 
+/* Warns that a curve's Curie constant is `ratio` times the model's, and names the likely causes. */
 static void warn_of_ratio(const Problem *problem, size_t curve, const char *name, double ratio,
                           Notes *warnings)
 {

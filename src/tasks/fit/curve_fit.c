@@ -29,14 +29,14 @@ enum { FEWEST_LATTICE_SITES = 6 };
 enum { EXPANSION, POWDER, APPROXIMATIONS };
 
 typedef struct {
-    Multistart multistart;
-    PointWeights weights; /* lowers the weight in chi^2 of points too cold for the cluster expansion */
+    Multistart multistart; /* the minimisations of chi^2, one from each starting point */
+    PointWeights weights;  /* lowers the weight in chi^2 of points too cold for the cluster expansion */
     /* The points are so cold that the expansion would not converge for couplings stronger than the fitted
      * ones, so the fit could not try those. */
     bool only_weak_couplings;
-    Refinement refinement;
-    FitCovariance covariance;
-    double *allowed_errors; /* the truncation error that each point may have */
+    Refinement refinement;    /* chooses the expansion's order and the powder average's nodes */
+    FitCovariance covariance; /* the error bars at the best minimum */
+    double *allowed_errors;   /* the truncation error that each point may have */
     /* [kind][j]: how far the error of that approximation may move free parameter j */
     double *shifts[APPROXIMATIONS];
     /* Scratch space: each point's approximation error divided by its sigma in chi^2 */
@@ -81,7 +81,7 @@ static void assess_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATI
                      error_bar = isinf(covariance->variance) ? 0 : covariance->errors[j];
         if (isinf(by_order) ||
             by_order + by_nodes >
-                refinement_accuracy(&self->refinement, fit_covariance_scale(covariance, j), error_bar))
+                refinement_accuracy(&self->refinement, fit_parameter_size(covariance, j), error_bar))
             self->is_short_of_accuracy = is_too_coarse[by_nodes > by_order ? POWDER : EXPANSION] = true;
     }
     curve_rms_values(curves, curves->values, self->allowed_errors);
@@ -149,6 +149,7 @@ static bool refine_or_reweigh(CurveFit *self, const bool is_too_coarse[APPROXIMA
     return true;
 }
 
+/* Minimises chi^2, and repeats that with finer approximations or revised weights until neither changes. */
 static bool minimise_and_refine(CurveFit *self, Error *error)
 {
     Multistart *multistart = &self->multistart;
@@ -175,11 +176,13 @@ static bool minimise_and_refine(CurveFit *self, Error *error)
     return true;
 }
 
+/* Whether --max-work was used up while the best minimisation had not converged. */
 static bool ran_out_of_work(const CurveFit *self)
 {
     return self->is_unconverged && multistart_is_out_of_work(&self->multistart);
 }
 
+/* Stores as result/truncation how far the two approximations together may have moved each parameter. */
 static bool store_truncations(const CurveFit *self, Error *error)
 {
     Record *record = self->multistart.record;
@@ -216,6 +219,8 @@ static bool store_result(const CurveFit *self, Error *error)
            refinement_store(&self->refinement, answer, "result/curve_truncation", error);
 }
 
+/* Warns if the model seems to be a finite piece of an extended lattice, since the error bars do not include
+ * the effect of its size. */
 static void warn_of_finite_size(const CurveFit *self, Notes *warnings)
 {
     const Problem *problem = self->multistart.problem;

@@ -1,4 +1,4 @@
-/* qis fit: finds the couplings and g factors whose thermodynamic curves fit the measured ones best, by
+/* `qis fit` finds the couplings and g factors whose thermodynamic curves fit the measured ones best, by
  * least squares. */
 #include <stdio.h>
 
@@ -24,6 +24,7 @@ static void print_input_formats(FILE *file)
           file);
 }
 
+/* Whether `qis plan` is asked about a fit of curves: it has several inputs, or an option for curves. */
 static bool matches_plan_options(const Options *options)
 {
     return options->further_count || curve_inputs_are_given(options) || options->values[OPTION_STARTS];

@@ -5,8 +5,8 @@
 #include "base/vector.h"
 #include "stats/bars/store.h"
 
-/* A parameter has no effect on the curves if |its column of the Jacobian J| * its scale is at most this
- * fraction of the largest such product, or of sqrt(points). */
+/* A parameter's effect on the curves is the norm of its column of the Jacobian J, times the parameter's size.
+ * An effect counts as none if it is at most this fraction of max(largest effect, sqrt(points)). */
 static const double NO_EFFECT_FRACTION = 1e-11;
 /* An eigenvector of the normalised J^T J is a flat direction, one that changes no curve, if its eigenvalue is
  * at most this fraction of the largest. */
@@ -33,10 +33,10 @@ static void normalise_hessian(const FitCovariance *fit, double *cosines, double 
     double strongest = sqrt((double)fit->problem->curves.count);
     small_add_gram(cosines, 1, fit->columns, count, fit->problem->curves.count);
     for (size_t j = 0; j < count; j++)
-        strongest = fmax(strongest, (norms[j] = sqrt(cosines[j * count + j])) * fit_covariance_scale(fit, j));
+        strongest = fmax(strongest, (norms[j] = sqrt(cosines[j * count + j])) * fit_parameter_size(fit, j));
     for (size_t j = 0; j < count; j++)
         norms[j] =
-            norms[j] * fit_covariance_scale(fit, j) > NO_EFFECT_FRACTION * strongest ? norms[j] : INFINITY;
+            norms[j] * fit_parameter_size(fit, j) > NO_EFFECT_FRACTION * strongest ? norms[j] : INFINITY;
     covariance_rescale(cosines, cosines, count, norms, count);
 }
 
@@ -49,7 +49,7 @@ static void add_flat_direction(FitCovariance *fit, size_t k, const double *norms
     for (size_t j = 0; j < count; j++) {
         direction[j] = fabs(direction[j]) > LEAST_FLAT_COMPONENT ? direction[j] : 0;
         flat_directions[j] =
-            isinf(norms[j]) ? direction[j] : direction[j] / norms[j] / fit_covariance_scale(fit, j);
+            isinf(norms[j]) ? direction[j] : direction[j] / norms[j] / fit_parameter_size(fit, j);
     }
     eigenbasis_drop_flat(&fit->eigenbasis, k);
 }
@@ -124,12 +124,13 @@ bool fit_covariance_store(const FitCovariance *fit, Record *record, Error *error
     return true;
 }
 
+/* The name of free parameter j, as the model table gives it. */
 static const char *label_of(const FitCovariance *fit, size_t j)
 {
     return entry_text(fit->problem->labels, fit->problem->curves.free[j]);
 }
 
-/* Warns of an undetermined parameter or combination. direction[j] is in units of fit_covariance_scale(j), and
+/* Warns of an undetermined parameter or combination. direction[j] is in units of fit_parameter_size(j), and
  * `error` is the error bar along the direction. */
 static void warn_of_undetermined(const FitCovariance *fit, const double *direction, double error,
                                  Notes *warnings)
@@ -145,8 +146,8 @@ static void warn_of_undetermined(const FitCovariance *fit, const double *directi
         char name[100];
         first = named++ ? first : j;
         snprintf(name, sizeof name, "'%.60s' by %.3g", label_of(fit, j),
-                 direction[j] * fit_covariance_scale(fit, j) /
-                     (isinf(error) ? direction[first] * fit_covariance_scale(fit, first)
+                 direction[j] * fit_parameter_size(fit, j) /
+                     (isinf(error) ? direction[first] * fit_parameter_size(fit, first)
                                    : copysign(1, direction[first]) / error));
         list_text_add(&names, name);
     }
@@ -167,7 +168,7 @@ static void warn_of_undetermined(const FitCovariance *fit, const double *directi
 }
 
 /* Warns of each principal axis of the covariance whose error bar exceeds 1, with each parameter measured in
- * units of its fit_covariance_scale. */
+ * units of its fit_parameter_size. */
 static bool warn_of_large_errors(const FitCovariance *fit, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -175,8 +176,8 @@ static bool warn_of_large_errors(const FitCovariance *fit, Notes *warnings, Erro
     double *vectors = ALLOC(&scratch, double, count *count), *eigenvalues = ALLOC(&scratch, double, count);
     TRY(pool_check(&scratch, error));
     for (size_t i = 0; i < count * count; i++)
-        vectors[i] = fit->variance * fit->inverse[i] / fit_covariance_scale(fit, i / count) /
-                     fit_covariance_scale(fit, i % count);
+        vectors[i] = fit->variance * fit->inverse[i] / fit_parameter_size(fit, i / count) /
+                     fit_parameter_size(fit, i % count);
     TRY(small_eigen(vectors, eigenvalues, count, error));
     for (size_t k = count; k-- > 0 && eigenvalues[k] > 1;)
         warn_of_undetermined(fit, vectors + k * count, sqrt(eigenvalues[k]), warnings);

@@ -14,16 +14,17 @@ typedef struct {
     const double *rows;    /* the value of each row of the model table, fixed or free */
     const double *units;   /* for each free parameter, a change large enough to show in the curves */
     const double *columns; /* J, with a column for each free parameter, followed by the weighted residuals */
-    double points;         /* the effective number of points, given their weights */
+    double points;         /* the number of data points, each counted with its weight in chi^2 */
 
+    /* Set by fit_covariance_find */
     Pool pool;
     double cost;           /* chi^2, the sum of the squared weighted residuals */
     double variance;       /* the variance of one weighted residual; 1 if the curves have errors */
-    double *inverse;       /* (J^T J)^-1, without the flat directions */
+    double *inverse;       /* (J^T J)^-1, inverted only outside the flat directions */
     double *errors;        /* each free parameter's error bar; infinite if it is part of a flat direction */
     Eigenbasis eigenbasis; /* the eigenvectors of J^T J, after that is normalised to a diagonal of ones */
     size_t flat_count;     /* the number of flat directions */
-    /* [k * free_count + j]: component j of flat direction k, in units of fit_covariance_scale(j) */
+    /* [k * free_count + j]: component j of flat direction k, in units of fit_parameter_size(j) */
     double *flat_directions;
 } FitCovariance;
 
@@ -46,8 +47,8 @@ bool fit_covariance_store(const FitCovariance *fit, Record *record, Error *error
 /* Warns of a poor fit, of parameters on their bounds, and of undetermined ones. */
 bool fit_covariance_explain(const FitCovariance *fit, Notes *warnings, Error *error);
 
-/* The scale of free parameter j: max(|value|, units[j]). */
-static inline double fit_covariance_scale(const FitCovariance *fit, size_t j)
+/* The typical size of free parameter j, max(|value|, units[j]), against which its error bar is judged. */
+static inline double fit_parameter_size(const FitCovariance *fit, size_t j)
 {
     return fmax(fabs(fit->rows[fit->problem->curves.free[j]]), fit->units[j]);
 }

@@ -4,9 +4,9 @@
 #include "tasks/common/forecast.h"
 #include "tasks/curve/refinement.h"
 
-/* Estimates the cost at the order of the expansion and the powder nodes with which a fit begins. plans[0] is
- * for any diagonalisation that is done only once, and plans[1] for one evaluation of the curves at one set of
- * parameters. */
+/* Finds the resolution with which a fit would begin, which is the expansion's order and the powder average's
+ * nodes, and estimates the cost there. plans[0] is for any diagonalisation that is done only once, and
+ * plans[1] for one evaluation of the curves at one set of parameters. */
 static bool plan_curves(const Forecast *forecast, Resolution *resolution, Plan plans[2], Error *error)
 {
     const Comm alone = COMM_ALONE;

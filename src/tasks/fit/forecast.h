@@ -1,4 +1,4 @@
-/* Predicts the time and the memory of a fit of curves, for qis plan. */
+/* Predicts the time and the memory of a fit of curves, for `qis plan`. */
 #ifndef QIS_TASKS_FIT_FORECAST_H
 #define QIS_TASKS_FIT_FORECAST_H
 

@@ -58,6 +58,7 @@ static int by_cost(const void *one, const void *other)
                               : (a->point > b->point) - (a->point < b->point);
 }
 
+/* Warns that this minimum fits about as well as the best one, and lists its parameters. */
 static void warn_of_other_minimum(const LocalMinimum *minimum, const FitCovariance *fit, Notes *warnings)
 {
     const Problem *problem = fit->problem;

@@ -62,11 +62,13 @@ void multistart_restart(const Multistart *self)
             descent_start(&self->descents[start], self->descents[start].point, self->least_squares.count);
 }
 
+/* The most starts that one call of the engine evaluates together: one for each MPI rank. */
 static size_t batch_size(const Multistart *self)
 {
     return size_min(self->settings->starts, (size_t)self->evaluator->engine->comm->size);
 }
 
+/* Allocates the arrays, and sets the sigmas, bounds and tolerances that all descents share. */
 static bool set_up_least_squares(Multistart *self, Error *error)
 {
     const Problem *problem = self->problem = self->evaluator->engine->problem;
@@ -100,8 +102,8 @@ static bool set_up_least_squares(Multistart *self, Error *error)
 }
 
 /* A run file may have been saved before the first minimisation began, and then lacks the descents' state.
- * After a change of --order the descents return to their initial points: a lower order of the expansion
- * describes fewer data points, which may have led into another minimum. */
+ * After a change of --order the descents return to their initial points. The reason is that a lower order of
+ * the expansion is accurate for fewer data points, so its fit may have ended in another minimum. */
 bool multistart_open(Multistart *self, bool restarts, Error *error)
 {
     Record *record = self->record;
@@ -150,6 +152,7 @@ bool multistart_is_out_of_work(const Multistart *self)
     return false;
 }
 
+/* Whether this start's descent goes on, and so needs the curves at its trial point. */
 static bool needs_evaluation(const Multistart *self, size_t start)
 {
     const Descent descent = self->descents[start];
@@ -194,6 +197,7 @@ static bool store_best(const Multistart *self, Error *error)
     return record_check(record, error) && (!is_new || trajectory_add(self->evaluator, row, error));
 }
 
+/* Sets the activity of the progress line, as in "fitting at order 6, start 2, misfit 1.3". */
 static void announce_progress(const Multistart *self, size_t start)
 {
     char activity[96];

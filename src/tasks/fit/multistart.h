@@ -10,14 +10,17 @@
 #include "tasks/fit/minima.h"
 
 typedef struct {
-    /* Set by the caller */
+    /* The caller sets these four members and `work_limit`. */
     Record *record;
     const Evaluator *evaluator;
     const Settings *settings;
     const Resolution *resolution; /* the current order of the expansion and nodes of the powder average */
-    double effective_points; /* the sum of the points' weights; their number, unless the caller changes it */
+    /* The number of data points, each counted with its weight in chi^2. multistart_open sets it to the plain
+     * number, and a caller that lowers some weights updates it. */
+    double effective_points;
     double work_limit; /* core-seconds that all evaluations may take, by the cost model; 0 for no limit */
 
+    /* Set by the functions below */
     Pool pool;
     const Problem *problem;
     Squares least_squares; /* the sizes, bounds and tolerances that all descents share */
@@ -25,10 +28,11 @@ typedef struct {
     double *sigmas;
     double rounding_chi2; /* a chi^2 so small that it is only rounding error */
     struct MultistartState {
-        int64_t evaluations;
+        int64_t evaluations;        /* the evaluations of the curves so far, summed over all starts */
         double tolerance, accuracy; /* --tol and --accuracy of the job that ran the minimisations */
-    } * state;
-    /* the number of descents: --starts, plus a spare that begins only if the first meets a saddle point */
+    } * state; /* points into the checkpoint in `record`, so that a resumed run has these */
+    /* The number of descents: --starts, plus a spare. The spare begins only if the first descent leaves a
+     * saddle point, and goes down the opposite side. */
     size_t count;
     Descent *descents;      /* one per start; each points into the checkpoint in the record */
     double *work;           /* the core-seconds that each start has used */
@@ -49,12 +53,14 @@ bool multistart_open(Multistart *self, bool restarts, Error *error);
 /* Restarts each minimisation from its current parameters, after chi^2 has changed. */
 void multistart_restart(const Multistart *self);
 
-/* Restarts from the first guess and the random initial points. */
+/* Restarts the first descent from the model's first guess, and the others from their random initial
+ * points. */
 void multistart_reset(const Multistart *self);
 
-/* Charges these core-seconds to all starts in equal parts. Each start has its own share of the work limit,
- * so the step at which a start stops does not depend on the number of ranks. */
+/* Divides `work`, in core-seconds, equally among the starts' totals in self->work. Each start may use an
+ * equal part of `work_limit`, so the step at which a start stops does not depend on the number of ranks. */
 void multistart_charge_work(const Multistart *self, double work);
+/* Whether any start has used up its part of `work_limit`. */
 bool multistart_is_out_of_work(const Multistart *self);
 
 /* Steps until each minimisation has converged, reached --max-iterations or used up its part of `work_limit`.
@@ -63,6 +69,7 @@ bool multistart_run(Multistart *self, Error *error);
 
 /* The descent with the lowest chi^2. */
 Descent multistart_best(const Multistart *self);
+/* The number of descents that have begun: --starts, plus one if the spare has. */
 size_t multistart_count_started(const Multistart *self);
 void multistart_warn_of_unconverged(const Multistart *self, Notes *warnings);
 

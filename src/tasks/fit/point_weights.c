@@ -66,6 +66,8 @@ bool point_weights_open(PointWeights *self, const Curves *curves, double *sigmas
     return true;
 }
 
+/* The new value of state->scatter. For curves without an error column, it is the root of the residuals'
+ * `variance`, but at least LEAST_SCATTER. Otherwise, or if the variance is unknown, the value stays. */
 static double estimate_scatter(const PointWeights *self, double variance)
 {
     return self->curves->errors || !isfinite(variance) ? self->state->scatter
@@ -130,6 +132,7 @@ void point_weights_begin(const PointWeights *self, int order, const double *trun
     update_ratios(self, truncations, true);
 }
 
+/* The number of points whose weight in chi^2 is not zero. */
 static size_t count_weighted_points(const PointWeights *self)
 {
     size_t count = 0;

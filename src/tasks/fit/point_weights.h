@@ -24,7 +24,7 @@ typedef struct {
          * estimated relative scatter of the data. */
         double scatter;
         double most_beta; /* points with a larger inverse temperature are left out */
-    } * state;
+    } * state;            /* points into the checkpoint */
 } PointWeights;
 
 /* `sigmas` holds the points' measurement errors on entry, and from then on includes their truncation

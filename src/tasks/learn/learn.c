@@ -1,6 +1,6 @@
-/* qis learn: finds couplings from shots, which are single measured outcomes of all spins. Shots that were all
- * measured in the same basis can be fitted by the pseudolikelihood, and then perhaps by Monte Carlo.
- * Otherwise the shots are averaged and fitted as by qis infer; see shot_inputs.h. */
+/* `qis learn` finds couplings from shots, which are single measured outcomes of all spins. Shots that were
+ * all measured in the same basis can be fitted by the pseudolikelihood, and then perhaps by Monte Carlo.
+ * Otherwise the shots are averaged and fitted as by `qis infer`; see shot_inputs.h. */
 #include "io/tables/covariance.h"
 #include "method/convex/minimiser.h"
 #include "run/task.h"
@@ -13,8 +13,8 @@
 #include "tasks/learn/shot_inputs.h"
 #include "tasks/tasks.h"
 
-/* With --resume the covariance file may be overwritten, since an earlier job of the same run may have
- * written it. */
+/* Checks that the file of --covariance can be written, and reads the shots and the terms. With --resume that
+ * file may be overwritten, since an earlier job of the same run may have written it. */
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
     return covariance_check_path(options_covariance_file(options),
@@ -23,6 +23,7 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
            shot_inputs_read(options, &task_learn.problem, record, notes, error);
 }
 
+/* Writes the covariance of the fitted coefficients to the file of --covariance, if that option is given. */
 static bool write_covariance(const Options *options, Record *record, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -40,6 +41,7 @@ static bool write_covariance(const Options *options, Record *record, Error *erro
     return covariance_write(path, labels, covariance, count, error);
 }
 
+/* Whether `qis plan` is asked about `qis learn`, as --terms or --pairs shows. */
 static bool matches_plan_options(const Options *options)
 {
     return options->values[OPTION_TERMS] || options->values[OPTION_PAIRS];
@@ -75,7 +77,8 @@ static bool fit_by_monte_carlo(TaskRun *run, Error *error)
     return classical_match_moments(run, error);
 }
 
-/* With --method pseudolikelihood, Monte Carlo only compares the means of the fitted model with the data's. */
+/* Fits the couplings by Monte Carlo or by the pseudolikelihood alone. With --engine montecarlo and --method
+ * pseudolikelihood, Monte Carlo only compares the means of the fitted model with the data's. */
 static bool run_stages(TaskRun *run, Error *error)
 {
     const ClassicalFit *self = run->state;

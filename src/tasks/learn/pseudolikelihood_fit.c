@@ -5,12 +5,14 @@
 #include "tasks/learn/term_selection.h"
 
 /* The Newton decrement, sqrt(gradient . Hessian^-1 gradient), bounds the distance of any coupling from the
- * minimum in units of its error bar. A rough fit stops at this decrement. */
+ * minimum in units of its error bar. A rough fit, which serves only to select terms or to start Monte Carlo,
+ * stops at this decrement. */
 static const double ROUGH_DECREMENT = 0.3;
-/* A full fit needs a gradient per shot below --tol and a small decrement; this decrement is always small
- * enough. */
+/* A full fit has converged if the gradient per shot is at most --tol, and the Newton decrement is at most
+ * max(FINE_DECREMENT, DECREMENT_PER_TOLERANCE * tol * sqrt(shots)). */
 static const double FINE_DECREMENT = 0.02;
-/* A full fit also accepts a decrement up to DECREMENT_PER_TOLERANCE * tol * sqrt(shots). */
+/* With a loose --tol, a full fit accepts a Newton decrement up to DECREMENT_PER_TOLERANCE * tol *
+ * sqrt(shots). */
 static const double DECREMENT_PER_TOLERANCE = 1e3;
 
 /* The minimisation over the active terms, those that --sparse has not left out. */
@@ -20,16 +22,18 @@ typedef struct {
     /* scales[i] is the largest |weight| of a product in active term i. `packed` is scratch space with a
      * number per active term, and `full` with a number per term. */
     double *scales, *packed, *full;
-    ClassicalResult result;
+    ClassicalResult result; /* the loss and its gradient at the last evaluation */
     Minimiser minimiser;
 } ActiveFit;
 
+/* Copies the active terms' numbers from `full`, which has one for every term, into `packed`. */
 static void gather(const ActiveFit *active, const double *full, double *packed)
 {
     for (size_t i = 0; i < active->count; i++)
         packed[i] = full[active->terms[i]];
 }
 
+/* Copies `packed` to the active terms' places in `full`, and sets the other places to `inactive_value`. */
 static void scatter(const ActiveFit *active, const double *packed, double inactive_value, double *full)
 {
     vector_fill(full, inactive_value, active->fit->problem->count);
@@ -57,6 +61,8 @@ static bool active_fit_open(ActiveFit *active, const ClassicalFit *fit, Pool *po
                           error);
 }
 
+/* Multiplies a vector over the active terms by the inverse of the loss's Hessian, or by an approximation to
+ * that inverse. */
 static bool solve_with_hessian(void *context, double *vector, Error *error)
 {
     const ActiveFit *active = context;
@@ -66,6 +72,8 @@ static bool solve_with_hessian(void *context, double *vector, Error *error)
     return true;
 }
 
+/* Evaluates the loss at the minimiser's trial point. If the minimiser accepts the point, it becomes the fit's
+ * couplings. */
 static bool take_step(ActiveFit *active, Error *error)
 {
     const ClassicalFit *fit = active->fit;
@@ -93,6 +101,8 @@ static bool take_step(ActiveFit *active, Error *error)
                                      : classical_store_result(fit, error);
 }
 
+/* Whether the minimisation has converged, has stalled, is out of iterations or goes on. With `is_rough`, a
+ * Newton decrement up to ROUGH_DECREMENT counts as converged. */
 static Status status_of(const ActiveFit *active, bool is_rough)
 {
     const ClassicalFit *fit = active->fit;

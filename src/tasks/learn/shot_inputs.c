@@ -28,6 +28,7 @@ ShotOptions shot_inputs_options(const Options *options, const TableContext *cont
                          .shots = option_number(options, OPTION_SHOTS, 0)};
 }
 
+/* The engine that --engine names, or NULL if the choice is left to qis. */
 static const EngineType *given_engine(const Options *options)
 {
     return options->values[OPTION_ENGINE] ? engine_named(options->values[OPTION_ENGINE]) : NULL;
@@ -44,8 +45,8 @@ static const char *classical_only_option(const Options *options)
                                                                         : NULL;
 }
 
-/* Decides between a fit of classical spins to the shots themselves, and one to their averages, as by qis
- * infer. */
+/* Sets `is_classical` if the shots themselves are to be fitted, as classical spins. Otherwise only their
+ * averages are fitted, as by `qis infer`. */
 static bool choose_task(const Options *options, const Table *table, const ShotReader *reader,
                         bool *is_classical, Error *error)
 {
@@ -78,6 +79,8 @@ static bool check_options(const Options *options, Error *error)
            REFUSE(error, "--ridge is a width, and must be above 0");
 }
 
+/* Refuses the options that need the number of shots if the file has only probabilities, and --covariance for
+ * too many terms. */
 static bool check_shots(const Options *options, const Table *table, const ShotReader *reader, Error *error)
 {
     static const OptionId counting[] = {OPTION_SPARSE, OPTION_RIDGE, OPTION_COVARIANCE};
@@ -89,6 +92,8 @@ static bool check_shots(const Options *options, const Table *table, const ShotRe
            REFUSE(error, "--covariance takes at most %d terms", MOST_COVARIANCE_TERMS);
 }
 
+/* Stores the covariance matrix of the terms' means. For a cluster expansion of many local terms, stores the
+ * shots instead. */
 static bool store_covariance(const Options *options, Table *table, const ShotReader *reader, Record *record,
                              Error *error)
 {
@@ -107,6 +112,7 @@ static bool store_covariance(const Options *options, Table *table, const ShotRea
     return record_check(record, error) && shot_table_estimate(table, reader, covariance, error);
 }
 
+/* Stores a problem for the task infer, whose data are the terms' means over the shots. */
 static bool store_for_infer(Inputs *inputs, const Options *options, Table *table, const ShotReader *reader,
                             Record *record, Error *error)
 {
@@ -125,6 +131,7 @@ static bool store_for_infer(Inputs *inputs, const Options *options, Table *table
     return store_covariance(options, table, reader, record, error);
 }
 
+/* Stores a problem for the task learn, whose data are the shots themselves. */
 static bool store_for_learn(Inputs *inputs, const ProblemType *type, const Options *options,
                             const Table *table, const ShotReader *reader, Record *record, Error *error)
 {

@@ -1,4 +1,4 @@
-/* Reads the inputs of qis learn, which are a file of shots and a list of terms, into a problem. */
+/* Reads the inputs of `qis learn`, which are a file of shots and a list of terms, into a problem. */
 #ifndef QIS_TASKS_LEARN_SHOT_INPUTS_H
 #define QIS_TASKS_LEARN_SHOT_INPUTS_H
 

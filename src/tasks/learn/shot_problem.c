@@ -99,6 +99,7 @@ bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error
     return check_measured(table, values, reader, error);
 }
 
+/* Stores each term's mean over the shots, and its standard error if the number of shots is known. */
 static bool store_targets(Record *record, const ProblemType *type, Error *error)
 {
     Problem problem;

@@ -26,8 +26,8 @@ bool shot_table_estimate(Table *table, const ShotReader *reader, double *covaria
 /* For shots that are all in one basis: refuses the terms that this basis does not measure. */
 bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error);
 
-/* Stores the shots in the record's problem. For qis learn's own fit, also stores each term's mean over the
- * shots and its standard error, as problem/targets and problem/errors. */
+/* Stores the shots in the record's problem. If the shots themselves are to be fitted (MEASURED_SHOTS), also
+ * stores each term's mean over the shots and its standard error, as problem/targets and problem/errors. */
 bool shot_records_store(Record *record, const ShotReader *reader, const ProblemType *type, Error *error);
 
 #endif

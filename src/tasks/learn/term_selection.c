@@ -16,8 +16,8 @@ enum { ADMITTED_PER_SITE = 2 };
 /* A term that has been dropped this many times is not added again. */
 enum { MOST_DROPS = 2 };
 
-/* The number of random vectors with which the error bars are estimated that decide which terms are
- * dropped. */
+/* Terms are dropped by comparing their couplings with error bars, which are estimated with this many random
+ * vectors. */
 enum { PRUNING_PROBES = 512 };
 
 double significance_threshold(size_t terms)
@@ -37,8 +37,9 @@ bool term_is_single_site(const TermList *terms, size_t j)
     return true;
 }
 
+/* A term that may be added or dropped in this round. */
 typedef struct {
-    double sort_key; /* the sort key; the term with the lowest is added or dropped first */
+    double sort_key; /* the term with the lowest key is added or dropped first */
     size_t term;
 } RankedTerm;
 
@@ -63,8 +64,9 @@ static bool try_count_change(const TermList *terms, size_t j, size_t most, size_
     return true;
 }
 
-/* A term with an infinite error bar is kept: its coupling diverges, so it is far from zero. Fields are
- * dropped only in the last rounds, since a site's couplings would otherwise imitate its missing field. */
+/* Whether term j may be dropped because its coupling is within `threshold` error bars of zero. A term with an
+ * infinite error bar is kept: its coupling diverges, so it is far from zero. Single-site terms are dropped
+ * only in the last rounds, since a site's couplings would otherwise imitate its missing field. */
 static bool may_drop(const ClassicalFit *fit, size_t j, double error_bar, double threshold)
 {
     return isfinite(error_bar) && fabs(fit->couplings[j]) < threshold * error_bar &&

@@ -14,6 +14,7 @@ static ShortText format_shape(Shape shape)
     return result;
 }
 
+/* Refuses a dataset that is not numbers of the shape `wanted`. A missing dataset, NULL, is accepted. */
 static bool check_shape(const Entry *entry, Shape wanted, const Entry *operators, Error *error)
 {
     if (entry && (entry->type == ENTRY_TEXT ||
@@ -24,9 +25,9 @@ static bool check_shape(const Entry *entry, Shape wanted, const Entry *operators
     return true;
 }
 
-/* Copies an entry of integer, real or complex numbers to `target`, as real numbers if `parts` is 1 and as
- * complex numbers if it is 2. */
-static bool copy_numbers(const Entry *entry, double *target, size_t parts, Error *error)
+/* Copies an entry of integer, real or complex numbers to `target`, as real numbers if `doubles_per_number` is
+ * 1 and as complex numbers if it is 2. */
+static bool copy_numbers(const Entry *entry, double *target, size_t doubles_per_number, Error *error)
 {
     const double *reals = entry->data;
     for (size_t i = 0; i < entry_count(entry); i++) {
@@ -36,10 +37,10 @@ static bool copy_numbers(const Entry *entry, double *target, size_t parts, Error
         if (!isfinite(real) || !isfinite(imaginary))
             return REFUSE(error, "dataset %s is not finite: its element %zu is NaN or infinite", entry->name,
                           i);
-        if (parts == 1 && fabs(imaginary) > 1e-10 * fmax(1, fabs(real)))
+        if (doubles_per_number == 1 && fabs(imaginary) > 1e-10 * fmax(1, fabs(real)))
             return REFUSE(error, "dataset %s must be real, but its element %zu is not", entry->name, i);
-        target[i * parts] = real;
-        if (parts == 2)
+        target[i * doubles_per_number] = real;
+        if (doubles_per_number == 2)
             target[2 * i + 1] = imaginary;
     }
     return true;
@@ -47,14 +48,15 @@ static bool copy_numbers(const Entry *entry, double *target, size_t parts, Error
 
 /* Replaces A with (A + A^H) / 2. Refuses a matrix that this changes by more than single-precision
  * rounding. */
-static bool make_hermitian(double *matrix, size_t order, size_t parts, const char *name, Error *error)
+static bool make_hermitian(double *matrix, size_t order, size_t doubles_per_number, const char *name,
+                           Error *error)
 {
-    const double largest = vector_largest(matrix, order * order * parts);
+    const double largest = vector_largest(matrix, order * order * doubles_per_number);
     for (size_t i = 0; i < order; i++)
         for (size_t j = 0; j <= i; j++)
-            for (size_t part = 0; part < parts; part++) {
-                double *lower = &matrix[(i * order + j) * parts + part],
-                       *upper = &matrix[(j * order + i) * parts + part];
+            for (size_t part = 0; part < doubles_per_number; part++) {
+                double *lower = &matrix[(i * order + j) * doubles_per_number + part],
+                       *upper = &matrix[(j * order + i) * doubles_per_number + part];
                 const double sign = part ? -1 : 1, mean = (*lower + sign * *upper) / 2;
                 if (fabs(*lower - mean) > 1e-7 * largest)
                     return REFUSE(error,
@@ -67,21 +69,27 @@ static bool make_hermitian(double *matrix, size_t order, size_t parts, const cha
     return true;
 }
 
-static bool store_matrices(Record *record, const Entry *entry, const char *name, size_t parts, Error *error)
+/* Stores a dataset of one or more matrices under `name`, after making each exactly Hermitian. Does nothing if
+ * `entry` is NULL. */
+static bool store_matrices(Record *record, const Entry *entry, const char *name, size_t doubles_per_number,
+                           Error *error)
 {
     if (!entry)
         return true;
     const size_t order = entry->shape.extent[1], count = entry_count(entry) / (order * order);
-    double *matrices = record_put(record, name, parts == 2 ? ENTRY_COMPLEX : ENTRY_REAL, entry->shape, NULL);
-    TRY(record_check(record, error) && copy_numbers(entry, matrices, parts, error));
+    double *matrices =
+        record_put(record, name, doubles_per_number == 2 ? ENTRY_COMPLEX : ENTRY_REAL, entry->shape, NULL);
+    TRY(record_check(record, error) && copy_numbers(entry, matrices, doubles_per_number, error));
     for (size_t j = 0; j < count; j++) {
         char member[80];
         snprintf(member, sizeof member, entry->shape.axes == 3 ? "%s[%zu]" : "%s", entry->name, j);
-        TRY(make_hermitian(matrices + j * order * order * parts, order, parts, member, error));
+        TRY(make_hermitian(matrices + j * order * order * doubles_per_number, order, doubles_per_number,
+                           member, error));
     }
     return true;
 }
 
+/* Sets the targets from the dataset `given`, or as tr(F[j] X0). If the file has both, they must agree. */
 static bool store_targets(Record *record, const ProblemType *type, const Entry *given, Error *error)
 {
     Problem problem;
@@ -132,13 +140,13 @@ static bool store_problem(Record *record, const ProblemType *type, Record *file,
     const bool is_complex = operators->type == ENTRY_COMPLEX ||
                             (reference && reference->type == ENTRY_COMPLEX) ||
                             (start && start->type == ENTRY_COMPLEX);
-    const size_t parts = is_complex ? 2 : 1;
+    const size_t doubles_per_number = is_complex ? 2 : 1;
     problem_begin(record, type, divergence, labels, NULL, count);
     record_put_integer(record, "problem/dimension", (int64_t)order);
     record_put_integer(record, "problem/complex", is_complex);
-    return store_matrices(record, operators, PROBLEM_BULK "F", parts, error) &&
-           store_matrices(record, reference, PROBLEM_BULK "X0", parts, error) &&
-           store_matrices(record, start, PROBLEM_BULK "Y0", parts, error) &&
+    return store_matrices(record, operators, PROBLEM_BULK "F", doubles_per_number, error) &&
+           store_matrices(record, reference, PROBLEM_BULK "X0", doubles_per_number, error) &&
+           store_matrices(record, start, PROBLEM_BULK "Y0", doubles_per_number, error) &&
            store_targets(record, type, targets, error);
 }
 

@@ -1,4 +1,4 @@
-/* qis project: finds the matrix X that is nearest to a given matrix Y0, by a chosen divergence, among those
+/* `qis project` finds the matrix X that is nearest to a given matrix Y0, by a chosen divergence, among those
  * with tr(F_j X) = target_j for given operators F_j. This is the Legendre-Bregman projection of Y0. */
 #include "model/divergence.h"
 #include "run/task.h"

@@ -56,6 +56,7 @@ static size_t label_sites(const Problem *problem, const TermList *all, size_t si
     return count;
 }
 
+/* Refuses the component that contains `site` as too large to solve exactly. */
 static bool refuse_size(int64_t site, Error *error)
 {
     return REFUSE(

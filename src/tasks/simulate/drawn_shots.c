@@ -31,8 +31,9 @@ static void drawn_shots_free(DrawnShots *drawn)
     pool_free(&drawn->pool);
 }
 
+/* The state for drawing the outcomes of one connected component of the Hamiltonian. */
 typedef struct {
-    const SiteComponent *part;
+    const SiteComponent *part; /* the component whose outcomes are drawn */
     Random random;
     DrawnShots *to;      /* receives the new rows */
     const uint64_t *row; /* the row whose shots are being divided */
@@ -40,6 +41,7 @@ typedef struct {
     double *tree;
 } ShotSampler;
 
+/* Appends a copy of the current row, for the `count` shots in which the component gave this outcome. */
 static bool add_row(ShotSampler *self, size_t outcome, int64_t count, Error *error)
 {
     DrawnShots *to = self->to;
@@ -71,6 +73,8 @@ static void build_sum_tree(double *tree, const double *probabilities, size_t lea
         tree[node] = tree[2 * node] + tree[2 * node + 1];
 }
 
+/* Divides the shots of each row of `from` among the component's outcomes, and adds the new rows to
+ * self->to. */
 static bool draw_component(ShotSampler *self, const BasisPlan *plan, const DrawnShots *from, Error *error)
 {
     SCOPED_POOL(scratch);

@@ -1,4 +1,4 @@
-/* qis simulate --bases: draws single shots from the exact thermal state, like an experiment that measures in
+/* `qis simulate --bases` draws single shots from the exact thermal state, like an experiment that measures in
  * the given bases. A basis such as XZY gives each spin's axis of measurement. The output is a table of basis,
  * outcome and count. */
 #ifndef QIS_TASKS_SIMULATE_DRAWN_SHOTS_H

@@ -1,5 +1,5 @@
-/* qis simulate: the thermal averages of a given Hamiltonian. Its options may ask for a curve instead, which
- * is a task of its own, or for single measured shots (--bases). */
+/* `qis simulate` computes the thermal averages of a given Hamiltonian. Its options may ask for a curve
+ * instead, which is a task of its own, or for single measured shots (--bases). */
 #include "run/task.h"
 #include "tasks/common/inputs.h"
 #include "tasks/common/tables.h"
@@ -20,7 +20,7 @@ static bool draw_shots(const Options *options, Outcome *outcome, Error *error)
     return draw_and_write_shots(options, &task_simulate.problem, outcome, error);
 }
 
-static bool draws_shots(const Options *options)
+static bool asks_for_shots(const Options *options)
 {
     return options->values[OPTION_BASES];
 }
@@ -33,6 +33,7 @@ static bool write_table(Record *record, const Problem *problem, Output *output, 
     return table_of_terms(record, columns, output, error);
 }
 
+/* One set of stages for the linked-cluster expansion, and one for the engines that give averages directly. */
 static const Stages by_series = {.run = simulation_by_series}, by_averages = {.run = simulation_by_averages};
 
 const TaskType task_simulate = {
@@ -45,7 +46,7 @@ const TaskType task_simulate = {
                            "kernel|no-symmetry|samples" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION,
                 .act = draw_shots,
                 .read = read_problem,
-                .should_act = draws_shots},
+                .should_act = asks_for_shots},
     .stages = {[REQUEST_SERIES] = &by_series, [REQUEST_AVERAGES] = &by_averages},
     .prepare = simulation_prepare,
     .table = write_table};

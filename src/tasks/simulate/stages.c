@@ -8,9 +8,11 @@
 #include "model/operators/term_store.h"
 #include "tasks/common/series_growth.h"
 
-/* A sum whose parts exceed the result by more than this factor loses enough digits to deserve a warning. */
+/* A sum whose summands exceed the result by more than this factor loses enough digits to deserve a
+ * warning. */
 static const double LARGE_CANCELLATION = 1e7;
 
+/* Appends the square of a product of spin operators to `terms`, as a new term. */
 static bool append_square(TermList *terms, const Pauli *pauli, Pool *pool, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -55,6 +57,8 @@ static double draw_product_mean(const Pauli *pauli, double value, double varianc
            1;
 }
 
+/* Sets values[j] to a simulated measurement of term j, with `shots` shots for each of its products, and
+ * errors[j] to the standard error of that measurement. */
 static void add_shot_noise(double shots, uint64_t seed, const TermList *terms, const Averages *averages,
                            double *values, double *errors)
 {
@@ -78,6 +82,8 @@ static void add_shot_noise(double shots, uint64_t seed, const TermList *terms, c
     }
 }
 
+/* Stores the average of each observed term, with the noise of --shots if that is given. Stores error bars too
+ * if there are shots or the engine samples. */
 static bool store_values(Record *record, const Engine *engine, const Averages *averages, Error *error)
 {
     TermList terms;
@@ -130,10 +136,10 @@ static void warn_of_rounding(const Problem *problem, const Averages *averages, N
                   1e-15 * value_scale);
 }
 
-/* Monte Carlo gives statistical errors for the energy and the heat capacity, but neither ln Z nor the
- * entropy. */
-static void store_monte_carlo_errors(Record *record, const Problem *problem, const Averages *averages,
-                                     Notes *warnings)
+/* Removes ln Z and the entropy from the record, since Monte Carlo gives neither. Stores the statistical
+ * errors of the energy and the heat capacity, and passes on the sampler's warning. */
+static void adapt_summary_to_monte_carlo(Record *record, const Problem *problem, const Averages *averages,
+                                         Notes *warnings)
 {
     record_remove(record, "log_z");
     record_remove(record, "entropy");
@@ -173,6 +179,7 @@ static bool store_lambda(const TaskRun *run, double **lambda, Error *error)
     return true;
 }
 
+/* Stores ln Z, the energy, the entropy, the heat capacity and the averages of the observed terms. */
 static bool store_results(const TaskRun *run, const Averages *averages, Error *error)
 {
     const Problem *problem = run->problem;
@@ -186,7 +193,7 @@ static bool store_results(const TaskRun *run, const Averages *averages, Error *e
     record_put_real(record, "entropy", averages->entropy + problem_idle_entropy(problem));
     record_put_real(record, "heat_capacity", averages->variance);
     if (isnan(averages->potential))
-        store_monte_carlo_errors(record, problem, averages, run->warnings);
+        adapt_summary_to_monte_carlo(record, problem, averages, run->warnings);
     if (problem->is_at_ground)
         store_ground_state(record, problem, averages, run->warnings);
     return store_values(record, run->evaluator->engine, averages, error);

@@ -5,8 +5,8 @@
 #include "model/records/design.h"
 #include "stats/bars/store.h"
 
-/* RELATIVE_DIAGONAL_SHIFT * |term j|^2 is added to the Hessian's element (j, j), to keep the Hessian positive
- * definite. */
+/* RELATIVE_DIAGONAL_SHIFT * (the norm of term j)^2 is added to the Hessian's element (j, j), to keep the
+ * Hessian positive definite. */
 static const double RELATIVE_DIAGONAL_SHIFT = 1e-11;
 
 static double diagonal_shift(const Problem *problem, size_t j)
@@ -14,6 +14,8 @@ static double diagonal_shift(const Problem *problem, size_t j)
     return RELATIVE_DIAGONAL_SHIFT * fmax(pow(term_bound(&problem->terms, j), 2), 1e-200);
 }
 
+/* Inverts the Hessian of ln Z, after adding diagonal_shift and any --ridge prior to its diagonal. `inverse`
+ * must hold zeros on entry, and keeps them for the terms that are not in the model. */
 static bool invert_hessian(const ClassicalFit *fit, const double *hessian, double *work, double *inverse,
                            Error *error)
 {
@@ -32,10 +34,11 @@ static bool invert_hessian(const ClassicalFit *fit, const double *hessian, doubl
     return true;
 }
 
-/* The variance of each held-out average that follows from the errors of the couplings. With its derivatives J
- * by the couplings and u = H^-1 J, that is u . Sigma u + inverse_factor J . u. The covariance of the
- * couplings would not serve: it is huge along a combination of dependent terms, and its rounding would drown
- * the rest. `work` has room for two vectors. */
+/* Computes the variance that the errors of the couplings cause in each held-out term's predicted average. Let
+ * J be that average's derivatives by the couplings, H^-1 the matrix `inverse`, Sigma the data's covariance,
+ * and u = H^-1 J. The variance is u . Sigma u + inverse_factor J . u. It is not computed from the couplings'
+ * covariance, which is huge along a combination of dependent terms, so that rounding would spoil the result.
+ * `work` has room for two vectors. */
 static void predict_variances(const Problem *problem, const ClassicalResult *sampled, const double *inverse,
                               double inverse_factor, double *work, double *variances)
 {
@@ -61,13 +64,13 @@ bool likelihood_errors_store(const ClassicalFit *fit, const ClassicalResult *sam
     double *inverse = ALLOC(&scratch, double, count *count),
            *work = ALLOC(&scratch, double, count *(count + 1));
     double *covariance = ALLOC(&scratch, double, count *count), *errors = ALLOC(&scratch, double, count);
-    double noise_share = 0, varying = 0;
+    double relative_noise_sum = 0, varying_terms = 0;
     TRY(pool_check(&scratch, error) && invert_hessian(fit, sampled->covariance, work, inverse, error));
     for (size_t j = 0; j < count; j++) {
         const double variance = sampled->covariance[j * (count + 1)], noise = sampled->value_errors[j];
         if (!isnan(fit->couplings[j]) && variance > diagonal_shift(problem, j)) {
-            noise_share += noise * noise / variance;
-            varying++;
+            relative_noise_sum += noise * noise / variance;
+            varying_terms++;
         }
     }
     if (problem->measured != MEASURED_SHOTS && problem->errors) {
@@ -76,8 +79,8 @@ bool likelihood_errors_store(const ClassicalFit *fit, const ClassicalResult *sam
         covariance_transform(covariance, inverse, PLAIN, work, count);
     }
     const PackedShots *records = &problem->records;
-    const double inverse_factor =
-        noise_share / fmax(varying, 1) + (records->has_shots ? 1 / packed_shots_total(records) : 0);
+    const double inverse_factor = relative_noise_sum / fmax(varying_terms, 1) +
+                                  (records->has_shots ? 1 / packed_shots_total(records) : 0);
     vector_add(covariance, inverse_factor, inverse, count * count);
     predict_variances(problem, sampled, inverse, inverse_factor, work, prediction_variances);
     for (size_t j = 0; j < count; j++)

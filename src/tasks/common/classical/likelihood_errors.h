@@ -12,7 +12,7 @@ enum { MOST_SAMPLED_TERMS = 2500 };
 
 /* Stores the error bars and the covariance of the couplings. `sampled->covariance` must hold H. A term whose
  * coupling is NaN is not in the model, and gets zeros. For each held-out term, `prediction_variances` gets
- * the variance that those errors give its predicted average. */
+ * the variance that the couplings' errors cause in its predicted average. */
 bool likelihood_errors_store(const ClassicalFit *fit, const ClassicalResult *sampled,
                              double *prediction_variances, Error *error);
 

@@ -10,16 +10,17 @@ static const double ZERO_PROBABILITY = 1e-13;
 typedef struct {
     int site_count; /* 0 if the term has another form, or is not in the model */
     int sites[2];
-    double weight, site_weights[2]; /* w; and w0 and w1, which are 0 on one site */
+    double weight, site_weights[2]; /* w, and {w0, w1}; w0 = w1 = 0 for a term on one site */
     double target;                  /* the term's mean in the data, less c */
 } SmallTerm;
 
-/* What the data says of one site. */
+/* The measured mean <Z> of one site, and the term from which it is known. */
 typedef struct {
     int64_t term; /* the index of the term that acts on this site alone, or -1 */
     double mean;  /* <Z>, or NaN without such a term */
 } SiteMean;
 
+/* Writes term j in the form of a SmallTerm, if it has that form. */
 static SmallTerm small_term(const Problem *problem, const double *couplings, size_t j)
 {
     const TermList *terms = &problem->terms;
@@ -46,6 +47,7 @@ static SmallTerm small_term(const Problem *problem, const double *couplings, siz
     return term;
 }
 
+/* Whether a spin with this mean <Z> has the same value, +1 or -1, in all the data. */
 static bool never_varies(double mean)
 {
     return 1 - fabs(mean) < 2 * ZERO_PROBABILITY;
@@ -53,13 +55,14 @@ static bool never_varies(double mean)
 
 /* Whether an outcome (s, t) of a pair never occurs. With a = <Z0>, b = <Z1> and c = <Z0 Z1>, its probability
  * is (1 + s a + t b + s t c) / 4. Only an infinite coefficient of s Z0 + t Z1 + s t Z0 Z1 makes that zero. So
- * the field on site i diverges too, and moves_field[i] is set, unless the pair's term has that part itself.
- */
+ * the field on site i diverges too, and moves_field[i] is set, unless the pair's term itself contains Z_i
+ * with the right weight. */
 static bool lacks_outcome(const SmallTerm *term, double a, double b, bool moves_field[2])
 {
     const double *own = term->site_weights;
     if (isnan(a + b)) {
-        /* Only the term's own mean is known. It must not be the least or the largest of the term's values. */
+        /* A site's mean is unknown, so only the term's own mean can be tested. An outcome is missing if that
+         * mean equals the least or the largest value that the term can take. */
         const double w = term->weight, sum = fabs(own[0] + own[1]), difference = fabs(own[0] - own[1]);
         return fmin(fmax(w + sum, difference - w) - term->target,
                     term->target - fmin(w - sum, -w - difference)) < 2 * ZERO_PROBABILITY * fabs(w);
@@ -123,8 +126,8 @@ bool missing_outcomes_find(const Problem *problem, const double *couplings, bool
             continue;
         const SiteMean one = means[term.sites[0]], other = means[term.sites[1]];
         const bool has_constant = never_varies(one.mean) || never_varies(other.mean);
-        /* Beside a site that never changes, the pair's term is a field on the other site, unless it vanishes.
-         */
+        /* If one site never changes, the pair's term acts as a field on the other site. That site's own field
+         * then diverges too, unless the term's weights cancel. */
         bool moves_field[2] = {
             never_varies(other.mean) && term.site_weights[0] != -round(other.mean) * term.weight,
             never_varies(one.mean) && term.site_weights[1] != -round(one.mean) * term.weight};

@@ -10,6 +10,7 @@
 #include "stats/validation.h"
 #include "tasks/common/classical/likelihood_errors.h"
 
+/* The prefix of the checkpoint's entries that hold the last sampling. */
 #define LAST_SAMPLING CLASSICAL_STATE "draw/"
 
 /* The number of Monte Carlo sweeps of the first sampling. */
@@ -22,8 +23,8 @@ enum { SWEEP_GROWTH = 4 };
 enum { SAMPLINGS_BEFORE_MORE_SWEEPS = 8 };
 /* After this many samplings with the same number of sweeps, the fit has stalled. */
 enum { STALL_SAMPLINGS = 40 };
-/* During this many first samplings, a step that makes progress far from the solution does not count towards
- * STALL_SAMPLINGS. */
+/* A step that makes progress far from the solution does not count towards STALL_SAMPLINGS, but only until the
+ * fit has made this many samplings in all. */
 enum { MOST_FAR_SAMPLINGS = 200 };
 
 /* The sampling aims at noise = NOISE_PER_ERROR * the error of the measured value. */
@@ -48,10 +49,11 @@ static const double MOST_STEP_LENGTH = 64;
  * Shorter steps average the noise, and keep the couplings of rare events from oscillating. */
 static const double MOST_FINAL_STEP_LENGTH = 0.6;
 
-/* A step has overshot, and 3/4 of it may be undone, if the objective's slope along the step has changed sign
- * and grown by this factor. */
+/* A step has overshot the minimum, and 3/4 of it may be undone, if the objective's slope along the step has
+ * changed sign and grown by this factor. */
 static const double OVERSHOOT_FACTOR = 3;
 
+/* How far one sampling's means are from the data's, summarised over all terms. */
 typedef struct {
     double largest;      /* the largest |residual| */
     double mean_square;  /* the mean of (residual / noise)^2 */
@@ -111,6 +113,7 @@ static bool increase_sweeps(const ClassicalFit *self, double excess_noise)
     return true;
 }
 
+/* Moves the couplings by state->length times the Newton step, and keeps that move in `step`. */
 static void take_step(const ClassicalFit *self, const ClassicalResult *result, double *step)
 {
     ClassicalFitState *state = self->state;
@@ -122,6 +125,7 @@ static void take_step(const ClassicalFit *self, const ClassicalResult *result, d
     state->iterations++;
 }
 
+/* After an overshoot, takes back 3/4 of the last step, and halves the length of the next. */
 static void undo_most_of_step(const ClassicalFit *self, double *step)
 {
     ClassicalFitState *state = self->state;
@@ -131,6 +135,8 @@ static void undo_most_of_step(const ClassicalFit *self, double *step)
     state->length *= 0.5;
 }
 
+/* Stores the sampled means and their errors. If the data are counted shots, also stores the misfit, the root
+ * mean square of (sampled - measured mean) / error, and warns if many terms miss by over three errors. */
 static bool store_comparison(const ClassicalFit *self, const ClassicalResult *result, Error *error)
 {
     const Problem *problem = self->problem;
@@ -176,6 +182,7 @@ static bool store_errors_and_validation(const ClassicalFit *self, const Classica
     return !held_out || validation_store(self->record, &search, &response, self->warnings, error);
 }
 
+/* Warns if the sampling stayed too noisy or the fit has stalled, and stores the means and the couplings. */
 static bool warn_and_store(const ClassicalFit *self, const ClassicalResult *result, ResidualSummary residuals,
                            Status status, Error *error)
 {
@@ -192,8 +199,9 @@ static bool warn_and_store(const ClassicalFit *self, const ClassicalResult *resu
     return store_comparison(self, result, error) && classical_store_result(self, error);
 }
 
-/* Lengthens the next step, or shortens it after an overshoot. A model that is in another thermodynamic phase
- * than the data has a constant slope, and needs ever longer steps to leave that phase. */
+/* Lengthens the next step, or shortens it after an overshoot. While the model is in another thermodynamic
+ * phase than the data, the objective's slope stays constant, so the length is doubled each time to leave that
+ * phase. */
 static void adapt_step_length(ClassicalFitState *state, ResidualSummary residuals, bool is_far)
 {
     const bool has_overshot =

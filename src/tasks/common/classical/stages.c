@@ -20,11 +20,13 @@ bool classical_matches_moments(const ClassicalFit *self)
            !self->settings->is_pseudolikelihood;
 }
 
-static bool is_sparse(const ClassicalFit *self)
+/* Whether --sparse was given, so that the fit keeps only the terms that the data supports. */
+static bool selects_terms(const ClassicalFit *self)
 {
     return record_find(self->record, "problem/sparse");
 }
 
+/* Refuses the options that a fit of classical spins does not support. */
 static bool check_problem(const Problem *problem, const Settings *settings, Error *error)
 {
     if (settings->wants_exact_errors && problem->measured == MEASURED_SHOTS)
@@ -42,7 +44,8 @@ static bool check_problem(const Problem *problem, const Settings *settings, Erro
                   settings->method->name);
 }
 
-/* The coupling of term j for independent spins with the data's means: -atanh(mean) for a field, else 0. */
+/* The first guess for the coupling of term j, which treats the spins as independent: -atanh(<Z>) / w for a
+ * term w Z on one site, and 0 for any other term. */
 static double independent_coupling(const Problem *problem, size_t j)
 {
     const TermList *terms = &problem->terms;
@@ -53,11 +56,12 @@ static double independent_coupling(const Problem *problem, size_t j)
     return -atanh(fmin(fmax(mean, -LARGEST_MEAN), LARGEST_MEAN)) / terms->weight[p];
 }
 
-/* With --sparse, the fit begins with the fields alone. */
+/* Sets the couplings to their first guess, and chooses the first phase. With --sparse, the fit begins with
+ * the single-site terms alone, and the other couplings are NaN. */
 static void initialise_couplings(const ClassicalFit *self)
 {
     const Problem *problem = self->problem;
-    const bool selects = is_sparse(self);
+    const bool selects = selects_terms(self);
     for (size_t j = 0; j < problem->count; j++)
         if (selects && !term_is_single_site(&problem->terms, j))
             self->couplings[j] = NAN;
@@ -105,6 +109,8 @@ static void restore_pseudolikelihood_errors(const ClassicalFit *self)
                      : ", so there are none");
 }
 
+/* Gives an infinite error bar to each coupling that grows without bound, and warns of those couplings. If
+ * there are any, the status "converged" becomes "boundary". */
 static bool mark_diverging_couplings(const ClassicalFit *self, Status *status, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -140,7 +146,7 @@ bool classical_finish(TaskRun *run, Error *error)
     if (run->status == STATUS_MAX_ITERATIONS)
         notes_add(self->warnings,
                   "the fit has not converged; qis resume --max-iterations continues a run file");
-    if (is_sparse(self)) {
+    if (selects_terms(self)) {
         int64_t kept = 0;
         for (size_t j = 0; j < self->problem->count; j++)
             kept += !isnan(self->couplings[j]);

@@ -5,7 +5,8 @@
 
 #include "tasks/common/classical/state.h"
 
-/* For Stages.open, Stages.progress and Stages.forecast. */
+/* These three serve as Stages.open, Stages.progress and Stages.forecast: they set up the fit, fill in the
+ * progress line, and predict the cost for `qis plan`. */
 bool classical_open(TaskRun *run, Error *error);
 void classical_progress(const TaskRun *run, RunProgress *report);
 bool classical_forecast(const Forecast *forecast, Error *error);

@@ -16,8 +16,9 @@ enum { PHASE_START, PHASE_ADD_TERMS, PHASE_DROP_TERMS, PHASE_DROP_FIELDS, PHASE_
 
 /* The part of the state that is checkpointed, besides the couplings. */
 typedef struct {
-    int64_t phase, iterations, evaluations;
-    /* the largest component of the gradient per shot, or the largest |sampled mean - data| */
+    int64_t phase, iterations, evaluations; /* a PHASE_ value, and the steps and evaluations so far */
+    /* For the pseudolikelihood, the largest component of the gradient per shot. For Monte Carlo, the largest
+     * |sampled mean - measured mean|. */
     double residual;
     /* A sampling is one Monte Carlo estimate of the terms' means. These count the sweeps per sampling, the
      * samplings so far, and the samplings since `sweeps` was last increased. */
@@ -29,12 +30,12 @@ typedef struct {
 
 typedef struct {
     Record *record;
-    const Evaluator *evaluator;
+    const Evaluator *evaluator; /* passes requests to the engine on all ranks */
     const Problem *problem;
     const Settings *settings;
     Notes *warnings;
-    ClassicalFitState *state;
-    double *couplings; /* beta * coefficient for each term, or NaN; kept in the checkpoint */
+    ClassicalFitState *state; /* the phase and the counters; points into the checkpoint in `record` */
+    double *couplings;        /* beta * coefficient for each term, or NaN; kept in the checkpoint */
 } ClassicalFit;
 
 /* Initialises the ClassicalFit in run->state, from the checkpoint if there is one. */

@@ -9,7 +9,7 @@
 #include "tasks/common/trajectory.h"
 
 /* At a first guess from the cluster expansion, the residual is usually only this fraction of the guess's
- * estimated truncation error. */
+ * estimated truncation error. That expected residual sets how accurate the first evaluation must be. */
 static const double GUESS_RESIDUAL_FRACTION = 0.03;
 
 /* The covariance matrix of the sampling noise is kept for up to this many terms. */
@@ -101,6 +101,8 @@ static void guess_free(FirstGuess *guess)
     pool_free(&guess->pool);
 }
 
+/* Has the engine evaluate the averages at the search's trial point, and hands them to the method. Before the
+ * first evaluation, it looks for a first guess. */
 static bool take_search_step(const LambdaSolver *solver, Error *error)
 {
     AT_SCOPE_END(guess_free) FirstGuess guess = {0};
@@ -137,6 +139,7 @@ static bool take_search_step(const LambdaSolver *solver, Error *error)
     return lambda_solver_log_iterate(solver, error);
 }
 
+/* Whether the latest evaluation is the one after which the search was set to end. */
 static bool is_last_evaluation(const LambdaSolver *solver)
 {
     return solver->search->progress->evaluations == solver->state->final_evaluation;

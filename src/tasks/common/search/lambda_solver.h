@@ -1,36 +1,39 @@
-/* Drives the search for lambda, for qis infer, project and boost. For a Hamiltonian, lambda_j = -beta * the
- * coefficient of term j. The minimisation method proposes a lambda, the engine computes the averages of the
- * terms there, and the method gets them, until the search has ended. An engine that samples begins with a few
- * "pilot" samples, and the search is repeated with as many as the data needs. A "device" is the external
- * program of --device, which measures the averages with noise. */
+/* Drives the search for lambda, for `qis infer`, `qis project` and `qis boost`. For a Hamiltonian, lambda_j =
+ * -beta * the coefficient of term j. The minimisation method proposes a lambda, the engine computes the
+ * averages of the terms there, and the method uses them for its next proposal, until the search has ended. An
+ * engine that samples begins with a few "pilot" samples, and the search is repeated with as many as the data
+ * needs. A "device" is the external program of --device, which measures the averages with noise. */
 #ifndef QIS_TASKS_COMMON_SEARCH_LAMBDA_SOLVER_H
 #define QIS_TASKS_COMMON_SEARCH_LAMBDA_SOLVER_H
 
 #include "run/task.h"
 
+/* What the checkpoint keeps of a LambdaSolver, besides the state of the Search itself. */
 typedef struct {
     int64_t samples; /* the number of samples per evaluation; 0 for an exact engine */
     /* Whether `samples` has been raised from the pilot's number to the final one. */
     bool has_all_samples;
-    /* The number of the evaluation after which the search ends, or 0 if none is set. It is the evaluation
-     * that follows the final Newton step with a device, or the one that confirmed the first guess. */
+    /* The number of the evaluation after which the search ends, or 0 if none is set. With a device, it is the
+     * evaluation after the final Newton step. With an engine that samples, it is the evaluation that found
+     * the first guess to fit the data already. */
     int64_t final_evaluation;
 } LambdaSolverState;
 
-/* The TaskRun.state of a task that searches, or the first member of a larger state. */
+/* A search for lambda, with the engine that evaluates it. TaskRun.state points to this struct, or to a larger
+ * one that begins with it. */
 typedef struct {
     Search *search;
     const Settings *settings;
     Record *record;
     const Evaluator *evaluator;
-    LambdaSolverState *state;
-    Search own_search; /* `search` points here, so that a const solver can still advance it */
+    LambdaSolverState *state; /* points into the checkpoint in `record` */
+    Search own_search;        /* `search` points here, so that a const solver can still advance it */
 } LambdaSolver;
 
 /* Resumes the search in the record, or begins one with this method. Removes the results of an earlier job. */
 bool lambda_solver_open(TaskRun *run, const Method *method, Error *error);
 
-/* For Stages.progress and Stages.close. */
+/* These serve as Stages.progress and Stages.close: they fill in the progress line, and free the search. */
 void lambda_solver_progress(const TaskRun *run, RunProgress *report);
 void lambda_solver_close(TaskRun *run);
 
@@ -46,8 +49,8 @@ bool lambda_solve(const LambdaSolver *solver, Status *status, Error *error);
 
 /* When a device's noise has stopped the search, lambda may still be off along the directions of least
  * curvature. One Newton step with the measured Hessian removes that, and leaves only the noise that the error
- * bars describe. lambda_solver_set_final_step makes the end of that step the trial point; the caller must
- * then restart the search. */
+ * bars describe. lambda_solver_needs_final_step says whether that step is due. lambda_solver_set_final_step
+ * makes the end of the step the next lambda to evaluate; the caller must then restart the search. */
 bool lambda_solver_needs_final_step(const LambdaSolver *solver);
 bool lambda_solver_set_final_step(const LambdaSolver *solver, const double *hessian, Error *error);
 

@@ -11,8 +11,9 @@ static const double LEAST_WORK = 0.02;
 /* The largest budget of the expansion, in core-seconds. */
 static const double MOST_WORK = 2000;
 
-/* With an exact engine, the guess is asked to be accurate to this fraction of the search's tolerance. All
- * three accuracies here refer to the dimensionless couplings, lambda_j times the size of term j. */
+/* With an exact engine, the guess is asked to be accurate to this fraction of the search's tolerance. That
+ * accuracy, FINEST_ACCURACY and SAMPLED_ACCURACY all refer to the dimensionless couplings, lambda_j times the
+ * size of term j. */
 static const double TOLERANCE_FRACTION = 0.1;
 /* Rounding allows no finer accuracy of the guess than this. */
 static const double FINEST_ACCURACY = 1e-12;
@@ -30,8 +31,11 @@ static const double MOST_RESIDUAL = 5;
 /* Keeping the guess also requires mean((residual / noise)^2) <= MOST_MEAN_SQUARE_RESIDUAL. */
 static const double MOST_MEAN_SQUARE_RESIDUAL = 3;
 
+/* The checkpoint's entry for the guess's truncation error. It exists only while the guess may still be kept
+ * as the result. */
 static const char guess_truncation_path[] = "checkpoint/held_truncation";
 
+/* Whether the cluster expansion can give this search a first guess. */
 static bool can_be_guessed(const Search *search)
 {
     const Problem *problem = search->problem;

@@ -8,6 +8,7 @@
 #include "engine/evaluator.h"
 #include "method/search.h"
 
+/* The arguments of REQUEST_FIRST_GUESS, which asks the cluster expansion for a first guess. */
 typedef struct {
     double accuracy; /* the error allowed in each lambda_j scale_j */
     double work;     /* the core-seconds that the expansion may take */
@@ -16,8 +17,8 @@ typedef struct {
 /* The result of REQUEST_FIRST_GUESS. Either array is NULL if it could not be computed. */
 typedef struct {
     Pool pool;
-    double *lambda, *hessian;
-    double truncation; /* the largest truncation error of any lambda_j scale_j */
+    double *lambda, *hessian; /* the guess, and an estimate of the Hessian of ln Z there */
+    double truncation;        /* the largest truncation error of any lambda_j scale_j */
 } FirstGuess;
 
 /* Looks for a first guess, before the first evaluation. That evaluation will use `samples` random vectors (0
