@@ -24,7 +24,8 @@ void host_sleep(double seconds)
 }
 
 /* The lowest memory limit of a control group and its ancestors. The ancestors matter because batch systems
- * set the limit on the job, above the job step. Overwrites `group`. */
+ * set the limit on the job, above the job step. `group` is the group's path below the folder `mount`, and is
+ * overwritten. */
 static double cgroup_memory_limit(const char *mount, char *group, const char *limit_file)
 {
     double lowest = INFINITY;

@@ -10,7 +10,7 @@
 typedef struct {
     /* the block allocated last, which is the head of the list of all blocks */
     struct PoolBlock *newest;
-    double refused_bytes; /* the size of the last allocation that failed; 0 if none has */
+    double refused_bytes; /* 1 + the size of the last allocation that failed; 0 if none has */
 } Pool;
 
 /* Allocates `count` items of `size` bytes, zeroed and aligned to a cache line. Returns NULL on failure. */
@@ -33,6 +33,7 @@ void pool_free(Pool *pool);
 
 /* Calls `release` with the variable's address when it goes out of scope. */
 #define AT_SCOPE_END(release) __attribute__((cleanup(release)))
+/* Declares an empty pool that is freed when it goes out of scope. */
 #define SCOPED_POOL(name) AT_SCOPE_END(pool_free) Pool name = {0}
 
 #endif

@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 typedef struct {
-    uint64_t state;
+    uint64_t state; /* the generator's counter, which each draw advances by a constant */
 } Random;
 
 /* The mixing function of SplitMix64: a bijection in which every input bit affects every output bit. Also

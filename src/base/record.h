@@ -25,8 +25,8 @@ typedef struct Entry {
     Shape shape;
     size_t item_bytes; /* the size of one item; for text, the longest string with its terminator */
     void *data;
-    void *state;                      /* the struct that record_struct keeps in this entry, or NULL */
-    const struct StateLayout *layout; /* the members of `state` */
+    void *state; /* the C struct whose members `data` stores (see record_struct), or NULL */
+    const struct StateLayout *layout; /* the type and offset of each member of `state` */
     void *decoded; /* a cache of the data in another form, allocated from the record's pool; or NULL */
     struct Entry *next;
 } Entry;
@@ -34,11 +34,12 @@ typedef struct Entry {
 /* A record remembers a failed allocation and the first bad entry, and record_check reports them. */
 typedef struct {
     Pool pool;
-    Entry *first;
+    Entry *first;  /* the head of the linked list of entries */
     bool restored; /* the record was read from a file, so an array that record_state asks for must exist */
     char bad_entry_name[64]; /* the name of the first entry that was missing or had the wrong type or size */
 } Record;
 
+/* The number of items in the entry's array. */
 size_t entry_count(const Entry *entry);
 const char *entry_text(const Entry *entry, size_t index);
 
@@ -55,8 +56,9 @@ void record_put_integer(Record *record, const char *name, int64_t value);
 void record_put_text(Record *record, const char *name, const char *text);
 void record_put_texts(Record *record, const char *name, const char *const *texts, size_t count);
 
-/* Both return the data of the entry if it has this type and `count` items, and otherwise NULL. A wrong
- * type or size makes record_check fail. A missing entry makes it fail only after record_require. */
+/* Both functions return the entry's data if it has this type and `count` items, and otherwise NULL. A wrong
+ * type or size makes the next record_check fail. A missing entry does so too with record_require, but not
+ * with record_optional. */
 void *record_optional(Record *record, const char *name, EntryType type, size_t count);
 void *record_require(Record *record, const char *name, EntryType type, size_t count);
 
@@ -90,9 +92,10 @@ typedef struct StateLayout {
 #define STATE_LAYOUT(type, members) {sizeof(type), COUNT_OF(members), members}
 // clang-format on
 
-/* Like record_state, for a struct. The struct lives as long as its entry, and `layout` must live that long
- * too. */
+/* Returns a struct that is saved in checkpoints, as record_state does for an array. The struct lives as long
+ * as its entry, and `layout` must live that long too. */
 void *record_struct(Record *record, const char *name, const StateLayout *layout);
+/* Like record_state, for a single integer and for a single flag. */
 int64_t *record_counter(Record *record, const char *name);
 bool *record_flag(Record *record, const char *name);
 

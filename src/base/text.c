@@ -97,8 +97,8 @@ ShortText format_seconds(double seconds)
 
 enum { LONGEST_NAME = 40, MOST_WARNINGS = 200 };
 
-/* The number of edits that turn one word into the other. An edit inserts, deletes or changes a letter, or
- * swaps two neighbouring letters. */
+/* The fewest edits that turn one word into the other, which measures how likely a typo is. An edit inserts,
+ * deletes or changes a letter, or swaps two neighbouring letters. */
 static int edit_distance(const char *one, const char *other)
 {
     const int rows = (int)strnlen(one, LONGEST_NAME), columns = (int)strnlen(other, LONGEST_NAME);

@@ -45,7 +45,7 @@ bool name_find(const char *word, NameList *names, const char *what, size_t *inde
 /* Warnings for the user. The library never prints, so it collects them here for its caller. */
 typedef struct {
     Pool pool;
-    const char **lines;
+    const char **lines; /* the text of each warning */
     size_t count;
 } Notes;
 

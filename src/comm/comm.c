@@ -23,6 +23,7 @@ static MPI_Comm mpi_communicator(const Comm *comm)
     return MPI_Comm_f2c(comm->handle);
 }
 
+/* Fills in the Comm for an MPI communicator, which the Comm then owns. */
 static bool init_comm(Comm *comm, MPI_Comm owned, Error *error)
 {
     *comm = (Comm){.has_mpi = true, .handle = MPI_Comm_c2f(owned)};

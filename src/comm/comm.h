@@ -1,6 +1,6 @@
 /* Communication between the MPI ranks of a run. Every function that takes an Error is collective: all ranks
- * must call it together. All of them but comm_open_group also work on COMM_ALONE, a single process that has
- * not started MPI. */
+ * must call it together. Except for comm_open_group and comm_exchange, they also work on COMM_ALONE, a single
+ * process that has not started MPI. */
 #ifndef QIS_COMM_COMM_H
 #define QIS_COMM_COMM_H
 
@@ -9,7 +9,7 @@
 typedef struct {
     int rank, size;
     int node_size; /* the number of ranks on this node, which share its memory */
-    bool has_mpi;
+    bool has_mpi;  /* false for a process that works alone and makes no MPI calls */
     /* the communicator's Fortran handle, an integer, so that other layers need not include mpi.h */
     int handle;
 } Comm;
@@ -42,8 +42,8 @@ static inline bool comm_agree(const Comm *comm, bool success, Error *error)
     return comm_share_failure(comm, success, error) && success;
 }
 
-/* The broadcast is from rank 0. The sum and the maximum are taken element by element, in place, and reach
- * every rank. */
+/* comm_broadcast sends rank 0's data to all ranks. comm_sum and comm_max combine the ranks' arrays element by
+ * element, and leave the result in `values` on every rank. */
 bool comm_broadcast(const Comm *comm, void *data, size_t bytes, Error *error);
 bool comm_sum(const Comm *comm, double *values, size_t count, Error *error);
 bool comm_max(const Comm *comm, double *values, size_t count, Error *error);

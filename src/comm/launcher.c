@@ -25,6 +25,7 @@ static const char *getenv_first(const char *const *names)
 
 #define GETENV_FIRST(...) getenv_first((const char *const[]){__VA_ARGS__, NULL})
 
+/* The value of the environment variable in which an MPI launcher gives this process's rank, or NULL. */
 static const char *mpi_rank_variable(void)
 {
     return GETENV_FIRST("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PMI_ID", "MV2_COMM_WORLD_RANK",
@@ -93,8 +94,9 @@ void launcher_heed_independence(void)
     }
 }
 
-/* Only Open MPI can be checked. Other MPI libraries may use Slurm's own PMI library, which needs no
- * further variable. */
+/* A mismatch shows in the environment only if this build uses Open MPI. Other MPI libraries may connect
+ * through Slurm's own PMI (process management interface) library, which sets no variable that could be
+ * checked. */
 bool launcher_may_match(void)
 {
     const bool is_hydra = getenv("MPI_LOCALRANKID") && !GETENV_FIRST("OMPI_COMM_WORLD_RANK", "PMIX_RANK");
@@ -116,7 +118,7 @@ bool launcher_refuse(Error *error)
 }
 
 /* Only rank 0 prints the error of launcher_refuse. Real launchers also set a variable with the rank within
- * the node. If none is set, there might be no rank 0, so every task prints the error. */
+ * the node. If none is set, there might be no rank 0, so every process prints the error. */
 bool launcher_makes_me_speak(void)
 {
     return launcher_rank() == 0 ||

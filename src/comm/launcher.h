@@ -9,7 +9,8 @@
  * skipped. */
 bool launcher_is_there(void);
 
-/* The rank and the number of tasks according to the launcher; 0 and 1 if there is no launcher. */
+/* This process's rank and the number of processes, according to the launcher; 0 and 1 if there is no
+ * launcher. */
 int launcher_rank(void);
 int launcher_size(void);
 
@@ -17,18 +18,19 @@ int launcher_size(void);
  * rank of this job. */
 bool launcher_owns_variable(const char *assignment);
 
-/* If QIS_INDEPENDENT is set, removes the launcher's variables from the environment, so that each task is a
- * run of its own. Call this before any other function here. */
+/* If QIS_INDEPENDENT is set, removes the launcher's variables from the environment, so that each launched
+ * process is a run of its own. Call this before any other function here. */
 void launcher_heed_independence(void);
 
 /* Returns false if the environment already shows that the launcher does not match the MPI library of this
- * build, so that its tasks would not be connected. */
+ * build, so that its processes would not be connected. */
 bool launcher_may_match(void);
 
 /* Sets the error for a launcher that does not match the MPI library, and returns false. */
 bool launcher_refuse(Error *error);
 
-/* Whether this task should print the error of launcher_refuse, which need not be repeated by every task. */
+/* Whether this process should print the error of launcher_refuse, so that the user sees it once and not from
+ * every process. */
 bool launcher_makes_me_speak(void);
 
 #endif

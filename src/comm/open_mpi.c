@@ -12,6 +12,8 @@
 /* What Open MPI's configuration files and OMPI_MCA_ variables have already set. MCA (Modular Component
  * Architecture) is Open MPI's system of settings. */
 typedef struct {
+    /* whether a setting decides how messages travel, and whether one decides if a lone process starts Open
+     * MPI's daemon */
     bool has_chosen_transport, has_chosen_daemon;
 } McaSettings;
 
@@ -26,6 +28,7 @@ static bool allows_shared_memory(char *list)
     return true;
 }
 
+/* Records whether the MCA setting `name` = `value` chooses the transport or the daemon. */
 static void note_setting(McaSettings *settings, const char *name, char *value)
 {
     settings->has_chosen_transport |= text_among(name, "pml|btl|mtl") && !allows_shared_memory(value);

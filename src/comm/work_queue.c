@@ -6,6 +6,8 @@
 #include <time.h>
 #include <unistd.h>
 
+/* Maps the counter in the shared-memory file with descriptor `file`, and closes the file. Returns NULL on
+ * failure. */
 static atomic_size_t *map_counter(int file)
 {
     if (file < 0)

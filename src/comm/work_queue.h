@@ -20,12 +20,12 @@ typedef struct {
 bool work_queue_open(WorkQueue *queue, const Comm *comm, Pool *pool, Error *error);
 void work_queue_close(WorkQueue *queue);
 
-/* Starts again from item 0. Collective. All ranks must have passed another collective call since any of
- * them last took an item. */
+/* Starts again from item 0. All ranks must call this together. So that no rank is still taking items, another
+ * collective call must come between the last work_queue_next and this call. */
 bool work_queue_restart(WorkQueue *queue, Error *error);
 
-/* The number of this rank's next item. A rank's numbers ascend without end, and each number goes to
- * exactly one rank. */
+/* Returns the index of the next item for this rank. Each index goes to exactly one rank. The queue does not
+ * know how many items there are, so the caller stops at the first index past its last item. */
 size_t work_queue_next(WorkQueue *queue);
 
 #endif

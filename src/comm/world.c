@@ -9,7 +9,7 @@ bool world_start(Comm *comm, Error *error)
 {
     TRY(launcher_may_match() || launcher_refuse(error));
     open_mpi_skip_network_search();
-    int provided = 0; /* an ELPA built with OpenMP needs SERIALIZED */
+    int provided = 0; /* the thread level; ELPA built with OpenMP needs MPI_THREAD_SERIALIZED */
     if (MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided) != MPI_SUCCESS)
         return FAIL(error, "MPI could not be started");
     MPI_Comm world = MPI_COMM_WORLD;

@@ -15,6 +15,7 @@ static const char *header_value(const char *header, const char *key)
     return at ? at + strlen(key) + strspn(at + strlen(key), "'\": ") : "";
 }
 
+/* Parses NumPy's description of the item type, such as "<f8". */
 static bool read_type(NpyArray *array, const char *type, Error *error)
 {
     char *end = NULL;
@@ -58,6 +59,7 @@ static bool read_shape(NpyArray *array, const char *text, Error *error)
            REFUSE(error, "a row of the array is longer than the limit of %d MiB", LONGEST_ROW >> 20);
 }
 
+/* Reads exactly `wanted` bytes into array->data, replacing its contents. */
 static bool read_bytes(NpyArray *array, size_t wanted, Error *error)
 {
     size_t size = 0;
@@ -96,6 +98,7 @@ static const char *item_at(const NpyArray *array, size_t row, size_t column)
     return array->data + index * array->item_bytes;
 }
 
+/* Decodes the `size` bytes at `item` as a number. `kind` is NumPy's type letter, such as 'f' or 'i'. */
 static double number_at(const NpyArray *array, const char *item, char kind, size_t size)
 {
     union {
@@ -161,6 +164,7 @@ bool npy_open(NpyArray *array, Stream *stream, Pool *pool, bool expects_bases, E
     return true;
 }
 
+/* Writes a string item to `to`, with '?' for anything but printable ASCII. Returns the end of the text. */
 static char *write_text(const NpyArray *array, const char *item, char *to)
 {
     const size_t size = array->kind == 'U' ? 4 : 1;
@@ -172,6 +176,8 @@ static char *write_text(const NpyArray *array, const char *item, char *to)
     return to;
 }
 
+/* Writes one item as text at `*to`, and advances `*to`. An item of a classical shadow becomes two cells, the
+ * basis and the outcome. */
 static bool write_item(const NpyArray *array, size_t row, size_t column, char **to, Error *error)
 {
     const char *item = item_at(array, row, column);

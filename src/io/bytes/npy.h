@@ -9,11 +9,11 @@
 
 typedef struct {
     Pool *pool;
-    Stream *stream;
-    char kind; /* NumPy's type letter: b, i, u, f, c, S or U */
+    Stream *stream; /* the bytes of the .npy file */
+    char kind;      /* NumPy's type letter: b, i, u, f, c, S or U */
     size_t item_bytes;
     bool is_byte_swapped, is_column_major;
-    size_t blocks, rows, columns; /* the shape; `blocks` is 1 for an array with fewer than three axes */
+    size_t blocks, rows, columns; /* the length of each axis; `blocks` is 1 if there are fewer than three */
     /* The array is a PennyLane classical shadow (shots in random Pauli bases): block 0 has the measured bits,
      * and block 1 the measurement bases, with 0, 1, 2 for X, Y, Z. */
     bool is_shadow;

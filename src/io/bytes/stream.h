@@ -15,7 +15,7 @@ typedef struct {
     size_t next, end;            /* buffer[next .. end - 1] has not been consumed yet */
     struct z_stream_s *inflater; /* zlib's state; NULL for an uncompressed file */
     bool is_in_gzip_member;      /* one of the compressed streams in the file has begun, and not yet ended */
-    uint64_t consumed_bytes, delivered_bytes; /* so far: from the file, and to the caller */
+    uint64_t consumed_bytes, delivered_bytes; /* bytes taken from the file, and given to the caller */
     off_t start;        /* the file offset at which the stream began; negative for a pipe */
     uint64_t allowance; /* the compression ratio is checked only after this many decompressed bytes */
 } Stream;

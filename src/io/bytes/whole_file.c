@@ -21,6 +21,7 @@ typedef struct {
     int descriptor;
 } ResolvedPath;
 
+/* Whether the path lies in /proc/self/fd, and so stands for a file descriptor of this process. */
 static bool is_in_proc_self_fd(const ResolvedPath *target)
 {
     char folder[PATH_MAX], resolved[PATH_MAX], own[PATH_MAX];

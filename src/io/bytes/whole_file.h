@@ -12,8 +12,8 @@
 typedef void ContentWriter(FILE *file, const void *content);
 
 /* Writes the file at `path` by calling `write_content`. If the path is a symbolic link, its target is
- * written. An existing file keeps its permissions. A pipe, a device or an open descriptor such as /dev/stdout
- * cannot be replaced, and is written directly. */
+ * written. An existing file keeps its permissions. A pipe, a device, an open descriptor such as /dev/stdout
+ * or a file in a read-only folder cannot be replaced, and is written directly. */
 bool whole_file_write(const char *path, ContentWriter *write_content, const void *content, Error *error);
 
 #endif

@@ -8,7 +8,7 @@
 #include "io/text/source.h"
 
 typedef struct {
-    const Source *source;
+    const Source *source; /* the input file, which has collected the comments "# site0:" */
     /* The value of --site0, or SIDE_UNKNOWN. */
     Side given;
     /* The line of the first row whose meaning depended on the side (0 if none has), and the side that was
@@ -21,10 +21,12 @@ typedef struct {
  * it. */
 Side site_order_at(const SiteOrder *order, size_t line);
 
-/* Records that the meaning of the row at this line depended on the side. */
+/* Records that the row at this line was read with site 0 on `side`, for site_order_check. Only the first such
+ * row is remembered. */
 void site_order_use(SiteOrder *order, size_t line, Side side);
 
-/* Call this after reading a row's terms. If a label such as IXZ has been read, this calls site_order_use. */
+/* Call this after reading a row's terms. If `terms` has read a label such as IXZ, whose meaning depends on
+ * the side, this records the side with site_order_use. */
 void site_order_end_row(SiteOrder *order, const TermReader *terms, size_t line);
 
 /* Call this after the last row. It refuses the file if a row may have been read from the wrong side.

@@ -112,6 +112,7 @@ static bool add_change(Statements *statements, Statement *statement, const char 
     return pool_check(&statements->pool, error);
 }
 
+/* Records a valid value of `key`, and notes whether it contradicts the first one. */
 static bool add_value(Statements *statements, StatedKey key, const char *text, size_t line, Error *error)
 {
     Statement *statement = &statements->of[key];
@@ -177,8 +178,9 @@ static bool is_out_of_order(const char *list)
     return false;
 }
 
-/* Whether a comment only looks like a statement. "t = 5" and "T: 0.1 s" are times, "H = sum of ..." is a
- * Hamiltonian, and "site 0: left end" and "unit: cell A" are descriptions. */
+/* Whether a comment only looks like a statement. For example, "t = 5" and "T: 0.1 s" are times, "H = sum of
+ * ..." is a Hamiltonian, and "site 0: left end" and "unit: cell A" are descriptions. `sign` is the character
+ * after the key, such as ':' or '='. */
 static bool is_prose(StatedKey key, const char *name, char sign, const char *value)
 {
     if (key == STATED_SITE0)
@@ -216,6 +218,8 @@ static size_t key_length(const char *clause)
     return LONGEST_KEY;
 }
 
+/* Where a possible statement starts: at the start of a line that is only a comment, after punctuation or a
+ * data row, or after another word of its clause. */
 typedef enum { BEGINS_LINE, BEGINS_CLAUSE, AFTER_WORD } ClausePosition;
 
 /* Reads the statement at `*at`, if there is one, and advances `*at` to where the next could begin, as in

@@ -12,17 +12,18 @@ typedef enum {
     STATED_AXIS,  /* the direction of the magnetic field */
     STATED_BETA,
     STATED_TEMPERATURE,
-    STATED_FIELD,
+    STATED_FIELD, /* the strength of the magnetic field */
     STATED_UNITS,
     STATED_PER, /* the number of sites in a formula unit, to which molar quantities refer */
     STATED_LATTICE,
-    STATED_SPINS,
-    STATED_SITES,
+    STATED_SPINS,  /* the spin quantum numbers, such as 1,1/2 */
+    STATED_SITES,  /* the number of sites */
     STATED_BASIS,  /* the measurement basis */
     STATED_QUBITS, /* a list of qubits that is not in ascending order */
     STATED_KEYS
 } StatedKey;
 
+/* A text from a comment, with the number of its line in the file. */
 typedef struct {
     const char *text;
     size_t line;
@@ -30,21 +31,22 @@ typedef struct {
 
 /* Everything that a file states under one key. A line number is 0 if there is no such line. */
 typedef struct {
-    const char *label; /* the key's usual name */
-    const char *text;  /* the first value, or NULL if there is none */
-    size_t line;
+    const char *label;    /* the key's usual name */
+    const char *text;     /* the first value, or NULL if there is none */
+    size_t line;          /* the line of the first value */
     size_t contrary_line; /* the first line that states a different value */
     /* the first line that states a different value after a data row has used the first value */
     size_t change_line;
     size_t invalid_line; /* the first line with a value that is invalid for this key */
-    /* the first new value that is ignored because its key is not at the start of the line */
+    /* Some keys, such as "units", count only at the start of a line. This is the first value that was ignored
+     * for standing elsewhere, unless it only repeats the current value. */
     StatedValue stray;
 
     /* The remaining members are only for the keys that may change between rows, site0 and axis. */
     size_t count;
     StatedValue *values; /* the `count` successive values, each with the line from which it applies */
     size_t last_line;    /* the last line with this key */
-    /* the first line that changes the value with no data row since the previous one */
+    /* the first line that changes the value although no data row has followed the previous statement */
     size_t conflict_line;
 } Statement;
 
@@ -70,10 +72,12 @@ bool statement_check_rows(const Statement *statement, const char *file, Error *e
  * another value, and warns that it is ignored if the file states none. */
 bool statement_check_stray(const Statement *statement, const char *file, Notes *notes, Error *error);
 
-/* For a key that may change: the value that applies at a line, or NULL above the first statement. */
+/* The value that applies at `line`, or NULL above the first statement. Only for the keys that may change
+ * between rows, site0 and axis. */
 const StatedValue *statement_at(const Statement *statement, size_t line);
 
-/* For a key that may change: refuses several values unless each is followed by data rows of its own. */
+/* If the file states several values for `key` (site0 or axis), refuses it unless each value is followed by
+ * data rows of its own. */
 bool statements_check_blocks(const Statements *statements, StatedKey key, const char *file, Error *error);
 
 /* Gives the inverse temperature that the file states, or 0 if it states none. Refuses two different

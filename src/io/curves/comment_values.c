@@ -25,6 +25,7 @@ static bool is_digit(char character)
     return isdigit((unsigned char)character);
 }
 
+/* A trimmed ASCII copy of the text from `first` up to `end`. */
 static AsciiText ascii_between(const char *first, const char *end)
 {
     AsciiText copy;
@@ -47,8 +48,8 @@ static bool is_zero(const ShortText *digits)
     return *digits->text && !digits->text[strspn(digits->text, "+-0.,")];
 }
 
-/* Reads the name of a field or a temperature, perhaps with a unit, as in "field (Oe)". Returns its end, or
- * NULL. */
+/* Reads the name of a magnetic field or a temperature, perhaps with a unit, as in "field (Oe)". Returns its
+ * end, or NULL. */
 static const char *read_name(const char *at, CurveHeading *heading)
 {
     const char *end = at;
@@ -106,10 +107,10 @@ static bool is_short_symbol(const char *name)
     return letters < strlen("temp");
 }
 
-/* Adds a value that is a symbol and a number without a unit, such as "T = 4". The symbol b gets
- * COMMENT_SYMBOL, unlike other fields, since it may be a crystal's lattice parameter. The symbol t is
- * skipped, since it may be a time. */
-static void add_symbol(CommentValues *found, CommentValue candidate, const char *name)
+/* Adds a value that is a symbol and a number without a unit, such as "T = 4". A temperature gets the kind
+ * COMMENT_SYMBOL, and so does b, which may be a crystal's lattice parameter. Other symbols of the magnetic
+ * field get COMMENT_UNRELATED. The symbol t is skipped, since it may be a time. */
+static void add_unitless_symbol(CommentValues *found, CommentValue candidate, const char *name)
 {
     candidate.kind =
         candidate.heading.role == ROLE_FIELD && *name != 'b' ? COMMENT_UNRELATED : COMMENT_SYMBOL;
@@ -118,14 +119,15 @@ static void add_symbol(CommentValues *found, CommentValue candidate, const char 
         add_value(found, candidate);
 }
 
-/* Adds a name whose value is missing, or does not clearly belong to it. */
+/* Handles the name of a magnetic field or a temperature that is followed by ':' or '=' but not by a clear
+ * value, as in "field: off". `is_first` says that the name begins the line. */
 static void add_unclear(CommentValues *found, CommentValue candidate, const char *name, bool is_first)
 {
     const bool is_word = !candidate.heading.is_beta && !is_short_symbol(name),
                has_own_unit =
                    isupper((unsigned char)*name) && !strpbrk(candidate.heading.unit.text, " *.0123456789");
     if (!is_first && !is_word) {
-        add_symbol(found, candidate, name);
+        add_unitless_symbol(found, candidate, name);
         return;
     }
     candidate.kind = *candidate.digits.text && (is_word || has_own_unit) ? COMMENT_IN_PROSE
@@ -165,9 +167,9 @@ static const char *read_named_value(CommentValues *found, const char *name, bool
     return NULL;
 }
 
-/* Reads a number with the unit of a field or a temperature, and returns its end, or NULL. The unit must
- * stand alone: not in a rate such as K/min, not before "=", and not in a formula such as 1T-TaS2. */
-static const char *read_quantity(const char *at, CommentValue *candidate)
+/* Reads a number with the unit of a magnetic field or a temperature, and returns its end, or NULL. The unit
+ * must stand alone: not in a rate such as K/min, not before "=", and not in a formula such as 1T-TaS2. */
+static const char *read_number_with_unit(const char *at, CommentValue *candidate)
 {
     const char *first = read_digits(at, &candidate->digits);
     if (!first)
@@ -188,11 +190,12 @@ static const char *read_quantity(const char *at, CommentValue *candidate)
     return is_kelvin || unit_suggests_field(unit.text) ? end : NULL;
 }
 
+/* Reads a clause that is only a number with a unit, such as "3 T" or "at 2 K". Returns its end, or NULL. */
 static const char *read_unnamed_value(CommentValues *found, const char *at)
 {
     CommentValue candidate = {.kind = COMMENT_BARE};
     at += *at == '@' ? 1 : strncasecmp(at, "at ", 3) == 0 || strncasecmp(at, "in ", 3) == 0 ? 3 : 0;
-    const char *end = read_quantity(at + strspn(at, " "), &candidate);
+    const char *end = read_number_with_unit(at + strspn(at, " "), &candidate);
     if (!end || !strchr(CLAUSE_ENDS, end[strspn(end, " ")]))
         return NULL;
     add_value(found, candidate);
@@ -247,9 +250,9 @@ static const char *read_symbol_in_prose(CommentValues *found, const char *name)
     if (!sign || !*sign || !strchr(":=", *sign))
         return NULL;
     const char *value = sign + 1 + strspn(sign + 1, " "), *end = read_digits(value, &candidate.digits);
-    if (!end || read_quantity(value, &(CommentValue){0}))
+    if (!end || read_number_with_unit(value, &(CommentValue){0}))
         return NULL;
-    add_symbol(found, candidate, name);
+    add_unitless_symbol(found, candidate, name);
     return end;
 }
 
@@ -265,7 +268,7 @@ static const char *read_prose(CommentValues *found, const char *line, const char
             continue;
         }
         CommentValue candidate = {.kind = COMMENT_IN_PROSE};
-        const char *end = begins_number(line, at) ? read_quantity(at, &candidate) : NULL;
+        const char *end = begins_number(line, at) ? read_number_with_unit(at, &candidate) : NULL;
         if (end && is_sample_property(line, at, end))
             candidate.kind = COMMENT_SAMPLE_PROPERTY;
         if (end && (follows(line, at, "^") || follows(line, at, "-")))
@@ -278,8 +281,8 @@ static const char *read_prose(CommentValues *found, const char *line, const char
     return at;
 }
 
-/* Handles the word "field" in a line where no field was found. "zero field" gives the value 0, but
- * "zero-field cooled" and "zero-field splitting" do not. */
+/* Handles the word "field" in a line where no value of the magnetic field was found. "zero field" gives the
+ * value 0, but "zero-field cooled" and "zero-field splitting" do not. */
 static void read_field_word(CommentValues *found, const char *line)
 {
     for (size_t i = 0; i < found->count; i++)

@@ -20,26 +20,29 @@ typedef enum {
     COMMENT_SAMPLE_PROPERTY,
 } CommentValueKind;
 
+/* One magnetic field or temperature that a line mentions. */
 typedef struct {
     CommentValueKind kind;
-    CurveHeading heading; /* whether it is a field or a temperature, and its unit */
+    CurveHeading heading; /* whether the value is a magnetic field or a temperature, and its unit */
     ShortText digits;     /* the number as written; empty if it is unclear */
     bool lacks_unit;      /* as in "run 2, T = 4": a symbol and a bare number, after other words */
 } CommentValue;
 
 enum { MOST_COMMENT_VALUES = 16 };
 
+/* All the magnetic fields and temperatures that one line mentions. */
 typedef struct {
     size_t count;
     CommentValue items[MOST_COMMENT_VALUES];
-    bool has_prose; /* the line has something besides named and bare values */
+    bool has_prose; /* the line has more than values of COMMENT_NAMED and COMMENT_BARE */
 } CommentValues;
 
 /* Finds the values in one line. If the model has no units (`has_units` is false), a clause such as "H = 3"
  * needs no unit. */
 CommentValues comment_values_find(const char *line, bool has_units);
 
-/* Whether the line describes the field's direction, as "H || x" does, in another form than "axis: x". */
+/* Whether the line describes the magnetic field's direction, as "H || x" does, in another form than "axis:
+ * x". */
 bool comment_has_direction(const char *line);
 
 /* Whether the line has at least one value, and nothing but values. */

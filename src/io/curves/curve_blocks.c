@@ -1,5 +1,5 @@
-/* Sets the field and the temperature of each block of rows in a curve file from the comments and titles above
- * that block. The values are queued as they are found, and applied when the next row is reached. */
+/* Sets the magnetic field and the temperature of each block of rows in a curve file from the comments and
+ * titles above that block. The values are queued as they are found, and applied at the next row. */
 #include "io/curves/curve_blocks.h"
 
 #include <math.h>
@@ -10,11 +10,12 @@
 
 enum { MOST_QUEUED = 10000 };
 
+/* A magnetic field or a temperature that has been found, and waits for the next row. */
 typedef struct QueuedValue {
     CommentValue candidate;
     const char *text; /* the comment or title in which the value was found */
     size_t line;
-    bool is_alone; /* the line has nothing but fields and temperatures */
+    bool is_alone; /* the line has nothing but magnetic fields and temperatures */
 } QueuedValue;
 
 static const char *role_name(CurveRole role)
@@ -62,6 +63,7 @@ static bool nearly_equal(double one, double other)
     return fabs(one - other) <= 1e-9 * fabs(one);
 }
 
+/* Parses a queued number, and converts it to the unit that the curve's first block uses. */
 static bool read_value(CurveBlocks *blocks, const QueuedValue *queued, double *value, Error *error)
 {
     const CommentValue *candidate = &queued->candidate;
@@ -109,6 +111,7 @@ static bool apply_value(CurveBlocks *blocks, const QueuedValue *queued, bool is_
     return true;
 }
 
+/* Whether the candidate equals the magnetic field or temperature that applies already. */
 static bool repeats_value(const CurveBlocks *blocks, const CommentValue *candidate)
 {
     const BlockValue *own = &blocks->values[candidate->heading.role];
@@ -164,6 +167,8 @@ static void warn_of_inherited_value(CurveBlocks *blocks, CurveRole role, size_t 
                        role_name(role), own->line);
 }
 
+/* Applies the queued values of one role, the magnetic field or the temperature, to the rows from `row_line`
+ * on. */
 static bool update_value(CurveBlocks *blocks, CurveRole role, size_t row_line, Error *error)
 {
     BlockValue *own = &blocks->values[role];

@@ -1,5 +1,5 @@
 /* Reads a curve file; see curve_file.h. A statement is a comment of the form "# key: value". A block is a run
- * of rows whose field or temperature a comment or a title above them gives (see curve_blocks.h). */
+ * of rows whose magnetic field or temperature a comment or a title above them gives (see curve_blocks.h). */
 #include "io/curves/curve_file.h"
 
 #include <stdio.h>
@@ -19,18 +19,18 @@ static const double LARGEST_NUMBER = 1e30;
 typedef struct {
     CurveFile *curve;
     CurveContext *context;
-    CurveLayout layout;
-    Fields row;
-    DecimalMarks marks;
-    const Source *source;
-    size_t next_comment; /* the index of the first of the source's comments that has not been read yet */
-    CurveBlocks blocks;
+    CurveLayout layout;   /* which column holds what */
+    Fields row;           /* the cells of the current line */
+    DecimalMarks marks;   /* records whether the numbers have decimal points or decimal commas */
+    const Source *source; /* the input file */
+    size_t next_comment;  /* the index of the first of the source's comments that has not been read yet */
+    CurveBlocks blocks;   /* the magnetic field and the temperature that comments give for the current rows */
     bool is_restated[STATED_KEYS]; /* whether a comment since the last row gives this key */
     SiteOrder order;               /* the end of a label such as IXZ at which site 0 stands */
-    /* the factor from the unit of the error column to that of the quantity's column */
+    /* multiplies the numbers of the error column, to convert them to the unit of the measured quantity */
     double error_scale;
-    bool errors_are_relative;
-    TermReader terms;
+    bool errors_are_relative; /* the error column is in percent of the value */
+    TermReader terms;         /* parses the cells of the column "term" */
 } CurveReader;
 
 bool curve_file_add(CurveFile *curve, CurvePoint point, Error *error)
@@ -68,6 +68,7 @@ static bool check_statement_position(const Statement *statement, const RawTable 
                   raw->name, statement->line, statement->label);
 }
 
+/* Checks the comments "# axis:", which give the magnetic field's direction, and sets curve->axis. */
 static bool read_axis_statement(CurveReader *self, const RawTable *raw, size_t first_row, Error *error)
 {
     const Statement *axis = &raw->source->statements.of[STATED_AXIS];
@@ -110,6 +111,8 @@ static bool check_units(const CurveReader *self, const RawTable *raw, size_t fir
                   raw->name, line);
 }
 
+/* Applies the file's statements of units, sites per formula unit and field direction. Called once, at
+ * `first_row`, the line number of the first data row. */
 static bool read_statements(CurveReader *self, const RawTable *raw, size_t first_row, Error *error)
 {
     const Statement *per = &raw->source->statements.of[STATED_PER];
@@ -133,6 +136,8 @@ static void warn_of_mega_prefix(const CurveReader *self)
     }
 }
 
+/* Finds the factors that convert each column to its standard unit. Refuses a curve that lacks a temperature,
+ * or a magnetic field that it needs. */
 static bool find_unit_scales(CurveReader *self, Error *error)
 {
     CurveFile *curve = self->curve;
@@ -200,8 +205,8 @@ static bool read_value(CurveReader *self, CurvePoint *point, Error *error)
            REFUSE(error, "the error must be above zero, since the miss is divided by it");
 }
 
-/* Takes the field's direction from the column "axis", or else from the nearest line "# axis:" above. A single
- * such line may also follow the last row. */
+/* Takes the magnetic field's direction from the column "axis", or else from the nearest line "# axis:" above.
+ * A single such line may also follow the last row. */
 static bool read_axis(const CurveReader *self, CurvePoint *point, Error *error)
 {
     const Statement *stated = &self->source->statements.of[STATED_AXIS];
@@ -226,8 +231,8 @@ static bool read_row(CurveReader *self, const RawLine *line, Error *error)
            read_value(self, &point, error) && curve_file_add(self->curve, point, error);
 }
 
-/* Reads the comments up to `last_line` for fields and temperatures. The line "convention:" that qis prints
- * is skipped, since its H and B are symbols in the Hamiltonian. */
+/* Reads the comments up to `last_line` for magnetic fields and temperatures. The line "convention:" that qis
+ * prints is skipped, since its H and B are symbols in the Hamiltonian. */
 static bool read_comments(CurveReader *self, size_t last_line, Error *error)
 {
     const Source *source = self->source;
@@ -258,8 +263,8 @@ static bool row_has_numeric_cells(const CurveReader *self)
     return true;
 }
 
-/* Whether a line is the title of a block: it has only fields or temperatures, and those have no column. If
- * commas are the delimiter, "2,5 T" could also be two cells, so it is marked as unclear. */
+/* Whether a line is the title of a block: it has only magnetic fields or temperatures, and those have no
+ * column. If commas are the delimiter, "2,5 T" could also be two cells, so it is marked as unclear. */
 static bool is_block_title(const CurveReader *self, const char *text, CommentValues *found)
 {
     bool is_title = comment_has_only_values(found);

@@ -8,36 +8,39 @@
 #include "io/curves/heading.h"
 #include "io/tables/table.h"
 
-/* One point, in the units that its file uses. */
+/* One measured point of a curve, in the units that its file uses. */
 typedef struct {
+    /* `field` is the magnetic field, and `error` the standard error of the measured `value` */
     double temperature, field, value, error;
-    /* the field's direction as a unit vector; all zeros for a powder or if none is given */
+    /* the magnetic field's direction as a unit vector; all zeros for a powder or if none is given */
     double axis[AXES];
-    int64_t observed; /* the term whose average this is, in CurveContext.observed; or -1 */
-    size_t line;
+    int64_t observed; /* if `value` is the average of a term, its index in CurveContext.observed; else -1 */
+    size_t line;      /* the point's line number in the file */
 } CurvePoint;
 
 typedef struct {
     Pool pool;
     const char *name;
-    /* The headings of the quantity, the temperature and the field, indexed by CurveRole. The last has the
-     * role ROLE_NONE if the file gives no field. */
+    /* The name and unit of the measured quantity, the temperature and the magnetic field, indexed by
+     * CurveRole. The last heading has the role ROLE_NONE if the file gives no magnetic field. */
     CurveHeading headings[ROLE_FIELD + 1];
-    /* The factors from the file's units to the standard units of UnitKind, indexed like `headings`. */
+    /* Multiplying a number of the file by its scale converts it to the standard unit, such as K or T (see
+     * UnitKind). Indexed like `headings`. */
     double scales[ROLE_FIELD + 1];
     bool has_errors;
-    /* the field's direction as written; empty if it varies between points, and NULL if none is given */
+    /* the magnetic field's direction as written; empty if it varies between points, NULL if not given */
     const char *axis;
-    double per; /* the sites in a formula unit, from '# per:'; 0 if the file does not say */
+    double per; /* the number of sites in a formula unit, from '# per:'; 0 if the file does not say */
     size_t count;
     CurvePoint *points;
 } CurveFile;
 
 /* What the curves of one command share. */
 typedef struct {
+    /* the lattice, spins and site numbering, which the command's other tables use too */
     TableContext *tables;
     bool has_units;    /* the model has physical units; otherwise all numbers are pure */
-    bool needs_values; /* if false, the quantity's column is ignored */
+    bool needs_values; /* the measured values are needed; if false, their column is ignored */
     Table observed;    /* the distinct terms, such as Sz0, whose averages the curves give */
 } CurveContext;
 

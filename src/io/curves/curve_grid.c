@@ -26,6 +26,7 @@ static ShortText cut_unit(char *text)
     return unit;
 }
 
+/* Expands FROM:TO:COUNT or FROM:TO:COUNT:log, already split at the colons, into a list of numbers. */
 static bool read_range(const Fields *cells, NumberList *list, Pool *pool, Error *error)
 {
     double ends[2], count;
@@ -38,10 +39,10 @@ static bool read_range(const Fields *cells, NumberList *list, Pool *pool, Error 
         (!is_log || ends[0] * ends[1] > 0 || REFUSE(error, "a logarithmic range cannot reach zero")) &&
         RESERVE(pool, list->values, list->count = (size_t)count, error));
     for (size_t i = 0; i < list->count; i++) {
-        const double share = (double)i / fmax(count - 1, 1);
+        const double fraction = (double)i / fmax(count - 1, 1);
         ShortText rounded; /* so that 0.3 is not printed as 0.30000000000000004 */
         snprintf(rounded.text, sizeof rounded.text, "%.15g",
-                 is_log ? ends[0] * pow(ends[1] / ends[0], share)
+                 is_log ? ends[0] * pow(ends[1] / ends[0], fraction)
                         : (ends[0] * (count - 1 - (double)i) + ends[1] * (double)i) / fmax(count - 1, 1));
         TRY(number_read(rounded.text, "a point", &list->values[i], error));
     }
@@ -50,6 +51,7 @@ static bool read_range(const Fields *cells, NumberList *list, Pool *pool, Error 
     return true;
 }
 
+/* Parses a list or a range of numbers, and stores the unit at its end in `heading`. */
 static bool read_list(const char *text, CurveHeading *heading, NumberList *list, Pool *pool, Error *error)
 {
     SCOPED_FIELDS(cells);

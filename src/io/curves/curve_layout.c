@@ -1,5 +1,5 @@
 /* Finds the header row of a curve file and assigns its columns. A column's role is what it holds: the
- * measured quantity, the temperature, the field, the error and so on (see heading.h). */
+ * measured quantity, the temperature, the magnetic field, the error and so on (see heading.h). */
 #include "io/curves/curve_layout.h"
 
 #include "base/vector.h"
@@ -38,6 +38,7 @@ static bool has_number(const Fields *row)
     return false;
 }
 
+/* A line that may be the header row, with the delimiter that suits it best. */
 typedef struct {
     const char *text;
     char separator;
@@ -72,6 +73,7 @@ static bool rate_as_header(HeaderCandidate *best, const char *line, Fields *row,
     return true;
 }
 
+/* Sets `is_unit_row` if the line has a known unit in some cell, and no numbers. */
 static bool detect_unit_row(const CurveLayout *layout, const char *line, Fields *row, bool *is_unit_row,
                             Error *error)
 {
@@ -105,7 +107,8 @@ static bool find_header(HeaderCandidate *header, size_t *index, const RawTable *
     return true;
 }
 
-static bool find_in_lines(CurveLayout *layout, const RawTable *raw, Fields *row, Error *error)
+/* Looks for the header and the row of units among the lines that are not comments. */
+static bool find_header_in_lines(CurveLayout *layout, const RawTable *raw, Fields *row, Error *error)
 {
     HeaderCandidate header = {0};
     size_t index = 0;
@@ -128,7 +131,7 @@ static bool find_in_lines(CurveLayout *layout, const RawTable *raw, Fields *row,
 
 /* Looks for the header in the comments, where NumPy's savetxt writes it. It must have as many cells as the
  * first row. */
-static bool find_in_comments(CurveLayout *layout, const RawTable *raw, Fields *row, Error *error)
+static bool find_header_in_comments(CurveLayout *layout, const RawTable *raw, Fields *row, Error *error)
 {
     for (size_t i = raw->source->comment_count; i-- > 0 && !layout->header;) {
         HeaderCandidate header;
@@ -149,6 +152,8 @@ static bool find_in_comments(CurveLayout *layout, const RawTable *raw, Fields *r
     return true;
 }
 
+/* Gives the heading the unit from its cell in the row of units. Refuses a unit that contradicts the
+ * header. */
 static bool set_unit(CurveHeading *heading, const char *cell, Error *error)
 {
     const ShortText unit = heading_bare_unit(text_to_ascii(cell).text);
@@ -160,8 +165,8 @@ static bool set_unit(CurveHeading *heading, const char *cell, Error *error)
     return true;
 }
 
-/* Handles a column whose name has no role. It is refused if it seems to be the field, and otherwise mostly
- * ignored with a warning. */
+/* Handles a column whose name has no role. It is refused if it seems to be the magnetic field, and otherwise
+ * mostly ignored with a warning. */
 static bool check_unknown_column(CurveLayout *layout, const CurveHeading *heading, const char *name,
                                  size_t column, const Source *source, Error *error)
 {
@@ -178,6 +183,7 @@ static bool check_unknown_column(CurveLayout *layout, const CurveHeading *headin
     return true;
 }
 
+/* Gives each column the role and the unit that the header names. */
 static bool assign_columns(CurveLayout *layout, const Source *source, Error *error)
 {
     SCOPED_FIELDS(header);
@@ -215,6 +221,7 @@ static bool assign_columns(CurveLayout *layout, const Source *source, Error *err
     return true;
 }
 
+/* Refuses a header without a measured quantity, or whose term or error column does not suit that quantity. */
 static bool check_columns(const CurveLayout *layout, Error *error)
 {
     const Quantity quantity = layout->headings[ROLE_QUANTITY].quantity,
@@ -239,10 +246,10 @@ bool curve_layout_find(CurveLayout *layout, const RawTable *raw, Error *error)
     *layout = (CurveLayout){0};
     for (CurveRole role = 0; role < ROLES; role++)
         layout->column_of[role] = NO_COLUMN;
-    TRY(find_in_lines(layout, raw, &row, error));
+    TRY(find_header_in_lines(layout, raw, &row, error));
     if (layout->first_row == raw->count)
         return REFUSE(error, "%s: the curve is empty: it has no rows of numbers", raw->name);
-    TRY(layout->header || find_in_comments(layout, raw, &row, error));
+    TRY(layout->header || find_header_in_comments(layout, raw, &row, error));
     if (!layout->header)
         return REFUSE(error,
                       "%s:%zu: a curve needs a header with its columns and units, as in 'temperature "

@@ -1,6 +1,6 @@
 /* Finds the delimiter, the header row and the row of units of a curve file, and the role of each column:
- * whether it holds the measured quantity, the temperature, the field and so on. Roles come from the header,
- * and are never guessed from the numbers. */
+ * whether it holds the measured quantity, the temperature, the magnetic field and so on. Roles come from the
+ * header, and are never guessed from the numbers. */
 #ifndef QIS_IO_CURVES_CURVE_LAYOUT_H
 #define QIS_IO_CURVES_CURVE_LAYOUT_H
 
@@ -12,12 +12,12 @@
 typedef struct {
     char separator;
     const char *header, *units; /* the header row, and the row of units or NULL */
-    size_t header_line;
-    size_t first_row; /* the index of the first row of data among the RawTable's lines */
+    size_t header_line;         /* the header row's line number in the file */
+    size_t first_row;           /* the index of the first row of data among the RawTable's lines */
     /* The number of columns, and the column that has each role, or NO_COLUMN. */
     size_t width, column_of[ROLES];
-    CurveHeading headings[ROLES];
-    Conditions conditions; /* other columns that could change what a row means, such as a prefactor */
+    CurveHeading headings[ROLES]; /* the parsed name and unit of the column that has each role */
+    Conditions conditions;        /* other columns that could change what a row means, such as a prefactor */
 } CurveLayout;
 
 bool curve_layout_find(CurveLayout *layout, const RawTable *raw, Error *error);

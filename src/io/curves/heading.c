@@ -6,8 +6,8 @@
 #include "io/text/names.h"
 #include "io/text/number.h"
 
-/* The accepted column names for each CurveRole (temperature, field, error and so on). Only letters and digits
- * are compared. */
+/* The accepted column names for each CurveRole (temperature, magnetic field, error and so on). Only letters
+ * and digits are compared. */
 static const char *const role_names[ROLES] = {"",
                                               "temperature|temperatures|temp|t|sampletemp|sampletemperature",
                                               "field|magneticfield|appliedfield|dcfield|b|h|mu0h|u0h|hdc",
@@ -50,7 +50,7 @@ static bool read_name(const char *name, CurveHeading *heading)
         if ((begins || name_is(second, role_names[ROLE_ERROR])) &&
             read_plain_name(begins ? second : first.text, heading) && heading->role == ROLE_QUANTITY) {
             /* In calorimetry these are not errors: delta C is the magnetic heat capacity, and delta S the
-             * change of entropy with the field. */
+             * change of entropy with the magnetic field. */
             heading->is_difference = begins && name_is(first.text, "d|delta");
             const bool is_thermal =
                 heading->is_difference && quantity_table[heading->quantity].unit == UNIT_ENTROPY;

@@ -9,10 +9,10 @@
 typedef enum {
     ROLE_QUANTITY, /* the measured quantity, such as chi */
     ROLE_TEMPERATURE,
-    ROLE_FIELD,
-    ROLE_ERROR,
-    ROLE_TERM, /* the operator whose average the row gives */
-    ROLE_AXIS, /* the field's direction */
+    ROLE_FIELD, /* the strength of the magnetic field */
+    ROLE_ERROR, /* the standard error of the measured quantity */
+    ROLE_TERM,  /* the operator whose average the row gives */
+    ROLE_AXIS,  /* the magnetic field's direction */
     ROLES,
     ROLE_NONE = ROLES
 } CurveRole;
@@ -21,7 +21,7 @@ typedef struct {
     CurveRole role;
     bool is_beta;       /* the temperature is given as its inverse */
     bool is_difference; /* an error column with a name such as dM, which could also mean a difference */
-    Quantity quantity;  /* the quantity, or the one whose error this is; QUANTITIES if none is named */
+    Quantity quantity;  /* the quantity whose values or errors the column has; else QUANTITIES */
     ShortText unit;     /* as it is written, or empty */
 } CurveHeading;
 
@@ -38,7 +38,8 @@ UnitKind heading_unit_kind(const CurveHeading *heading);
  * heading must have a unit if and only if the model has units. */
 bool heading_scale(const CurveHeading *heading, bool has_units, double *scale, Error *error);
 
-/* Reads the field's direction: x, y, z or three components give a unit vector, and "powder" gives zeros. */
+/* Reads the magnetic field's direction: x, y, z or three components give a unit vector, and "powder" gives
+ * zeros. */
 bool axis_read(const char *text, double axis[AXES], Error *error);
 
 #endif

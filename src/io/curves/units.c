@@ -1,5 +1,5 @@
 /* Parses units; see units.h. Each kind of quantity (UnitKind) has a standard unit, such as K for an energy
- * and T for a field. */
+ * and T for a magnetic field. */
 #include "io/curves/units.h"
 
 #include <ctype.h>
@@ -28,7 +28,7 @@ enum {
     AMPERE,
     EMU,
     BOHR_MAGNETON,
-    GAS_UNIT, /* R, or kB for each formula unit */
+    GAS_UNIT, /* the gas constant R, which is also written as kB per formula unit */
     BASE_UNIT_COUNT,
     DIMENSIONLESS = BASE_UNIT_COUNT, /* for words such as "molecule", which do not change the unit */
     AVOGADRO /* Avogadro's number, the N in N muB and N kB; it does not change the unit */
@@ -38,15 +38,16 @@ enum { MOST_SYMBOLS_TRIED = 2000 };
 
 typedef struct {
     int powers[AVOGADRO + 1]; /* the exponent of each base unit */
-    double scale;
+    double scale;             /* the number that multiplies the product of base units */
 } Unit;
 
 /* The symbols of units, in their proper letter case. */
 static const struct Symbol {
     const char *name;
     int base; /* the base unit that this symbol is a multiple of */
+    /* Whether an SI prefix may come first. ONLY_AS_WRITTEN allows no prefix and no other letter case. */
     enum { TAKES_PREFIX, TAKES_NO_PREFIX, ONLY_AS_WRITTEN } use;
-    double scale;
+    double scale; /* the symbol's size in its base unit */
 } symbols[] = {{"K", KELVIN, TAKES_PREFIX, 1},
                {"kelvin", KELVIN, TAKES_PREFIX, 1},
                {"mol", MOLE, TAKES_PREFIX, 1},
@@ -81,6 +82,7 @@ static const struct Symbol {
 
 #define ANY_BASE (~0U)
 
+/* The SI prefixes, each with the number by which it multiplies a unit. */
 static const struct Prefix {
     const char *name;
     double scale;
@@ -231,7 +233,7 @@ typedef struct {
     int power_sign;       /* -1 after a slash: all that follows is in the denominator, as in J/mol K */
     int wrong_case_count; /* the number of symbols and prefixes in the wrong letter case */
     bool has_prefix, has_avogadro;
-    bool relies_on_case; /* the parse has mHz, or the prefix M before a unit other than Hz */
+    bool relies_on_case; /* m and M may be mixed up: the parse has mHz, or M before a unit other than Hz */
 } UnitParse;
 
 /* The search through all parses of one text. The readings with the fewest symbols in the wrong letter case
@@ -241,7 +243,7 @@ typedef struct {
     int symbols_tried;
     /* the lowest wrong_case_count among parses of the wanted kind, and among all parses with a prefix */
     int fewest_wrong_case, fewest_with_prefix;
-    double scale;
+    double scale; /* the size of the best parse in the standard unit of `kind` */
     bool is_ambiguous;
 } UnitSearch;
 
@@ -269,6 +271,8 @@ static bool convert_to_standard(const UnitParse *parse, UnitKind kind, double *s
     return false;
 }
 
+/* Takes a complete parse as the search's result if it is of the wanted kind and no earlier one has fewer
+ * symbols in the wrong letter case. Notes if equally good parses disagree. */
 static void rate_parse(UnitSearch *search, const UnitParse *parse)
 {
     double scale;
@@ -286,7 +290,7 @@ static void rate_parse(UnitSearch *search, const UnitParse *parse)
     search->scale = scale;
 }
 
-/* Returns the end of `name` if the text begins with it, or NULL. Points and underscores within the name
+/* Returns the end of `name` if the text begins with it, or NULL. Full stops and underscores within the name
  * are skipped, as in mu_B. */
 static const char *match_symbol(const char *at, const char *name, bool *has_wrong_case)
 {
@@ -302,6 +306,8 @@ static const char *match_symbol(const char *at, const char *name, bool *has_wron
 
 static void parse_rest(UnitSearch *search, const char *at, UnitParse parse, bool follows_avogadro);
 
+/* Tries each unit symbol that matches the text at `at` and may follow `prefix`, and continues the parse after
+ * it. */
 static void parse_symbol(UnitSearch *search, const char *at, const struct Prefix *prefix,
                          bool prefix_has_wrong_case, UnitParse parse, bool follows_avogadro)
 {
@@ -329,6 +335,7 @@ static void parse_symbol(UnitSearch *search, const char *at, const struct Prefix
     }
 }
 
+/* Continues a parse with the text at `at`, by trying each prefix. At the end of the text, rates the parse. */
 static void parse_rest(UnitSearch *search, const char *at, UnitParse parse, bool follows_avogadro)
 {
     for (; *at && strchr("/ *()-_.", *at); at++)
@@ -345,8 +352,9 @@ static void parse_rest(UnitSearch *search, const char *at, UnitParse parse, bool
     }
 }
 
-/* Returns whether the text is a unit of this kind. A parse with a prefix, of any kind, rules out the parses
- * with more symbols in the wrong letter case: kOe is never read as K Oe. */
+/* Returns whether the text is a unit of this kind. If the text can be read as a prefixed unit, even of
+ * another kind, then parses with more symbols in the wrong case are rejected. So kOe is never read as K
+ * Oe. */
 static bool search_parses(const char *text, UnitKind kind, UnitSearch *search)
 {
     const AsciiText ascii = text_to_ascii(text);

@@ -12,7 +12,7 @@
 #define CURIE_CONSTANT (BOHR_MOLAR * BOHR_KELVINS * 1e-4) /* N_A muB^2 / kB in cm3 K/mol */
 
 /* `scale` gets the size of the unit in the standard unit of its kind, such as K for an energy and T for a
- * field. Refuses an unknown or ambiguous unit. */
+ * magnetic field. Refuses an unknown or ambiguous unit. */
 bool unit_read(const char *text, UnitKind kind, double *scale, Error *error);
 
 /* Whether the text is a unit of this kind, or of any kind. Both also accept a unit that unit_read refuses
@@ -20,8 +20,8 @@ bool unit_read(const char *text, UnitKind kind, double *scale, Error *error);
 bool unit_is_of_kind(const char *text, UnitKind kind);
 bool unit_is_known(const char *text);
 
-/* Whether an unrecognised name carries a unit of magnetic field. Here g and mg are masses rather
- * than gauss. */
+/* Whether the text is a unit of magnetic field, such as T, Oe or A/m. Here g and mg count as masses, not as
+ * gauss. */
 bool unit_suggests_field(const char *text);
 
 /* Whether two spellings mean the same unit. */

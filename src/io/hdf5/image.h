@@ -32,8 +32,8 @@ bool image_encode(const Record *record, Pool *pool, FileImage *image, Error *err
 #define IMAGE_SKIPPED_NAMES "passed/over"
 bool image_decode(Record *record, FileImage image, const char *names, Error *error);
 
-/* Whether the image has the HDF5 signature, and the file size that its header (the HDF5 superblock) states (0
- * if unknown). */
+/* image_has_signature tells whether the image has the bytes that mark an HDF5 file. image_stated_size returns
+ * the file size that the image's header (the HDF5 superblock) states, or 0 if that is unknown. */
 bool image_has_signature(FileImage image);
 size_t image_stated_size(FileImage image);
 

@@ -11,9 +11,9 @@
 typedef struct {
     Record *record;
     const char *names; /* the datasets to read, as in "F|X0"; NULL for all of a run file */
-    Error *error;
+    Error *error;      /* receives the message if the walk fails */
     int depth;
-    char path[64];
+    char path[64]; /* the HDF5 path of the current group or dataset */
 } GroupWalk;
 
 static const char SIGNATURE[] = "\x89HDF\r\n\x1a\n";
@@ -71,6 +71,7 @@ static bool has_valid_heaps(FileImage image)
     return true;
 }
 
+/* Finds the EntryType for an HDF5 datatype. Returns false if a Record cannot hold that datatype. */
 static bool entry_type_of(hid_t stored, EntryType *type)
 {
     const H5T_class_t kind = H5Tget_class(stored);

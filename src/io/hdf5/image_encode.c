@@ -74,6 +74,7 @@ static void *on_malloc(size_t size, H5FD_file_image_op_t operation, void *contex
     return on_realloc(NULL, size, operation, context);
 }
 
+/* Frees nothing, because the pool owns the buffer. */
 static herr_t on_free(void *bytes, H5FD_file_image_op_t operation, void *context)
 {
     (void)bytes, (void)operation, (void)context;

@@ -20,12 +20,14 @@
  * still hold it. */
 static const double LOCK_WAIT_SECONDS = 3;
 
+/* The inode number of the file at `path`, or 0 if there is no such file. */
 static uint64_t inode_at(const char *path)
 {
     struct stat status;
     return stat(path, &status) == 0 ? status.st_ino : 0;
 }
 
+/* Combines a file's CRC-32 and its size into one number. */
 static uint64_t digest_of(uLong checksum, uint64_t size)
 {
     return (size + 1) << 32 ^ checksum;

@@ -13,7 +13,8 @@ typedef struct {
     const char *path, *temporary, *lock_path, *stop_path, *directory;
     int lock; /* the file descriptor of the lock file, if `has_lock` */
     bool has_lock;
-    /* a digest of the contents that this job last found or wrote; 0 if there was no file */
+    /* A digest of the contents that this job last found or wrote, by which it notices another writer. It is 0
+     * if there was no file. */
     uint64_t known_digest;
 } Storage;
 

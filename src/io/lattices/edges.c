@@ -11,21 +11,21 @@
 #include "io/text/number.h"
 #include "model/operators/site_map.h"
 
-/* What a column can hold: either end of an edge, its class or its weight. */
+/* What a column can hold: either end of an edge, its class, or its weight (a coupling strength). */
 enum { FROM, TO, CLASS, WEIGHT, ROLES };
 enum { MOST_WORDS = 2 * MOST_BONDS };
 
 typedef struct {
     Lattice *lattice;
-    Source *source;
-    Fields words;
-    SiteMap sites;
+    Source *source;       /* the input file */
+    Fields words;         /* the cells of the current line */
+    SiteMap sites;        /* the site numbers that the edges have named so far */
     size_t repeats;       /* the number of edges that repeat or reverse an earlier one */
     bool has_bare_colour; /* some edge has a third number, and no header says that it is a colour */
     /* The remaining members are used only if the file has a header row. */
     size_t width, place[ROLES]; /* the number of columns, and the column of each role or NO_COLUMN */
-    bool third_may_be_class;
-    double weight; /* the weight in the previous row, which all rows must share */
+    bool third_may_be_class; /* the header names no class or weight, so a word in the third cell is a class */
+    double weight;           /* the coupling strength in the previous row, which all rows must share */
 } EdgeReader;
 
 static bool add_edge(EdgeReader *reader, const char *from, const char *to, const char *classes, Error *error)
@@ -68,7 +68,8 @@ static bool add_edges_of_words(EdgeReader *reader, char *const *words, size_t co
     return true;
 }
 
-static bool read_brackets(EdgeReader *reader, Error *error)
+/* Reads edges that are written as a list in brackets, such as [[0, 1], [1, 2]]. */
+static bool read_bracketed_list(EdgeReader *reader, Error *error)
 {
     SCOPED_POOL(pool);
     Lexer lexer;
@@ -98,6 +99,7 @@ static bool read_brackets(EdgeReader *reader, Error *error)
     return (!count && !depth) || REFUSE(error, "%s: the list of edges is cut short", reader->source->name);
 }
 
+/* Finds from the header row, already split into reader->words, which column has each role. */
 static bool read_header(EdgeReader *reader, Error *error)
 {
     static const char *const names[ROLES] = {"i|from|source|src|u|control|first", "j|to|target|dst|v|second",
@@ -144,7 +146,7 @@ static bool read_header(EdgeReader *reader, Error *error)
     return true;
 }
 
-static bool read_named_row(EdgeReader *reader, Error *error)
+static bool read_row_under_header(EdgeReader *reader, Error *error)
 {
     const Fields *row = &reader->words;
     const size_t *place = reader->place;
@@ -184,7 +186,7 @@ static bool read_line(EdgeReader *reader, char *line, Error *error)
                                        : words->count == 2 || name_is(words->cells[0], "i|from|source|u")))
         return read_header(reader, error);
     if (reader->width)
-        return read_named_row(reader, error);
+        return read_row_under_header(reader, error);
     for (char *at = line; (at = strpbrk(at, "[](){},;"));)
         *at = ' ';
     TRY(fields_split(words, line, ' ', error));
@@ -201,7 +203,7 @@ static bool read_edges(EdgeReader *reader, Error *error)
     const char *start = source->line ? literal_skip_call(source->line) : "",
                *second = *start ? strpbrk(start + 1, "[({") : NULL;
     if (*start && strchr("[({", *start) && (second || !strpbrk(start, ")]}")))
-        return read_brackets(reader, error);
+        return read_bracketed_list(reader, error);
     while (source->line)
         TRY((read_line(reader, source->line, error) || AT_SOURCE(error, source)) &&
             source_next_content(source, error));

@@ -11,7 +11,7 @@
 #include "model/operators/pauli.h"
 #include "model/operators/site_map.h"
 
-static bool read_point(const Fields *words, size_t first, double *point, Error *error)
+static bool read_coordinates(const Fields *words, size_t first, double *point, Error *error)
 {
     if (words->count <= first || words->count > first + MOST_AXES)
         return REFUSE(error, "one to three coordinates are needed, as in 'vector 1 0' or 'site A 0.5 0'");
@@ -41,18 +41,19 @@ static bool read_bond(Lattice *cell, const Fields *words, Error *error)
     return lattice_add_bond(cell, bond, error);
 }
 
+/* Reads one line of a unit cell file, which defines a lattice vector, a site or a bond. */
 static bool read_cell_line(Lattice *cell, const Fields *words, Error *error)
 {
     const char *keyword = fields_at(words, 0);
     if (text_among(keyword, "vector")) {
         if (cell->axes == MOST_AXES || cell->bond_count)
             return REFUSE(error, "a cell has at most %d vectors, which come before its bonds", MOST_AXES);
-        return read_point(words, 1, cell->vectors[cell->axes++], error);
+        return read_coordinates(words, 1, cell->vectors[cell->axes++], error);
     }
     if (text_among(keyword, "site")) {
         Site site = {.classes = fields_at(words, 1)};
-        return read_point(words, 2, site.position, error) && lattice_parse_classes(words->cells[1], error) &&
-               lattice_add_site(cell, site, error);
+        return read_coordinates(words, 2, site.position, error) &&
+               lattice_parse_classes(words->cells[1], error) && lattice_add_site(cell, site, error);
     }
     return text_among(keyword, "bond")
                ? read_bond(cell, words, error)
@@ -91,6 +92,7 @@ static int compare_names(const void *one, const void *other)
     return strcmp(*(const char *const *)one, *(const char *const *)other);
 }
 
+/* If `file` is named NAME.cell, adds NAME to the sorted list `names`, unless it is there already. */
 static bool add_name(const char *file, Pool *pool, const char ***names, size_t *count, Error *error)
 {
     const char *suffix = strrchr(file, '.');

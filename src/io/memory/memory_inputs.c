@@ -61,6 +61,7 @@ bool memory_inputs_put_text(MemoryInputs *memory_inputs, const char *name, const
     return true;
 }
 
+/* Refuses an array with an unknown type, a wrong number of axes, no data or an impossible size. */
 static bool check_items(const ArrayView *items, int most_axes, const char *name, Error *error)
 {
     if ((unsigned)items->type > ITEM_STRING || !array_item_bytes(items))

@@ -20,6 +20,7 @@ typedef struct {
     const void *data;
 } ArrayView;
 
+/* An array within an input: one or more columns of a table, or a whole array without titles. */
 typedef struct {
     ArrayView items;
     const char **titles; /* a name for each column; NULL for an array that is read as .npy */

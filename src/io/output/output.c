@@ -163,6 +163,7 @@ void output_free(Output *output)
     *output = (Output){0};
 }
 
+/* The name of the Record entry that holds column `index`, if that is a column of text or of integers. */
 static ShortText column_name(size_t index)
 {
     ShortText name;
@@ -175,6 +176,7 @@ static const char *text_of(const Output *output, const OutputCell *cell)
     return cell->kind == CELL_TEXT ? output->texts + cell->offset : "";
 }
 
+/* Stores the strings of `count` cells, which lie `stride` cells apart, in `table` as the entry `name`. */
 static void store_texts(const Output *output, const OutputCell *cells, size_t stride, size_t count,
                         const char *name, Record *table)
 {

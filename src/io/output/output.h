@@ -32,11 +32,13 @@ void output_summary(Output *output, const char *key, const char *text);
 void output_summary_count(Output *output, const char *key, int64_t count);
 void output_summary_number(Output *output, const char *key, double number);
 
-/* A summary line with the number rounded to an integer, or to `digits` significant digits. */
+/* Each adds a summary line with a rounded number: output_summary_whole rounds to an integer, and
+ * output_summary_rough to `digits` significant digits. */
 void output_summary_whole(Output *output, const char *key, double number);
 void output_summary_rough(Output *output, const char *key, double number, int digits);
 
-/* A summary line with the record's single value named `key`. Does nothing if the record has no such value. */
+/* Copies the record's single value named `key` to a summary line. Does nothing if the record has no such
+ * value. */
 void output_summary_from(Output *output, const Record *record, const char *key);
 
 void output_title(Output *output, const char *title);

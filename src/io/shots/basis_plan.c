@@ -29,6 +29,7 @@ static bool add_row(BasisPlan *plan, Side side, const char *basis, const char *c
     return true;
 }
 
+/* Reads one line of the plan. A header row sets `basis_column`, and any other line is added as a row. */
 static bool read_line(BasisPlan *plan, const Source *source, SiteOrder *order, Fields *row,
                       size_t *basis_column, Error *error)
 {

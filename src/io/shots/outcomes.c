@@ -14,6 +14,7 @@ enum { MOST_DEFERRED = 4096, MOST_DEFERRED_BYTES = 1 << 22, WIDEST_INTEGER = 409
  * and semicolons by '|'. */
 #define BETWEEN_ITEMS ", ;|[]()"
 
+/* An outcome's text, with its measurement basis (or NULL), its count or probability, and its line number. */
 typedef struct WeightedOutcome {
     const char *text, *basis;
     double weight;
@@ -117,6 +118,7 @@ static bool join_registers(OutcomeParser *parser, const char *text, size_t *widt
            REFUSE(error, "--register is %d, but the outcome has only %zu", chosen, index);
 }
 
+/* Adds an outcome that is a string of bits or of signs, such as "01 1", "|011>" or "+-+". */
 static bool add_string(OutcomeParser *parser, const WeightedOutcome *outcome, Error *error)
 {
     ShotReader *reader = parser->reader;
@@ -156,8 +158,8 @@ static bool read_integer(OutcomeParser *parser, const char *text, int base, size
     return true;
 }
 
-/* An integer stands for its binary digits as a bit string. If site 0 is on the left, the site of every bit
- * therefore depends on the width, which must be given. */
+/* Adds an outcome that is an integer, which stands for the bit string of its binary digits. If site 0 is on
+ * the left, the site of every bit depends on the number of leading zeros, so the width must be given. */
 static bool add_integer(OutcomeParser *parser, const WeightedOutcome *outcome, const char *digits, int base,
                         Error *error)
 {
@@ -191,6 +193,7 @@ static bool add_integer(OutcomeParser *parser, const WeightedOutcome *outcome, c
            reader_add_bits(reader, parser->bits, outcome->basis, outcome->weight, error);
 }
 
+/* Adds an outcome as a tuple, an integer or a bit string, according to its form. */
 static bool add_outcome(OutcomeParser *parser, const WeightedOutcome *outcome, Error *error)
 {
     const char *text = outcome->text;
@@ -237,6 +240,7 @@ static bool decide_digit_strings(OutcomeParser *parser, Error *error)
     return true;
 }
 
+/* Adds the deferred outcomes, after deciding, if need be, whether they are bit strings or integers. */
 static bool add_deferred(OutcomeParser *parser, Error *error)
 {
     TRY(!parser->deferred_count || parser->digits_are || decide_digit_strings(parser, error));

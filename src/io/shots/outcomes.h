@@ -7,6 +7,7 @@
 
 enum { MOST_REGISTERS = 64 };
 
+/* One record as the file writes it. `text` is the outcome. */
 typedef struct {
     const char *text;
     /* The measurement basis, the image of a Rydberg atom array before the run, and the count or probability.

@@ -33,6 +33,7 @@ char cell_spin(const char *text)
     return (char)(spin == 0 ? '0' : spin == -1 ? '-' : spin != 1 ? 0 : *digits == '+' ? '+' : '1');
 }
 
+/* Notes that `column` of each record holds the site with index `place` among the sites in use. */
 static bool use_column(ShotReader *reader, size_t column, int place, Error *error)
 {
     TRY(RESERVE(&reader->pool, reader->used_columns, reader->used_count + 1, error));
@@ -41,6 +42,7 @@ static bool use_column(ShotReader *reader, size_t column, int place, Error *erro
     return true;
 }
 
+/* If the records are to be stored, opens reader->rows with room for every site in use. */
 static bool open_row_set(ShotReader *reader, Error *error)
 {
     size_t places = 1;
@@ -142,6 +144,8 @@ bool reader_add_bits(ShotReader *reader, const char *bits, const char *basis, do
            add_record(reader, bits, '1', basis, weight, error);
 }
 
+/* Stores a row of ones until its meaning is known. It is merged with the previous one if their basis and side
+ * agree. */
 static bool defer_row_of_ones(ShotReader *reader, const char *basis, double weight, Error *error)
 {
     RowOfOnes *last = reader->deferred_count ? &reader->deferred[reader->deferred_count - 1] : NULL;

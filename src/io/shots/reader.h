@@ -27,33 +27,33 @@ typedef struct {
 
 typedef struct {
     /* Set by the caller: */
-    Source *source;
-    Estimator *estimator; /* receives the records if `rows` is NULL */
-    RowSet *rows;         /* receives the records if it is not NULL; the reader opens it */
-    const TermList *terms;
-    SiteMap *sites;       /* the sites that the terms act on */
-    bool takes_all_sites; /* all sites of the records are added to `sites`; the terms will have only Z */
+    Source *source;        /* the input file */
+    Estimator *estimator;  /* receives the records if `rows` is NULL */
+    RowSet *rows;          /* receives the records if it is not NULL; the reader opens it */
+    const TermList *terms; /* the terms whose averages are wanted */
+    SiteMap *sites;        /* the sites that the terms act on */
+    bool takes_all_sites;  /* all sites of the records are added to `sites`; the terms will have only Z */
     ShotOptions options;
-    Notes *notes;
+    Notes *notes; /* receives the warnings */
 
     /* Results: */
-    size_t width;   /* the number of sites in a record; 0 until one has been read */
-    size_t records; /* the number of records read */
-    bool has_named_sites, has_bases;
+    size_t width;                    /* the number of sites in a record; 0 until one has been read */
+    size_t records;                  /* the number of records read */
+    bool has_named_sites, has_bases; /* the header names the sites; some record gives its measurement basis */
     /* the file is from a Rydberg atom array, and shots with an empty trap are dropped */
     bool post_selects;
-    double discarded;  /* the total weight of the shots that post-selection has dropped */
-    double unit_shots; /* the shots that a weight of 1 stands for; 0 if unknown */
-    Conditions conditions;
-    double stated_beta; /* from a comment "# beta:", or 0 */
+    double discarded;      /* the total weight of the shots that post-selection has dropped */
+    double unit_shots;     /* the number of shots that a weight of 1 stands for; 0 if unknown */
+    Conditions conditions; /* columns that change what a record means, such as a temperature */
+    double stated_beta;    /* from a comment "# beta:", or 0 */
 
     Pool pool;               /* scratch memory, also for the code in formats/; freed after the last record */
     size_t line, first_line; /* the line numbers of the current record and of the first */
-    SiteOrder order;
-    ShotWeights weights;
+    SiteOrder order;         /* finds the end at which site 0 stands, from --site0 and the comments */
+    ShotWeights weights;     /* the sums and the form of the counts or probabilities so far */
     /* The end at which site 0 stands in the current record; SIDE_UNKNOWN if the sites have names. */
     Side side;
-    /* The columns that hold a site of the terms, each with that site's place: its index among the sites in
+    /* The columns whose sites the terms act on. `place` is the index of the column's site among the sites in
      * use. */
     size_t used_count;
     struct {

@@ -18,7 +18,7 @@ typedef enum {
     ROLE_PROBABILITY,
     ROLE_WEIGHT,
     ROLE_FREQUENCY, /* a count or a probability, by a name such as "n" that may also mean something else */
-    ROLE_CONDITION, /* a temperature, a field or the like; see io/tables/conditions.h */
+    ROLE_CONDITION, /* a temperature, a magnetic field or the like; see io/tables/conditions.h */
     ROLE_UNUSED,
 } ColumnRole;
 

@@ -76,6 +76,7 @@ static bool read_records(ShotReader *reader, Error *error)
            REFUSE(error, "there are no shots in it, or none in a form that qis knows");
 }
 
+/* After the last record, adds warnings that say how unclear features of the file were interpreted. */
 static void warn_assumptions(const ShotReader *reader)
 {
     const Source *source = reader->source;

@@ -22,6 +22,7 @@ static bool has_thousands_marks(const char *text)
     return !*rest;
 }
 
+/* Stores the text and the line of a weight for a later message, unless an earlier one is stored. */
 static void remember_first(ShortText *phrase, size_t *first_line, const char *text, size_t line)
 {
     if (*first_line)
@@ -75,6 +76,8 @@ static bool sum_is_whole(const ShotWeights *weights, bool has_bases)
     return whole >= 1 && fabs(weights->sum - whole) <= (are_probabilities ? 0.02 : 1e-9) * whole;
 }
 
+/* Checks weights that are not plain counts. Refuses them if they could be misread counts, or if their sum is
+ * not positive. */
 static bool check_fractions(const ShotWeights *weights, double given_shots, bool has_bases, const char *file,
                             Error *error)
 {

@@ -37,7 +37,7 @@ typedef struct {
      * list, or one column per letter, in the letters' order. */
     size_t site_column_count, site_columns[MOST_SITE_COLUMNS];
     bool has_ambiguous_sites; /* two columns claim the same letter, so the order of the sites is unknown */
-    Conditions conditions;
+    Conditions conditions;    /* columns that change what a row means, such as a temperature or a prefactor */
 } TableLayout;
 
 #endif

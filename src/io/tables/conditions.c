@@ -29,6 +29,8 @@ bool conditions_add(Conditions *conditions, const char *name, size_t column, Err
     return true;
 }
 
+/* Reads a cell with a temperature or a beta into conditions->beta. Refuses one that differs from earlier
+ * rows. */
 static bool check_beta(Conditions *conditions, const Condition *condition, const char *cell, Error *error)
 {
     const char *name = condition->name.text;
@@ -49,6 +51,7 @@ static bool check_beta(Conditions *conditions, const Condition *condition, const
     return true;
 }
 
+/* Checks one row's cell against the rule for its ConditionKind. */
 static bool check_cell(Conditions *conditions, Condition *condition, const char *cell, Error *error)
 {
     const char *name = condition->name.text;

@@ -1,4 +1,4 @@
-/* Conditions are extra columns that change the meaning of a row, such as a temperature, a field or a
+/* Conditions are extra columns that change the meaning of a row, such as a temperature, a magnetic field or a
  * prefactor. They cannot be ignored, so each is either used or checked to be harmless. This applies to
  * tables of terms and to measurement records. */
 #ifndef QIS_IO_TABLES_CONDITIONS_H
@@ -11,7 +11,7 @@ typedef enum {
     CONDITION_NONE,
     CONDITION_BETA,
     CONDITION_TEMPERATURE,
-    CONDITION_SETTING,   /* such as a field or a unit; must be the same in every row */
+    CONDITION_SETTING,   /* such as a magnetic field or a unit; must be the same in every row */
     CONDITION_FACTOR,    /* a sign or prefactor of the term; must be 1 */
     CONDITION_IMAGINARY, /* an imaginary part; must be 0 */
 } ConditionKind;
@@ -31,7 +31,7 @@ typedef struct {
     size_t count;
     Condition items[MOST_CONDITIONS];
     bool has_beta;
-    double beta;
+    double beta; /* the inverse temperature that a column gives, if `has_beta` */
 } Conditions;
 
 /* Adds a column that is named after a condition. */

@@ -12,18 +12,19 @@
 
 typedef struct {
     Pool pool;
-    const Table *data;
-    TermReader terms;
-    SiteOrder order; /* the end of a label such as IXZ at which site 0 stands */
-    Fields row;
+    const Table *data;       /* the table of measured values whose covariance is read */
+    TermReader terms;        /* parses the terms that label the rows and columns */
+    SiteOrder order;         /* the end of a label such as IXZ at which site 0 stands */
+    Fields row;              /* the cells of the current line */
     double *matrix;          /* the numbers in the order of the file */
     size_t *data_rows;       /* for each row of the file, the index of its term in the data */
     size_t *columns;         /* for each column, the index of its term in the data; NULL without a header */
     bool *is_taken;          /* for each term of the data, whether the file has named it already */
     size_t rows, named_rows; /* the rows read so far, and those of them that begin with a term */
-    const Source *source;
+    const Source *source;    /* the input file */
 } CovarianceReader;
 
+/* Parses the term in `text` and finds its index in the data, skipping the terms that are already taken. */
 static bool find_data_row(CovarianceReader *reader, const char *text, size_t *data_row, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -38,6 +39,7 @@ static bool find_data_row(CovarianceReader *reader, const char *text, size_t *da
     return REFUSE(error, "the term '%.60s' is not in %s, or is here more often", text, reader->data->name);
 }
 
+/* Whether the row is `count` terms, perhaps after one other cell, and so can be the header. */
 static bool names_terms(const Fields *row, size_t count)
 {
     const size_t used = fields_used(row);
@@ -152,6 +154,8 @@ static bool read_comments(CovarianceReader *reader, const Source *source, const 
     return true;
 }
 
+/* Refuses a covariance that is not symmetric or has a clearly negative eigenvalue, and warns of a correlation
+ * above 1. Overwrites reader->matrix. */
 static bool check_matrix(const CovarianceReader *reader, const double *covariance, Error *error)
 {
     const size_t count = reader->data->count;

@@ -56,6 +56,8 @@ static bool merge_sites_into_term(ExtraColumns *extra, const TableLayout *layout
     return true;
 }
 
+/* Whether the layout gives this column a meaning. A column of sites counts only if the row's term has no site
+ * numbers of its own (`has_bare_label`). */
 static bool is_used(const TableLayout *layout, size_t column, bool has_bare_label)
 {
     bool is_found = false;
@@ -68,6 +70,7 @@ static bool is_used(const TableLayout *layout, size_t column, bool has_bare_labe
     return is_found;
 }
 
+/* Notes a non-empty cell in an unused column, for the warning about that column. */
 static void mark_unused(struct UnusedColumn *column, const char *cell)
 {
     Error ignored;
@@ -92,14 +95,16 @@ bool extra_columns_read(ExtraColumns *extra, TableLayout *layout, const Fields *
     return !needs_sites || merge_sites_into_term(extra, layout, row, term, error);
 }
 
+/* The text that ends the warning about the unused column `name`; "" if there is no advice. */
 static const char *advice_for_column(const char *name, const TableLayout *layout)
 {
-    static const char *const parts[] = {"err", "sigma", "std", "varian", "uncert"};
+    static const char *const fragments[] = {"err", "sigma", "std", "varian", "uncert"};
     if (text_equal(name, "truncation"))
         return ": the numbers are taken as they stand";
     for (size_t p = 0;
-         layout->kind == TABLE_DATA && layout->place[COLUMN_ERROR] == NO_COLUMN && p < COUNT_OF(parts); p++)
-        if (strcasestr(name, parts[p]))
+         layout->kind == TABLE_DATA && layout->place[COLUMN_ERROR] == NO_COLUMN && p < COUNT_OF(fragments);
+         p++)
+        if (strcasestr(name, fragments[p]))
             return "; for error bars, name a column of standard errors 'error'";
     return "";
 }

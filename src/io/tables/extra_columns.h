@@ -11,7 +11,7 @@ typedef struct {
     size_t width; /* the most cells that any row has had */
     struct UnusedColumn {
         bool has_content;
-        bool is_significant; /* some cell is not a negligibly small number */
+        bool is_significant; /* some cell is text, or a number above NEGLIGIBLE_TRUNCATION */
     } * unused_columns;      /* one for each column */
     char *term; /* a buffer for the term with the row's sites merged in; NULL until that is needed */
 } ExtraColumns;

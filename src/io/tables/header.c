@@ -8,6 +8,8 @@
 #include "io/text/names.h"
 #include "io/text/number.h"
 
+/* What a column's name says that it holds. LOWER and UPPER are bounds, and LAMBDA is -beta times a
+ * coefficient. */
 typedef enum { TERM, VALUE, ERROR, LOWER, UPPER, COEFFICIENT, LAMBDA, UNKNOWN } ColumnMeaning;
 
 /* For each meaning, the standard column name and then its synonyms. A synonym is used only if no column
@@ -61,6 +63,7 @@ bool header_is_plausible(const Fields *row, char separator, bool strictly)
            (known && (separator != ' ' || filled <= 2) && !term_is_plausible(row->cells[0]));
 }
 
+/* Sets `place` to the index of the column with this meaning, or to NO_COLUMN. Refuses two such columns. */
 static bool find_column(const Fields *header, ColumnMeaning meaning, size_t *place, Error *error)
 {
     *place = NO_COLUMN;
@@ -132,6 +135,7 @@ static size_t only_unknown_column(const Fields *header, size_t term)
     return count == 1 ? place : NO_COLUMN;
 }
 
+/* Finds the columns that a model to be fitted may have: "fixed", or else the error, and the bounds. */
 static bool find_model_columns(TableLayout *layout, const Fields *header, Error *error)
 {
     const char *name = header->cells[layout->place[COLUMN_NUMBER]];
@@ -150,6 +154,7 @@ static bool find_model_columns(TableLayout *layout, const Fields *header, Error 
            find_column(header, UPPER, &layout->place[COLUMN_UPPER], error);
 }
 
+/* Finds the column of coefficients or, for data, the columns of values, errors and bounds. */
 static bool find_number_columns(TableLayout *layout, const Fields *header, Notes *notes, Error *error)
 {
     const bool is_data = layout->kind == TABLE_DATA;

@@ -58,6 +58,7 @@ static bool is_qubit_operator(char *line)
     return has_weight;
 }
 
+/* Adds each term of a printed OpenFermion QubitOperator as a line of its own. */
 static bool add_qubit_operator(RawTable *raw, char *line, size_t number, Error *error)
 {
     for (char *end; (end = strstr(line, "] +")); line = text_trim(end + 3)) {
@@ -109,6 +110,8 @@ static bool resembles_spins_comment(const char *comment)
     return strpbrk(value, "123456789") && !value[strspn(value, ":= 0123456789/.,;\"\t")];
 }
 
+/* Examines a line that begins with '#'. Refuses a spreadsheet's error such as #N/A, and notes a comment that
+ * seems meant to give the spins. */
 static bool check_comment(RawTable *raw, const Source *source, Error *error)
 {
     const char *line = source->line + strspn(source->line, " \t\"");

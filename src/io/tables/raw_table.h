@@ -14,8 +14,8 @@ typedef struct {
 } RawLine;
 
 typedef struct {
-    Source *source;   /* its pool owns the lines */
-    const char *name; /* the source's name */
+    Source *source;   /* the input file; its pool owns the lines */
+    const char *name; /* the file's name, for messages */
     size_t count;
     RawLine *lines;
     size_t line_like_spins; /* the line of a comment that looks like an attempt at "# spins:", or 0 */
@@ -30,8 +30,8 @@ bool raw_table_open(RawTable *raw, Source *source, Error *error);
  * a printed OpenFermion QubitOperator gets a line of its own. */
 bool raw_table_read(RawTable *raw, Error *error);
 
-/* For converting another format to rows: starts a new row for source line `number`, and appends a cell to
- * the last row. */
+/* These two serve to convert another format to rows. raw_table_begin_row starts a row that comes from line
+ * `number` of the file, and raw_table_add_cell appends a cell to the last row. */
 bool raw_table_begin_row(RawTable *raw, size_t number, Error *error);
 bool raw_table_add_cell(RawTable *raw, const char *cell, Error *error);
 

@@ -19,16 +19,16 @@
 typedef struct {
     Table *table;
     TableContext *context;
-    const Source *source;
-    size_t line; /* the number of the current row's line */
+    const Source *source; /* the input file */
+    size_t line;          /* the number of the current row's line */
     TableLayout layout;
-    TermReader terms;
-    SiteOrder order; /* the end of a label such as IXZ at which site 0 stands */
-    Fields row;
-    ExtraColumns extra;
+    TermReader terms;   /* parses the term of each row */
+    SiteOrder order;    /* the end of a label such as IXZ at which site 0 stands */
+    Fields row;         /* the cells of the current line */
+    ExtraColumns extra; /* tracks the columns other than the term and its numbers */
     bool has_errors, has_bounds;
-    bool has_split_value; /* --per-bond has divided a measured value among the members of a class */
-    DecimalMarks marks;
+    bool has_split_value;      /* --per-bond has divided a measured value among the members of a class */
+    DecimalMarks marks;        /* records whether the numbers have decimal points or decimal commas */
     size_t line_without_error; /* the first row without an error bar, or 0 */
 } TableReader;
 
@@ -70,6 +70,8 @@ static bool read_initial_guess(TableReader *self, RowNumbers *numbers, Error *er
     return true;
 }
 
+/* Reads the current row's value or coefficient, its error and its bounds, as far as this kind of table has
+ * them. */
 static bool read_numbers(TableReader *self, RowNumbers *numbers, Error *error)
 {
     const TableKind kind = self->layout.kind;
@@ -147,6 +149,8 @@ bool table_fill_members(Table *table, size_t members, TableKind kind, RowNumbers
     return true;
 }
 
+/* Adds the current line to the table: as one row, or with --per-bond as a row for each member of its
+ * class. */
 static bool add_rows(TableReader *self, const char *term, Error *error)
 {
     const TableContext *context = self->context;
@@ -289,10 +293,10 @@ static bool read_rows(TableReader *self, const RawTable *raw, Error *error)
            finish_table(self, error);
 }
 
-/* Refuses a field comment that changes between rows, because all data must be of one state. A comment such
- * as "h = 0.5" on a row's own line gets only a warning, since it may be the local field at that row's
- * site. */
-static bool check_field(const RawTable *raw, Error *error)
+/* Refuses a comment that changes the magnetic field between rows, because all data must be of one state. A
+ * comment such as "h = 0.5" on a row's own line gets only a warning, since it may be the local field at that
+ * row's site. */
+static bool check_stated_magnetic_field(const RawTable *raw, Error *error)
 {
     const Statement *field = &raw->source->statements.of[STATED_FIELD];
     for (size_t i = 0; field->change_line && i < raw->count; i++)
@@ -330,7 +334,7 @@ static bool copy_statements(Table *table, const RawTable *raw, TableKind kind, E
            statement_check(&statements->of[STATED_UNITS], raw->name, error) &&
            statements_check_temperature(statements, table->has_beta || table->stated_beta > 0, raw->name,
                                         notes, error) &&
-           (kind != TABLE_DATA || check_field(raw, error));
+           (kind != TABLE_DATA || check_stated_magnetic_field(raw, error));
 }
 
 /* Reads the lines of a table, and converts other formats, such as JSON, to rows and columns. */

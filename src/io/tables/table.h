@@ -17,11 +17,11 @@ typedef struct {
     const MemoryInputs *memory_inputs; /* a library caller's in-memory inputs, or NULL */
     Side site0;                        /* --site0: the end of a label such as IXZ at which site 0 stands */
     Pool pool;
-    SpinList spins;
+    SpinList spins;           /* the spin quantum numbers of the sites */
     const char *spins_origin; /* the option or file that gave the spins, or NULL */
     bool per_bond;            /* --per-bond: a term such as ZZ@nn becomes one term for each bond */
     int64_t given_sites;      /* the number of sites; 0 to infer it from the terms; or SITES_USED */
-    Notes *notes;
+    Notes *notes;             /* receives the warnings */
 
     SiteMap sites; /* the sites that the tables have named so far */
 } TableContext;
@@ -35,11 +35,11 @@ typedef struct {
     Pool pool;
     const char *name;
     size_t count;
-    const char **labels; /* the text of each term */
-    size_t *lines;       /* the line number of each term in the file */
-    double stated_beta;  /* from a comment "# beta:", or 0 */
-    bool has_beta;       /* a column gives beta or the temperature */
-    double beta;
+    const char **labels;     /* the text of each term */
+    size_t *lines;           /* the line number of each term in the file */
+    double stated_beta;      /* from a comment "# beta:", or 0 */
+    bool has_beta;           /* a column gives beta or the temperature */
+    double beta;             /* the inverse temperature, if `has_beta` */
     const char *beta_origin; /* the file that gave beta, if it is another file than this table */
     /* The comments of the form "# key: value", indexed by StatedKey. Each has only its first value, with its
      * line and the first line that contradicts it. */
@@ -50,6 +50,7 @@ typedef struct {
     double *lower, *upper; /* the bounds, or NULL; a missing bound is infinite */
 } Table;
 
+/* The numbers in one row: the value or coefficient, its standard error, and its bounds. */
 typedef struct {
     double number, error, lower, upper;
 } RowNumbers;

@@ -25,6 +25,8 @@ bool term_has_class(const char *text)
 
 enum { LONGEST_MEMBER = sizeof "((S+2147483647^64 S-2147483647^64))" };
 
+/* Writes a class factor as the operators on one member's sites, such as "Z0 Z1" for ZZ@nn, and returns the
+ * end of the text. `has_power` adds brackets, for a power that follows. */
 static char *write_factor(char *to, const ClassFactor *factor, const int sites[2], bool has_power)
 {
     const bool is_dot = factor->symbols[0] == 'S', has_brackets = is_dot && factor->powers[1] != 1;
@@ -43,6 +45,8 @@ static char *write_factor(char *to, const ClassFactor *factor, const int sites[2
     return stpcpy(to, has_power ? ")" : "");
 }
 
+/* Copies the term to `to`, replacing each class factor by its operators on `sites`. All must have the class
+ * of `first`. */
 static bool write_term_for_member(const char *text, const ClassFactor *first, const int sites[2], char *to,
                                   Error *error)
 {

@@ -20,6 +20,7 @@ typedef struct {
     const char *digits, *end;
 } SiteFactor;
 
+/* Parses the operator on one site at the start of the text. Returns false if there is none. */
 bool spelling_site(const char *text, SiteFactor *factor);
 
 enum { MOST_POWER = 64 };
@@ -34,6 +35,8 @@ typedef struct {
     const char *end; /* where the factor ends in the text */
 } ClassFactor;
 
+/* spelling_is_class tells whether the text begins with a ClassFactor, and spelling_class parses that
+ * factor. */
 bool spelling_is_class(const char *text);
 bool spelling_class(const char *text, ClassFactor *factor, Error *error);
 

@@ -14,13 +14,13 @@ enum { MOST_DEPTH = 16, MOST_PRODUCTS_FORMED = 20 * MOST_PRODUCTS };
 typedef struct {
     TermReader *reader; /* NULL when only the syntax is checked */
     Pool *pool;
-    Error *error;
-    const char *at;
-    int depth;
+    Error *error;   /* receives the message if the term is refused */
+    const char *at; /* the text that has not been parsed yet */
+    int depth;      /* the number of open brackets */
     /* The number of monomial products formed so far, which MOST_PRODUCTS_FORMED limits. */
     size_t product_count;
-    /* The number of factors such as ZZ@nn in the current product. A sum in brackets adds as many as its last
-     * product has. */
+    /* The number of factors such as ZZ@nn in the current product, since an infinite lattice allows only one.
+     * A sum in brackets counts with the number in its last product. */
     int class_factor_count;
     bool has_operator, has_dense_label; /* a dense label has one letter per site, as in IXZ */
 } TermParser;
@@ -67,6 +67,8 @@ static bool add_component(TermParser *parser, char axis, int levels, int place, 
     return polynomial_append(sum, parser->pool, monomial, parser->error);
 }
 
+/* Sets `result` to the operator `symbol` (see spelling.h) on one site, or to 1 if only the syntax is
+ * checked. */
 static bool site_operator(TermParser *parser, char symbol, int site, Polynomial *result)
 {
     if (!parser->reader)
@@ -142,10 +144,10 @@ static bool parse_class(TermParser *parser, Polynomial *result)
         if (lattice_member(lattice, factor.arity, index, factor.name, sites))
             TRY(add_pair(parser, factor.symbols, factor.powers, sites, result));
     parser->class_factor_count++;
-    Polynomial share;
+    Polynomial per_site;
     return !is_on_infinite_lattice(parser) ||
-           (set_constant(parser, 1 / (double)lattice->site_count, 0, &share) &&
-            multiply(parser, result, share));
+           (set_constant(parser, 1 / (double)lattice->site_count, 0, &per_site) &&
+            multiply(parser, result, per_site));
 }
 
 static bool parse_dense_label(TermParser *parser, size_t length, Polynomial *result)
@@ -179,6 +181,7 @@ static bool parse_dense_label(TermParser *parser, size_t length, Polynomial *res
     return true;
 }
 
+/* Parses an operator on one site, such as X3, into its symbol and its site number. */
 static bool parse_site(TermParser *parser, char *symbol, int *site)
 {
     SiteFactor factor;
@@ -205,6 +208,8 @@ static char peek(TermParser *parser)
     return *parser->at;
 }
 
+/* Parses a class factor such as ZZ@nn, an identity, a dense label, an operator on one site, or a dot product
+ * such as S0.S1. */
 static bool parse_operator(TermParser *parser, Polynomial *result)
 {
     size_t length;
@@ -257,6 +262,8 @@ static bool parse_group(TermParser *parser, Polynomial *result)
     return true;
 }
 
+/* Parses a `base` of the grammar in term.h: a number, a sum in brackets or an operator. With `divides`, the
+ * base follows a '/' and must be a number, whose reciprocal is the result. */
 static bool parse_base(TermParser *parser, bool may_be_number, bool divides, Polynomial *result)
 {
     const char first = peek(parser);

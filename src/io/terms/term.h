@@ -17,8 +17,8 @@ typedef enum { SIDE_UNKNOWN, SIDE_LEFT, SIDE_RIGHT } Side;
 
 typedef struct {
     const Lattice *lattice; /* NULL if there is none */
-    Side site0;
-    SpinList spins;
+    Side site0;             /* the end of a dense label at which site 0 stands */
+    SpinList spins;         /* the spin quantum numbers of the sites */
 
     /* Updated as terms are read: the sites named so far, and the length that all dense labels must share. */
     SiteMap *sites;

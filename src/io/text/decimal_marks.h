@@ -5,8 +5,8 @@
 
 #include "io/text/source.h"
 
-/* Index 0 is for the point, and 1 for the comma. `line_with` is the last line where that mark was
- * certainly a decimal mark, and `line_maybe_grouped` the last line where it could also have separated
+/* Index 0 is for the decimal point, and 1 for the decimal comma. `line_with` is the last line where that mark
+ * was certainly a decimal mark, and `line_maybe_grouped` the last line where it could also have separated
  * thousands. */
 typedef struct {
     size_t line_with[2], line_maybe_grouped[2];

@@ -9,6 +9,8 @@
 /* The position of a column that a table does not have. */
 #define NO_COLUMN SIZE_MAX
 
+/* The cells of one line of a table. "Field" means a cell here, as it does for CSV, and not a magnetic
+ * field. */
 typedef struct {
     Pool pool;
     size_t count, room; /* the number of cells, and the capacity of `cells` */
@@ -16,7 +18,7 @@ typedef struct {
     char *text;         /* the buffer that `cells` point into */
 } Fields;
 
-/* The separator ' ' stands for any run of spaces and tabs. */
+/* Splits `line` into cells at `separator`, where ' ' stands for any run of spaces and tabs. */
 bool fields_split(Fields *fields, const char *line, char separator, Error *error);
 void fields_free(Fields *fields);
 #define SCOPED_FIELDS(name) AT_SCOPE_END(fields_free) Fields name = {0}

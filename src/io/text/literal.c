@@ -8,6 +8,7 @@
 #define PUNCTUATION "{}[]():,"
 #define ENDS_UNQUOTED_TOKEN PUNCTUATION " \t\"'"
 
+/* The length of the Python name, such as np.float64, at the start of the text; 0 if there is none. */
 static size_t name_length(const char *text)
 {
     size_t length = 0;

@@ -9,7 +9,7 @@
 enum { TOKEN_END = 0, TOKEN_QUOTED = '"', TOKEN_BARE = 'b' };
 
 typedef struct {
-    Source *source; /* its pool owns `text` */
+    Source *source; /* the input file; its pool owns `text` */
     const char *at; /* the rest of the current line, after the current token */
     char kind;      /* the current token: a TOKEN_ constant, or one of the characters { } [ ] ( ) : , */
     char *text;     /* the text of a quoted or unquoted token; backslash escapes are not decoded */

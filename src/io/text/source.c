@@ -150,6 +150,7 @@ static bool convert_windows_1252(Source *source, size_t length, Error *error)
     return true;
 }
 
+/* Reads the first bytes, and opens the input as a NumPy array if they are the .npy signature. */
 static bool detect_array(Source *source, Error *error)
 {
     const size_t length = strlen(NPY_SIGNATURE);
@@ -207,6 +208,8 @@ bool source_next(Source *source, Error *error)
     return true;
 }
 
+/* Stores the current line, a comment above the first data, in source->comments, since it may be the header
+ * row. */
 static bool keep_leading_comment(Source *source, Error *error)
 {
     const char *text = text_trim(source->line + strspn(source->line, "#"));

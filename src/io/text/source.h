@@ -11,9 +11,10 @@
 
 enum { LONGEST_LINE = 64 << 20, MOST_COMMENTS = 32 };
 
+/* An open input file, or an input in memory, with its current line and the comments found so far. */
 typedef struct {
-    const char *name;
-    Notes *notes; /* receives the warnings about this input; set by its reader, and may be NULL */
+    const char *name; /* the input's name, for messages */
+    Notes *notes;     /* receives the warnings about this input; set by its reader, and may be NULL */
     size_t line_number;
     char *line; /* the current line, which the caller may modify; NULL at the end of the input */
 
@@ -31,12 +32,12 @@ typedef struct {
     StatedValue *remarks;
 
     bool is_array;      /* the input is a .npy array */
-    bool expects_bases; /* the terms need X or Y measurements; set before the first line, for npy_open */
+    bool expects_bases; /* the terms need X or Y, so an array may hold bases; set before the first line */
 
     Pool pool;
-    Stream stream;
+    Stream stream;                     /* the input's bytes, already decompressed */
     const atomic_bool *is_interrupted; /* reading fails once this flag is set; may be NULL */
-    NpyArray array;
+    NpyArray array;                    /* converts the array's rows to lines, if `is_array` */
 
     bool has_started;  /* the format and the encoding have been detected */
     bool is_wide;      /* the encoding is UTF-16 or UTF-32 */

@@ -14,13 +14,13 @@ enum { MOST_COLUMN_WARNINGS = 8 }; /* further unused columns share one warning *
 /* The state of the search for the columns' roles. `names`, `roles` and `stats` have an item for each of the
  * `cells` columns. */
 typedef struct {
-    ColumnLayout *layout;
+    ColumnLayout *layout; /* receives the result */
     ShotPreview *preview;
     ShotReader *reader;
-    const Source *source;
-    const char **names;
+    const Source *source; /* the input file, which warnings name */
+    const char **names;   /* from the header or from --columns; NULL if the columns have no names */
     ColumnRole *roles;
-    ColumnStats *stats;
+    ColumnStats *stats; /* how many of a column's cells are spins, numbers, bit strings and so on */
     size_t cells;
 } RoleSearch;
 
@@ -32,12 +32,14 @@ static size_t count_role(const RoleSearch *search, ColumnRole role)
     return count;
 }
 
+/* Gives the role `to` to every column that has the role `from`. */
 static void change_role(const RoleSearch *search, ColumnRole from, ColumnRole to)
 {
     for (size_t c = 0; c < search->cells; c++)
         search->roles[c] = search->roles[c] == from ? to : search->roles[c];
 }
 
+/* Whether more than half of the column's cells are single spins, such as 0, 1 or -1. */
 static bool has_mostly_spins(const RoleSearch *search, size_t column)
 {
     return 2 * search->stats[column].spins > search->stats[column].rows;
@@ -196,6 +198,7 @@ static bool check_numbered_names(const RoleSearch *search, Error *error)
     return true;
 }
 
+/* Gives each column a role: from --columns, else from its name, else by a guess from its cells. */
 static bool find_roles(RoleSearch *search, Error *error)
 {
     const ShotHeader *header = &search->layout->header;
@@ -234,8 +237,9 @@ static bool refuse_two_columns(const RoleSearch *search, size_t one, size_t othe
                   column_name(search, one), column_name(search, other), what);
 }
 
-/* Chooses the column of the rows' weights among several. A probability beside a count is redundant and is
- * dropped. A "weight" beside either may be meant to multiply it, so that is refused. */
+/* Chooses the column with the rows' statistical weights, if several could have them. A probability beside a
+ * count is redundant and is dropped. A "weight" beside either may be meant to multiply it, so that is
+ * refused. */
 static bool choose_weight_column(const RoleSearch *search, size_t column, Error *error)
 {
     size_t *chosen = &search->layout->weight;
@@ -250,6 +254,7 @@ static bool choose_weight_column(const RoleSearch *search, size_t column, Error 
     return true;
 }
 
+/* Enters column `c` in the layout according to its role. Refuses two columns that compete for one role. */
 static bool add_to_layout(const RoleSearch *search, size_t c, Error *error)
 {
     ColumnLayout *layout = search->layout;

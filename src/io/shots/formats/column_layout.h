@@ -8,7 +8,9 @@
 
 typedef struct {
     ShotHeader header;
-    size_t basis, pre_sequence, weight; /* the columns with these roles of io/shots/roles.h, or NO_COLUMN */
+    /* The columns with the measurement basis, with a Rydberg atom array's image before the run, and with the
+     * count or probability. Each may be NO_COLUMN. */
+    size_t basis, pre_sequence, weight;
     /* The `count` columns that hold the measurement. With has_spins each has the spin of one site;
      * otherwise each has one register (group of bits) of a bit string. */
     bool has_spins;

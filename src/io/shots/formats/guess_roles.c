@@ -10,16 +10,18 @@
 /* A first or last column with at least this many cells, all of them 1, may hold counts rather than spins. */
 enum { SUSPECT_ROWS_OF_ONES = 20 };
 
+/* The state of the guessing. `roles` and `stats` have an item for each column of the table. */
 typedef struct {
     ColumnRole *roles;
     const ColumnStats *stats;
     const ShotHeader *header;
-    ShotPreview *preview;
-    const Source *source;
+    ShotPreview *preview;     /* the table's first lines */
+    const Source *source;     /* the input file, which warnings name */
     size_t count, *undecided; /* the number and the indices of the columns that have no role yet */
-    bool has_weight;
+    bool has_weight;          /* some column has already been taken for the count or probability */
 } RoleGuess;
 
+/* The counts of cells by kind in the column `undecided[index]`. */
 static const ColumnStats *undecided_stats(const RoleGuess *guess, size_t index)
 {
     return &guess->stats[guess->undecided[index]];
@@ -75,8 +77,8 @@ static bool decide_index_column(RoleGuess *guess, size_t index, Error *error)
     return true;
 }
 
-/* Whether an undecided column could hold the counts of rows of spins. A histogram has each row once. A
- * sampler's list of reads may repeat a row, but never has a count of 0. */
+/* Whether an undecided column could hold the counts of rows of spins. A histogram has each row once. The
+ * output of an annealer or another sampler may repeat a row, but never has a count of 0. */
 static bool could_be_counts(const RoleGuess *guess, size_t index, bool *could, Error *error)
 {
     const ColumnStats *stats = undecided_stats(guess, index);

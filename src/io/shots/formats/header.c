@@ -42,7 +42,7 @@ static bool count_cell_kinds(ShotPreview *preview, char *line, LineStats *kinds,
     return true;
 }
 
-static void warn_title(const ShotPreview *preview, size_t index)
+static void warn_taken_for_title(const ShotPreview *preview, size_t index)
 {
     const PreviewLine *line = &preview->lines[index];
     if (!text_starts_with(line->text, "sep="))
@@ -129,6 +129,8 @@ static bool is_header_of_words(const ShotPreview *preview, const LineStats *own,
            (own->known_words || !own->begins_with_digit || own->data);
 }
 
+/* Whether the row begins like a classical shadow, "X 1 Z -1", and has at least `least_sites` pairs of
+ * cells. */
 static bool is_shadow_row(const Fields *row, size_t least_sites)
 {
     const size_t cells = fields_used(row);
@@ -154,7 +156,7 @@ static bool find_shadows(ShotHeader *header, ShotPreview *preview, ShotReader *r
         if (first.data && (first.cells == preview->cells || is_shadow_row(&preview->row, 1)))
             break;
         if (first.cells != 1 || !first.data)
-            warn_title(preview, header->first_record);
+            warn_taken_for_title(preview, header->first_record);
         else if (name_site(preview->row.cells[0]) != (int64_t)preview->cells / 2)
             return REFUSE(error, "the shadows have %zu sites, but the line says %.20s", preview->cells / 2,
                           preview->row.cells[0]);
@@ -177,6 +179,7 @@ static bool try_comment_as_header(ShotHeader *header, ShotPreview *preview, char
            read_column_names(header, preview, comment, &kinds, error);
 }
 
+/* Warns if a line of numbers could be either a header or a record, and says which it is taken for. */
 static void warn_line_of_numbers(const LineStats *kinds, bool is_header, const PreviewLine *line,
                                  const ShotPreview *preview)
 {
@@ -213,7 +216,7 @@ bool shot_header_find(ShotHeader *header, ShotPreview *preview, ShotReader *read
             return read_column_names(header, preview, line->text, &own, error);
         if (is_of_numbers || (own.cells == preview->cells && (own.data || own.begins_with_digit)))
             break;
-        warn_title(preview, i);
+        warn_taken_for_title(preview, i);
     }
     for (size_t i = reader->source->comment_count;
          i-- > 0 && !header->row_text && header->first_record < preview->count;)
@@ -221,6 +224,8 @@ bool shot_header_find(ShotHeader *header, ShotPreview *preview, ShotReader *read
     return true;
 }
 
+/* Whether `names`, the cells of a later header row, agree with the table's header. If the table has none, a
+ * name must not give another site than its position does. */
 static bool names_same_columns(const ShotHeader *header, const Fields *names)
 {
     for (size_t c = 0; c < header->cells; c++) {

@@ -33,6 +33,8 @@ static bool are_sorted(const Fields *qubits)
     return true;
 }
 
+/* Counts the columns that hold measurements: those named after a site or by a joint key, and unrecognised
+ * ones whose cells are all spins. */
 static size_t count_measured_columns(const ShotHeader *header, const ColumnStats *stats)
 {
     size_t count = 0;
@@ -79,6 +81,7 @@ static bool add_qubits(const char ***names, size_t *count, const char *key, bool
     return pool_check(&preview->pool, error);
 }
 
+/* Whether some column has a joint key as its name, and none has a name such as "outcome". */
 static bool has_joint_key(const ShotHeader *header)
 {
     bool has_key = false;

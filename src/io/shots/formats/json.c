@@ -18,10 +18,10 @@ enum { MOST_DEPTH = 32, MOST_LISTED_KEYS = 12 };
 typedef struct {
     ShotReader *reader;
     Lexer lexer;
-    OutcomeParser outcomes;
-    int depth;
+    OutcomeParser outcomes;               /* parses the text of each outcome, and passes it to `reader` */
+    int depth;                            /* the number of lists and objects that are open */
     size_t record_count, basisless_count; /* the records added so far: all, and those without a basis */
-    size_t basisless_dict_count;          /* the dicts of counts so far that have no basis */
+    size_t basisless_dict_count;          /* how many dicts such as {"01": 5} have come without a basis */
     ShortText stray_basis;                /* a basis with X or Y, found in an object that has no records */
     LongText unused_keys;                 /* the keys that were skipped, for a warning */
     char unused_list[sizeof(LongText)];   /* the unused keys again, separated by '|' */
@@ -31,21 +31,23 @@ typedef struct {
 /* What has been read so far of one JSON object. */
 typedef struct {
     Pool *pool;
-    const char *basis;
+    const char *basis;          /* the measurement basis of the object's records, or NULL */
     TextBuilder key, own_basis; /* the current key, and the value of this object's key "basis" */
-    TextBuilder outcome, pre_sequence, weight; /* the fields of an object that is a single record */
+    /* If the object is a single record: its outcome, a Rydberg atom array's image before the run, and its
+     * count or probability. */
+    TextBuilder outcome, pre_sequence, weight;
     bool outcome_is_integer, has_two_outcomes;
-    bool may_have_counts, has_counts;        /* a count is a member such as "01": 5 */
-    bool has_stray_number;                   /* some key begins with a digit, but is no outcome */
-    size_t records_before, basisless_before; /* the parser's two counts when the object began */
-    ColumnRole weight_role;
-    ShortText weight_key;
-    ShortText records_key; /* the first key under which records were found */
+    bool may_have_counts, has_counts; /* whether members such as "01": 5 are expected, and have been read */
+    bool has_stray_number;            /* some key begins with a digit, but is no outcome */
+    size_t records_before, basisless_before; /* record_count and basisless_count at the object's start */
+    ColumnRole weight_role;                  /* whether `weight` is a count, a probability or the like */
+    ShortText weight_key;                    /* the key under which `weight` was found */
+    ShortText records_key;                   /* the first key under which records were found */
 } JsonShotObject;
 
 /* What the key above a value says about that value. */
 typedef struct {
-    const char *basis;
+    const char *basis;  /* the measurement basis of the records in the value, or NULL */
     bool lists_records; /* a list under this key has records as its items */
     bool has_outcomes;  /* the key is a word such as "samples", which announces outcomes and not counts */
 } JsonContext;
@@ -66,6 +68,7 @@ static bool next_token(JsonShotParser *parser, Error *error)
     return true;
 }
 
+/* Refuses the current token as unexpected. `closer` is the bracket that is missing if the text has ended. */
 static bool refuse_token(const JsonShotParser *parser, char closer, Error *error)
 {
     const Lexer *lexer = &parser->lexer;
@@ -75,7 +78,8 @@ static bool refuse_token(const JsonShotParser *parser, char closer, Error *error
                : REFUSE(error, "the JSON has a stray '%c'", lexer->kind);
 }
 
-static bool refuse_columns(const char *key, Error *error)
+/* Refuses JSON that stores a table column by column, where `key` seems to be one of the columns. */
+static bool refuse_table_by_columns(const char *key, Error *error)
 {
     return REFUSE(error,
                   "'%.30s' seems to be a column of a table, which is not read from JSON. Save the table as "
@@ -108,7 +112,7 @@ static bool read_tuple_items(JsonShotParser *parser, char closer, TextBuilder *b
     while (lexer->kind == TOKEN_BARE || lexer->kind == ',')
         TRY(append_text(buffer, pool, lexer->kind == ',' ? "," : lexer->text, error) &&
             append_text(buffer, pool, " ", error) && next_token(parser, error));
-    TRY((lexer->kind != TOKEN_QUOTED && !lexer_closer(lexer)) || refuse_columns("a list", error));
+    TRY((lexer->kind != TOKEN_QUOTED && !lexer_closer(lexer)) || refuse_table_by_columns("a list", error));
     return (lexer->kind == closer || refuse_token(parser, closer, error)) &&
            append_text(buffer, pool, ")", error) && next_token(parser, error);
 }
@@ -131,6 +135,7 @@ static bool add_record(JsonShotParser *parser, OutcomeCells outcome, Error *erro
     return outcome_parser_add(&parser->outcomes, outcome, error);
 }
 
+/* Remembers a key for the final warning about unused keys. */
 static void list_unused_key(JsonShotParser *parser, const char *key)
 {
     const size_t used = strlen(parser->unused_list);
@@ -141,6 +146,7 @@ static void list_unused_key(JsonShotParser *parser, const char *key)
     list_text_add(&parser->unused_keys, key);
 }
 
+/* Skips one JSON value. Refuses it if it hides a basis with X or Y, which must not be ignored. */
 static bool skip_value(JsonShotParser *parser, Error *error)
 {
     const Lexer *lexer = &parser->lexer;
@@ -209,10 +215,11 @@ static bool parse_list(JsonShotParser *parser, JsonContext context, Error *error
     return next_token(parser, error);
 }
 
-static bool read_count(JsonShotParser *parser, JsonShotObject *object, bool is_integer, Error *error)
+/* Adds a member such as "01": 5 as a record. `is_integer` says that the key has no quotes. */
+static bool read_outcome_count(JsonShotParser *parser, JsonShotObject *object, bool is_integer, Error *error)
 {
     if (!object->may_have_counts && parser->lexer.kind == TOKEN_QUOTED)
-        return refuse_columns("outcome", error);
+        return refuse_table_by_columns("outcome", error);
     if (object->has_stray_number)
         return REFUSE(error, "among the counts there is a key that is no outcome, before '%.60s'",
                       object->key.text);
@@ -252,6 +259,7 @@ static bool check_site_list(JsonShotParser *parser, JsonShotObject *object, Erro
     return (lexer->kind == ']' || refuse_token(parser, ']', error)) && next_token(parser, error);
 }
 
+/* Whether the key is a name for outcomes or their weights, such as "samples" or "counts". */
 static bool names_records(const char *key)
 {
     return role_of_name(key) == ROLE_OUTCOME || role_is_weight(role_of_name(key));
@@ -272,7 +280,7 @@ static bool parse_nested_value(JsonShotParser *parser, JsonShotObject *object, C
                       key);
     const bool lists_weights = role_is_weight(role) && parser->lexer.kind == '[' && !name_is(key, "shots");
     if (*first_key && lists_weights)
-        return refuse_columns(key, error);
+        return refuse_table_by_columns(key, error);
     if (*first_key && (names_records(first_key) ? has_basisless || names_records(key)
                                                 : has_basisless && role == ROLE_OUTCOME)) {
         list_unused_key(parser, key);
@@ -285,7 +293,7 @@ static bool parse_nested_value(JsonShotParser *parser, JsonShotObject *object, C
                                  role == ROLE_OUTCOME};
     TRY(parse_container(parser, context, error));
     if (lists_weights && parser->record_count == before)
-        return refuse_columns(key, error);
+        return refuse_table_by_columns(key, error);
     if (parser->record_count == before) {
         list_unused_key(parser, key);
         return true;
@@ -321,13 +329,15 @@ static bool is_one_outcome(const Lexer *lexer, const char *key)
                      name_is(key, "outcome|bits|bitstring|state|sample|configuration|postsequence");
 }
 
+/* Reads the value of the object's current key, according to what that key means. `key_is_bare` says that the
+ * key has no quotes. */
 static bool parse_member(JsonShotParser *parser, JsonShotObject *object, bool key_is_bare, Error *error)
 {
     const Lexer *lexer = &parser->lexer;
     const char *key = object->key.text;
     const bool is_scalar = lexer_has_scalar(lexer);
     if (is_scalar && outcome_is_plausible(key))
-        return read_count(parser, object, key_is_bare, error);
+        return read_outcome_count(parser, object, key_is_bare, error);
     if (object->has_counts)
         return REFUSE(error, "among the counts there is a key that is no outcome, at '%.60s'", key);
     const ColumnRole role = role_of_name(key);
@@ -359,6 +369,8 @@ static bool parse_member(JsonShotParser *parser, JsonShotObject *object, bool ke
     return next_token(parser, error);
 }
 
+/* At an object's closing brace: adds the object as a record if it is one, and otherwise notes its unused
+ * keys. */
 static bool finish_object(JsonShotParser *parser, const JsonShotObject *object, Error *error)
 {
     const bool has_failed = object->pre_sequence.text && text_among(object->pre_sequence.text, "null|None");

@@ -33,6 +33,8 @@ static bool split_by(Fields *row, char *line, char separator, Error *error)
     return fields_split(row, line, separator, error);
 }
 
+/* Splits a line into preview->row. The line's own separator is tried if the table's does not give the typical
+ * number of cells. */
 static bool split_cells(ShotPreview *preview, char *line, Error *error)
 {
     Fields *row = &preview->row;
@@ -86,8 +88,8 @@ bool preview_split(ShotPreview *preview, char *line, Error *error)
     return true;
 }
 
-/* Takes the separator and the number of cells from the last line, unless the two lines before it agree
- * with each other. */
+/* Takes the separator and the typical number of cells from the two lines before the preview's last, if they
+ * agree in both. Otherwise takes them from the last line. */
 static bool find_separator(ShotPreview *preview, Error *error)
 {
     size_t cells[3] = {0};
@@ -132,6 +134,8 @@ bool cell_is_data(const char *text)
     return outcome_is_plausible(text) || cell_spin(text) || number_is_plausible(text);
 }
 
+/* Adds one cell to its column's statistics. `previous` keeps the integer in the cell above, to detect row
+ * numbers. */
 static void count_cell(ColumnStats *stats, const char *cell, uint64_t *previous)
 {
     const char spin = cell_spin(cell);

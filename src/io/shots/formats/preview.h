@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
     Pool pool;
-    const Source *source;
+    const Source *source; /* the input file */
     size_t count;
     PreviewLine *lines;
     char separator;
@@ -39,8 +39,9 @@ void preview_free(ShotPreview *preview);
 /* Replaces commas, blanks and semicolons within brackets by '|', in place, so that a tuple stays one cell. */
 void preview_mask_brackets(char *line);
 
-/* Splits a line into `row` at the preview's separator, or at the line's own if only that gives the typical
- * number of cells. The cell of a joint column becomes one cell for each qubit. */
+/* Splits a line into `row` at the preview's separator. If that does not give the typical number of cells, but
+ * the separator that fields_separator guesses for this line does, that one is used. The cell of a joint
+ * column becomes one cell for each qubit. */
 bool preview_split(ShotPreview *preview, char *line, Error *error);
 
 /* Whether the text could be an outcome, a spin or a number. */

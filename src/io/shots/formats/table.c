@@ -17,12 +17,12 @@ enum {
 
 typedef struct {
     ShotReader *reader;
-    ShotPreview *preview;
+    ShotPreview *preview; /* the table's first lines, and the cells of the current row */
     ColumnLayout layout;
-    OutcomeParser outcomes;
-    char *word, *basis; /* buffers for the current row's outcome and basis */
-    size_t rows;        /* the records read so far */
-    char *all_spins;    /* with --transpose, the spins of all rows so far */
+    OutcomeParser outcomes; /* parses outcomes that are one text, such as a bit string */
+    char *word, *basis;     /* buffers for the current row's outcome and basis */
+    size_t rows;            /* the records read so far */
+    char *all_spins;        /* with --transpose, the spins of all rows so far */
 } ShotTable;
 
 static const char *cell_at(const ShotTable *table, size_t column)
@@ -30,6 +30,8 @@ static const char *cell_at(const ShotTable *table, size_t column)
     return column == NO_COLUMN ? NULL : fields_at(&table->preview->row, column);
 }
 
+/* Adds the current row, whose outcome is a text such as a bit string. Several columns are joined with
+ * blanks. */
 static bool add_text_outcome(ShotTable *table, Error *error)
 {
     const ColumnLayout *layout = &table->layout;
@@ -71,6 +73,7 @@ static bool basis_of_row(ShotTable *table, const char **basis, Error *error)
     return true;
 }
 
+/* Adds the current row, which has one spin in each column. With --transpose the row is only stored. */
 static bool add_spins(ShotTable *table, Error *error)
 {
     ShotReader *reader = table->reader;
@@ -96,6 +99,7 @@ static bool add_spins(ShotTable *table, Error *error)
            reader_add_spins(reader, table->word, basis, weight, error);
 }
 
+/* Adds the current row of a classical shadow, which has a basis and an outcome for each site. */
 static bool add_shadow(ShotTable *table, Error *error)
 {
     ShotReader *reader = table->reader;
@@ -143,6 +147,7 @@ static bool read_record(ShotTable *table, char *line, Error *error)
     return true;
 }
 
+/* For --transpose: adds each column of the stored spins as one shot. */
 static bool add_transposed(ShotTable *table, Error *error)
 {
     ShotReader *reader = table->reader;
@@ -159,6 +164,7 @@ static bool add_transposed(ShotTable *table, Error *error)
     return true;
 }
 
+/* Warns about or refuses a table so wide that its rows may be sites rather than shots. */
 static bool check_orientation(const ShotTable *table, Error *error)
 {
     const ShotReader *reader = table->reader;

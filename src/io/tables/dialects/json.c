@@ -91,6 +91,7 @@ static bool python_to_json(const char *name, const char *text, Pool *pool, TextB
     return pool_check(pool, error);
 }
 
+/* Parses the text as JSON. If that fails, tries it as a Python literal, and then as JSON Lines. */
 static bool parse_json(const char *name, const char *text, Pool *pool, json_t **root, Error *error)
 {
     const size_t flags = JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL;
@@ -142,6 +143,7 @@ typedef struct {
     int failed_searches;
 } LineCursor;
 
+/* Advances the cursor to the next place in the text where one of the row's strings stands in quotes. */
 static void move_to_row(LineCursor *cursor, const json_t *row)
 {
     for (size_t i = 0; i < json_array_size(row) && cursor->failed_searches < 10; i++) {

@@ -14,6 +14,7 @@ typedef struct {
     bool is_too_large;
 } JsonTable;
 
+/* The index of the column with this name, which is added if it is new. */
 static size_t column_named(JsonTable *table, const char *name)
 {
     json_t *header = json_array_get(table->rows, 0);
@@ -60,6 +61,7 @@ static bool is_container(const json_t *value)
     return json_is_object(value) || json_is_array(value);
 }
 
+/* The name of the column that holds each term's number in this kind of table. */
 static const char *number_column(TableKind kind)
 {
     return kind == TABLE_HAMILTONIAN ? "coefficient" : "value";
@@ -90,6 +92,7 @@ static void add_column(JsonTable *table, const char *name, json_t *column)
         set_cell(table, row_for_key(table, key), name, cell);
 }
 
+/* Whether some key of the JSON object is a term, such as "Z0". */
 static bool has_term_keys(json_t *object)
 {
     const char *key;
@@ -141,6 +144,8 @@ static void add_list(JsonTable *table, json_t *list, TableKind kind)
     }
 }
 
+/* Whether the value is a list of rows rather than one column: its first item is an object, or a list that
+ * begins with a string. */
 static bool holds_whole_rows(json_t *value)
 {
     json_t *first = json_array_get(value, 0);

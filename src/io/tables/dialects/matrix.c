@@ -81,6 +81,7 @@ static bool read_row(CorrelationTable *matrix, const RawLine *line, size_t place
     return true;
 }
 
+/* Refuses the matrix unless row `i` has 1 on the diagonal, and is symmetric with the rows above it. */
 static bool check_row(const CorrelationTable *matrix, size_t i, Error *error)
 {
     const double *values = matrix->values;
@@ -100,6 +101,7 @@ static bool check_row(const CorrelationTable *matrix, size_t i, Error *error)
     return true;
 }
 
+/* Appends the table row for the term Z Z of the matrix element (i, j). */
 static bool add_pair(RawTable *raw, const CorrelationTable *matrix, size_t i, size_t j, TableKind kind,
                      Error *error)
 {

@@ -8,6 +8,7 @@
 #include "io/text/fields.h"
 #include "io/text/number.h"
 
+/* Whether the words from index `first` on begin with a Pauli letter and a site number, as in "X 0". */
 static bool has_factor_at(const Fields *words, size_t first)
 {
     return text_among(fields_at(words, first), "X|Y|Z") && number_is_index(fields_at(words, first + 1));

@@ -9,7 +9,8 @@
 #include "io/text/number.h"
 
 typedef struct {
-    double real, imaginary;
+    double real, imaginary; /* the coefficient */
+    /* a coefficient is written; it has three decimals, as Cirq rounds it */
     bool has_number, has_three_decimals;
     const char *term, *end; /* the start and the end of the operator's text, after the coefficient */
 } Summand;
@@ -37,6 +38,8 @@ static const char *scan_coefficient(const char *at, Summand *summand)
     return number_parse(text, &summand->real, &summand->imaginary) ? end : NULL;
 }
 
+/* Parses the summand that starts at `at`, with its sign. It ends before the next '+' or '-' outside brackets
+ * and numbers. */
 static Summand next_summand(const char *at)
 {
     Summand summand = {0};
