@@ -90,8 +90,8 @@ typedef struct {
      * where the measured value of <Fj> is near it. */
     double *lowest, *highest;
     double *scale;      /* the size of Fj, and so of the change of K per unit of lambda_j; never 0 */
-    double *norm;       /* the operator norm of Fj; set only if WANT_PARTS will be asked for */
-    double norm_of_sum; /* the operator norm of the sum of all |Fj|; set only when `norm` is */
+    double *norm;       /* a bound on the operator norm of Fj, for WANT_PARTS */
+    double norm_of_sum; /* a bound on the operator norm of the sum of all |Fj|, for WANT_PARTS */
     double *constant;   /* the part of <Fj> that is the same in every state */
     /* The null combinations: orthonormal combinations of the Fj / scale[j] whose addition to K does not
      * change the state. null[n * count + j] is the weight of term j in combination n. */

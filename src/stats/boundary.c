@@ -38,9 +38,11 @@ typedef struct {
 
 /* Returns the sites of a product as a bit mask over those of the basis, or -1 if the basis does not
  * measure the product. */
-static int subset_of(const Marginal *marginal, const Pauli *pauli)
+static int site_mask_of(const Marginal *marginal, const Pauli *pauli)
 {
     Factor factors[MOST_FACTORS];
+    if (pauli_has_large_spin(pauli))
+        return -1;
     for (int i = 0, count = pauli_factors(pauli, factors); i < count; i++)
         if (pauli_letter(&marginal->basis, factor_place(factors[i])) != factor_letter(factors[i]))
             return -1;
@@ -62,13 +64,13 @@ static bool collect_terms(Marginal *marginal)
         marginal->places[i] = factor_place(factors[i]);
     for (size_t j = 0; j < terms->count && marginal->count < COUNT_OF(marginal->members); j++) {
         int64_t p = terms->start[j];
-        while (p < terms->start[j + 1] && subset_of(marginal, &terms->pauli[p]) >= 0)
+        while (p < terms->start[j + 1] && site_mask_of(marginal, &terms->pauli[p]) >= 0)
             p++;
         if (p < terms->start[j + 1] || search->lower[j] != search->upper[j] ||
             search->spectra->radius[j] == 0)
             continue;
         for (p = terms->start[j]; p < terms->start[j + 1]; p++)
-            marginal->vectors[marginal->count][subset_of(marginal, &terms->pauli[p])] +=
+            marginal->vectors[marginal->count][site_mask_of(marginal, &terms->pauli[p])] +=
                 terms->weight[p] / search->spectra->scale[j];
         marginal->vectors[marginal->count][0] = 0;
         marginal->members[marginal->count++] = j;

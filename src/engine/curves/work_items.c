@@ -70,7 +70,7 @@ static ScheduledItem estimate_item_cost(const SpectrumList *list, CurveWorkItem 
                  string_rows = blocks->has_pivot && !is_pivot
                                    ? 0
                                    : count_operator_strings(&blocks->magnet) * order * element_doubles;
-    const size_t parameters = blocks->system->problem.count - 1 + blocks->system->factors;
+    const size_t parameters = blocks->system->problem.count - 1 + blocks->system->fitted_g_count;
     const double derivatives = spectrum->has_jacobian ? (double)parameters : 0,
                  readings = is_pivot ? 0 : (double)spectrum->count;
     ScheduledItem item = {

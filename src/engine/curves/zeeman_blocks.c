@@ -29,7 +29,7 @@ static bool list_terms_and_total_spins(ZeemanBlocks *blocks, Error *error)
         for (int64_t p = given->start[j]; p < given->start[j + 1]; p++)
             TRY(terms_extend(terms, &blocks->pool, given->weight[p], &given->pauli[p], error));
     }
-    for (int g_index = -1; g_index < (int)blocks->system->factors; g_index++)
+    for (int g_index = -1; g_index < (int)blocks->system->fitted_g_count; g_index++)
         for (size_t i = 0; i < blocks->component_count; i++)
             TRY(add_total_spin_term(blocks, g_index, blocks->components[i], error));
     blocks->problem.count = terms->count;

@@ -100,7 +100,7 @@ static bool is_representative_octant(const RotationSymmetry *rotations, int octa
 
 /* Lists the coordinate axes as the field directions of a powder, and returns their number. With axial
  * symmetry, x stands for y too. */
-static size_t list_axes(const RotationSymmetry *rotations, PowderOrientation *list)
+static size_t list_axis_orientations(const RotationSymmetry *rotations, PowderOrientation *list)
 {
     list[0] = (PowderOrientation){{0, 0, 1}, 1.0 / 3};
     list[1] = (PowderOrientation){{1, 0, 0}, rotations->is_axial ? 2.0 / 3 : 1.0 / 3};
@@ -116,7 +116,7 @@ bool powder_orientations(const RotationSymmetry *rotations, int nodes, Pool *poo
     double *cosines, *weights, total = 0;
     PowderOrientation *list = ALLOC(pool, PowderOrientation, (size_t)(OCTANTS * nodes * azimuths + AXES));
     TRY(pool_check(pool, error));
-    *powder = (Powder){list, nodes ? 0 : list_axes(rotations, list)};
+    *powder = (Powder){list, nodes ? 0 : list_axis_orientations(rotations, list)};
     if (!nodes)
         return true;
     TRY(gauss_legendre((size_t)nodes, &scratch, &cosines, &weights, error));

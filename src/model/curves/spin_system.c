@@ -59,14 +59,14 @@ static bool copy_sites(SpinSystem *system, const Problem *from, const int32_t *p
 bool spin_system_open(SpinSystem *system, const Problem *problem, Error *error)
 {
     const Curves *curves = &problem->curves;
-    *system = (SpinSystem){.factors = curves->hamiltonian_count - curves->coupling_count};
+    *system = (SpinSystem){.fitted_g_count = curves->hamiltonian_count - curves->coupling_count};
     TRY(copy_sites(system, problem, NULL, problem->sites, error));
     system->problem.torus = problem->torus;
     system->problem.count = 1 + curves->coupling_count;
     for (int place = 0; place < problem->sites; place++) {
         const int64_t row = curves->g_rows[place];
         system->moments[place] = (SiteMoment){-1, row < 0 ? DEFAULT_G : problem->targets[row]};
-        for (size_t k = 0; k < system->factors; k++)
+        for (size_t k = 0; k < system->fitted_g_count; k++)
             if ((int64_t)curves->free[curves->coupling_count + k] == row)
                 system->moments[place] = (SiteMoment){(int)k, 0};
     }
@@ -76,7 +76,7 @@ bool spin_system_open(SpinSystem *system, const Problem *problem, Error *error)
 bool spin_system_begin_part(SpinSystem *part, const SpinSystem *whole, const int32_t *places, int count,
                             Error *error)
 {
-    *part = (SpinSystem){.factors = whole->factors};
+    *part = (SpinSystem){.fitted_g_count = whole->fitted_g_count};
     TRY(copy_sites(part, &whole->problem, places, count, error));
     part->problem.count = whole->problem.count;
     for (int i = 0; i < count; i++)

@@ -16,8 +16,8 @@ typedef struct {
      * fitted couplings follow. Multiples of the identity are removed from `terms` and from `observed`. The
      * spins are indexed by place (the index among the sites in use), not by the user's site numbers. */
     Problem problem;
-    size_t factors;      /* the number of g factors that are fitted */
-    SiteMoment *moments; /* the g factor of each site */
+    size_t fitted_g_count; /* the number of g factors that are fitted */
+    SiteMoment *moments;   /* the g factor of each site */
 } SpinSystem;
 
 /* Builds the spin system of a whole model. The caller must free it even if this fails. */

@@ -197,7 +197,7 @@ static bool measure_observed(const ResponseContext *context, double *sampling, E
 /* Finds the covariance matrix of the statistical errors of the engine's averages, unless the search has
  * stored it. The correlations come from a few random vectors, and are scaled to the standard errors of the
  * full evaluation. */
-static bool measure_noise(const ResponseContext *context, Error *error)
+static bool estimate_noise_covariance(const ResponseContext *context, Error *error)
 {
     const Search *search = context->search;
     const size_t count = context->count;
@@ -284,7 +284,7 @@ static bool measure_with_engine(const ResponseContext *context, bool needs_hessi
     const size_t samples = needs_hessian && may_sample ? (size_t)sampling[SAMPLING_VECTORS] : 0;
     if (samples || !needs_hessian || is_sampled)
         TRY((!context->observed || measure_observed(context, sampling, error)) &&
-            (!(needs_hessian && is_sampled) || measure_noise(context, error)) &&
+            (!(needs_hessian && is_sampled) || estimate_noise_covariance(context, error)) &&
             (!samples || measure_by_samples(context, samples, error)));
     if (context->response->hessian || !(needs_hessian || is_cheap))
         return true;

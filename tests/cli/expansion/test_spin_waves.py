@@ -57,3 +57,11 @@ def test_a_gap_above_saturation_is_seen_on_frustrated_and_mixed_lattices(table, 
     """Their bands are narrower than the sum of the hopping amplitudes."""
     found = expand(table, "--lattice", *words.split())
     assert found.code == 0 and abs(found["value"][-1] - magnetisation) < 1e-9
+
+
+def test_many_weak_hops_add_up_on_the_cubic_lattice():
+    """Dilute magnons are free, with the band h - 3 + cos kx + cos ky + cos kz."""
+    cosines = np.cos((np.arange(24) + 0.5) * np.pi / 24)
+    energies = 0.9 * (17 - 3 + cosines[:, None, None] + cosines[:, None] + cosines)
+    found = expand("SS@nn,1\nSz@site,-17\n", "--lattice", "cubic:inf", "--beta", 0.9, "--order", 4)
+    assert abs(found["heat_capacity"] - np.mean(energies**2 * np.exp(-energies))) < found["summary_truncation"] < 1e-2

@@ -47,14 +47,14 @@ static bool make_operator_combinations(SectorSums *self, Error *error)
     const size_t first = zeeman_first_moment(blocks), couplings = first - 2,
                  component_count = blocks->component_count, moments = blocks->magnet.active - first;
     double *weights = ALLOC(&self->pool, double, first + 2 * moments + component_count);
-    self->parameters = ALLOC(&self->pool, FreeParameter, couplings + blocks->system->factors);
+    self->parameters = ALLOC(&self->pool, FreeParameter, couplings + blocks->system->fitted_g_count);
     TRY(pool_check(&self->pool, error));
     double *moment_weights = weights + first + moments, *axis = moment_weights + moments;
     weights[1] = 1;
     vector_copy(weights + 2, self->job->parameters, couplings);
     for (size_t i = 0; i < component_count; i++)
         axis[i] = key->axis[blocks->components[i]];
-    for (size_t group = 0; group <= blocks->system->factors; group++)
+    for (size_t group = 0; group <= blocks->system->fitted_g_count; group++)
         vector_add(moment_weights + group * component_count,
                    group ? -self->job->parameters[couplings + group - 1] : -1, axis, component_count);
     vector_add(weights + first, -key->field, moment_weights, moments);
@@ -64,7 +64,7 @@ static bool make_operator_combinations(SectorSums *self, Error *error)
         return true;
     for (size_t j = 0; j < couplings; j++)
         self->parameters[self->parameter_count++] = (FreeParameter){{2 + j, 1, &UNIT_WEIGHT}, 1, false};
-    for (size_t k = 1; !key->is_shifted && k <= blocks->system->factors; k++)
+    for (size_t k = 1; !key->is_shifted && k <= blocks->system->fitted_g_count; k++)
         self->parameters[self->parameter_count++] =
             (FreeParameter){{first + k * component_count, component_count, axis}, key->field, true};
     return true;

@@ -17,9 +17,9 @@
  * already show in the smallest clusters. */
 static const double FROZEN_GAP = 2;
 
-/* An excitation is ignored if all its hopping amplitudes are below this. The cluster weights then fall from
- * the smallest clusters on, so that their usual extrapolation suffices. */
-static const double LEAST_HOPPING = 0.5;
+/* An excitation is ignored if its hopping amplitudes add up to less than this. The cluster weights then fall
+ * from the smallest clusters on, so that their usual extrapolation suffices. */
+static const double LEAST_HOPPING = 1.8;
 
 /* An expected cluster weight below this fraction of the wanted accuracy is added to the truncation error
  * directly, without listing a cluster for it. */
@@ -216,7 +216,7 @@ static bool add_spin(SpinWaves *self, int32_t site, Error *error)
         TRY(add_element(self, row, row, excitation.least_energy, error));
         FOR_LISTED (link, self->series->graph->touching, site)
             TRY(add_link(self, &excitation, (size_t)*link, site, k, error));
-        if (excitation.largest_hopping >= LEAST_HOPPING &&
+        if (excitation.total_hopping >= LEAST_HOPPING &&
             (!spin->dominant.largest_hopping || excitation.least_energy < spin->dominant.least_energy))
             spin->dominant = excitation;
         self->band_width = fmax(self->band_width, 2 * excitation.total_hopping);
