@@ -75,7 +75,7 @@ int main(int count, char **words)
     /* With SIGXFSZ ignored, exceeding the file size limit is an ordinary failed write, which is reported
      * and cleaned up. */
     signal(SIGXFSZ, SIG_IGN);
-    launcher_heed_independence();
+    launcher_detach_if_independent();
     const bool is_first = launcher_rank() == 0;
     if (count < 2) {
         if (is_first)

@@ -76,9 +76,10 @@ bool launcher_owns_variable(const char *assignment)
            !text_starts_with(assignment, "OMPI_ALLOW_RUN_AS_ROOT");
 }
 
-/* Besides the variables of launcher_owns_variable, this removes Slurm's step number, because Open MPI takes
- * it as a sign of a launcher. The variables that choose Open MPI's transports are kept. */
-void launcher_heed_independence(void)
+/* If QIS_INDEPENDENT is set, removes the MPI launcher's environment variables, so that each process runs
+ * alone. Slurm's step number goes too, because Open MPI takes it as a sign of a launcher. The variables that
+ * choose Open MPI's transports are kept. */
+void launcher_detach_if_independent(void)
 {
     static const char *const steps[] = {"SLURM_STEP_ID=", "SLURM_STEPID="};
     static const char *const transports[] = {"OMPI_MCA_pml", "OMPI_MCA_btl", "OMPI_MCA_mtl", "OMPI_MCA_mca_"};

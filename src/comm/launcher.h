@@ -20,7 +20,7 @@ bool launcher_owns_variable(const char *assignment);
 
 /* If QIS_INDEPENDENT is set, removes the launcher's variables from the environment, so that each launched
  * process is a run of its own. Call this before any other function here. */
-void launcher_heed_independence(void);
+void launcher_detach_if_independent(void);
 
 /* Returns false if the environment already shows that the launcher does not match the MPI library of this
  * build, so that its processes would not be connected. */

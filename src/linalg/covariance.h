@@ -24,7 +24,7 @@ void eigenbasis_drop_flat(const Eigenbasis *basis, size_t a);
 
 /* Whether the data leaves parameter j undetermined: the norm of its components in the flat directions exceeds
  * `least`. */
-static inline bool eigenbasis_is_undetermined(const Eigenbasis *basis, size_t j, double least)
+static inline bool eigenbasis_leaves_undetermined(const Eigenbasis *basis, size_t j, double least)
 {
     return basis->flat_weights[j] > least * least;
 }

@@ -9,8 +9,10 @@
 /* The results of a command. */
 typedef struct {
     Output output; /* the summary lines and the table */
-    Record record; /* the state of a run as named arrays, or arrays that do not fit into the table */
-    Notes notes;   /* warnings for the user */
+    /* Named arrays: the run's state, if the command runs or loads one. Otherwise, results that are not
+     * columns of the table, such as the covariance from `qis estimate`. */
+    Record record;
+    Notes notes; /* warnings for the user */
 } Outcome;
 
 void outcome_free(Outcome *outcome);

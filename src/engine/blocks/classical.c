@@ -27,7 +27,7 @@ static void evaluate_operators(const ClassicalTrace *self, size_t state, double 
     for (size_t o = 0; o < self->trace->measured_count; o++)
         for (size_t i = 0; i < self->diagonals[o].count; i++)
             values[o * CHUNK_STATES] +=
-                creal(self->strings[o][i].weight) * string_element(&self->strings[o][i], digits);
+                creal(self->strings[o][i].weight) * string_matrix_element(&self->strings[o][i], digits);
 }
 
 /* Adds the product states of chunk number `chunk` to the thermal sums. */

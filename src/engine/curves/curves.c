@@ -30,7 +30,7 @@ typedef struct {
     LoopClasses bond_loops;     /* the closed loops of bonds, for estimating the expansion's error */
     size_t system_count;
     ZeemanCache *systems;    /* the whole system, or each distinct cluster of the expansion */
-    double free_cache_bytes; /* the bytes that are still free for cached matrices */
+    double cache_bytes_left; /* the bytes that are still free for cached matrices */
 
     bool is_prepared;       /* whether `list` and `schedule` have been made for `request` */
     CurveRequest request;   /* the latest request */
@@ -48,7 +48,7 @@ static bool open_on_this_rank(Engine *engine, Error *error)
     CurveEngine *self = engine->state = ALLOC(&engine->pool, CurveEngine, 1);
     TRY(pool_check(&engine->pool, error) && spin_system_open(&self->whole, engine->problem, error));
     self->rotations = rotation_symmetry_find(&self->whole.problem.terms);
-    self->free_cache_bytes = fmin(CACHE_BYTES, engine->memory / 16);
+    self->cache_bytes_left = fmin(CACHE_BYTES, engine->memory / 16);
     return !engine->type->is_expansion ||
            (lattice_constants_open(&self->clusters, &self->whole, engine->options.expansion.order, error) &&
             truncation_find_loops(&self->bond_loops, &self->clusters, error));
@@ -187,10 +187,10 @@ static bool sum_sector(void *context, const Assignment *assignment, Error *error
     BlockStore *store = &item->spectrum->blocks->store;
     const double *parameters = self->parameters + item->set * engine->problem->curves.hamiltonian_count;
     const SectorJob job = {*item, parameters, engine->options.kernel->sparse, &self->sums};
-    store->room = self->free_cache_bytes;
+    store->room = self->cache_bytes_left;
     const bool success = sector_sums_add(&job, assignment, error);
     block_store_release(store, item->sector);
-    self->free_cache_bytes = store->room;
+    self->cache_bytes_left = store->room;
     store->room = 0;
     return success;
 }

@@ -19,9 +19,9 @@ typedef struct {
     SeriesJob job;
 } SeriesRequest;
 
-/* On rank 0. Sets `input` to the input of the series in that direction, with every wanted accuracy reset to
- * infinity. Before expansion_begin, the caller sets those accuracies, and the operators' coefficients or
- * measured values. */
+/* On rank 0. Points `*input` at the engine's own SeriesInput for the forward or the inverse series. Before
+ * expansion_begin, the caller fills in the operators' coefficients (forward) or measured values (inverse),
+ * and the accuracies that it wants. This call resets each accuracy to infinity, which asks for nothing. */
 bool expansion_input(Engine *engine, Direction direction, SeriesInput **input, Error *error);
 
 /* Collective. Starts a new series. On rank 0, `record` is NULL or may hold cluster weights from a checkpoint.

@@ -15,7 +15,7 @@ static inline bool run_starts_ordered(size_t run)
 
 /* A run's row of means has a column for each term, and then these extra columns. */
 enum {
-    COLUMN_ENERGY,         /* the mean of beta H */
+    COLUMN_ENERGY,         /* the mean of beta H, without its constant part */
     COLUMN_ENERGY_SQUARED, /* the mean of (beta H)^2 */
     COLUMN_DRIFT,          /* (mean of beta H in the run's second half - mean in its first half) / 2 */
     EXTRA_COLUMNS

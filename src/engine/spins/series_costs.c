@@ -1,3 +1,5 @@
+/* The time and memory of a Chebyshev series on spins 1/2. A panel is several vectors side by side, one in
+ * each lane. A group is the Pauli words that flip the same bits, which are applied together. */
 #include "engine/spins/series_costs.h"
 
 #include <math.h>
@@ -5,8 +7,7 @@
 #include "engine/algorithms/chebyshev.h"
 #include "engine/sector/pauli_sector.h"
 
-/* Seconds per row of a vector or panel, on the cost model's reference core (engine/plan.h). A panel is
- * several vectors side by side, one in each lane, and a group is the Pauli words that flip the same bits. */
+/* Seconds per row of a vector or panel, on the cost model's reference core (engine/plan.h). */
 static const double UNCACHED_ROW_SECONDS = 1.3e-9; /* to apply a group to a panel that is not in the cache */
 static const double EXCHANGED_ROW_SECONDS = 2e-8;  /* to send a panel to another rank */
 static const double VECTOR_ROW_SECONDS = 0.7e-9;   /* to apply a group to a single vector */

@@ -68,8 +68,8 @@ bool statement_check(const Statement *statement, const char *file, Error *error)
  * values. */
 bool statement_check_rows(const Statement *statement, const char *file, Error *error);
 
-/* Checks `stray`, a statement that is not at the start of its line. Refuses it if the file also states
- * another value, and warns that it is ignored if the file states none. */
+/* Checks `statement->stray`, a statement that is not at the start of its line. Refuses it if the file also
+ * states another value, and warns that it is ignored if the file states none. */
 bool statement_check_stray(const Statement *statement, const char *file, Notes *notes, Error *error);
 
 /* The value that applies at `line`, or NULL above the first statement. Only for the keys that may change

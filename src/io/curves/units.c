@@ -34,7 +34,7 @@ enum {
     AVOGADRO /* Avogadro's number, the N in N muB and N kB; it does not change the unit */
 };
 
-enum { MOST_SYMBOLS_TRIED = 2000 };
+enum { MOST_SEARCH_STEPS = 2000 };
 
 typedef struct {
     int powers[AVOGADRO + 1]; /* the exponent of each base unit */
@@ -240,7 +240,7 @@ typedef struct {
  * win. */
 typedef struct {
     UnitKind kind;
-    int symbols_tried;
+    int step_count; /* the search gives up after MOST_SEARCH_STEPS */
     /* the lowest wrong_case_count among parses of the wanted kind, and among all parses with a prefix */
     int fewest_wrong_case, fewest_with_prefix;
     double scale; /* the size of the best parse in the standard unit of `kind` */
@@ -342,7 +342,7 @@ static void parse_rest(UnitSearch *search, const char *at, UnitParse parse, bool
         parse.power_sign = *at == '/' ? -1 : parse.power_sign;
     if (!*at)
         rate_parse(search, &parse);
-    if (!*at || search->symbols_tried++ > MOST_SYMBOLS_TRIED)
+    if (!*at || search->step_count++ > MOST_SEARCH_STEPS)
         return;
     for (const struct Prefix *prefix = prefixes; prefix < prefixes + COUNT_OF(prefixes); prefix++) {
         const size_t length = strlen(prefix->name);
@@ -363,8 +363,7 @@ static bool search_parses(const char *text, UnitKind kind, UnitSearch *search)
     *search = (UnitSearch){.kind = kind, .fewest_wrong_case = INT_MAX, .fewest_with_prefix = INT_MAX - 1};
     TRY(read_power_of_ten(&at, &parse.unit.scale));
     parse_rest(search, at, parse, false);
-    return search->fewest_wrong_case <= search->fewest_with_prefix &&
-           search->symbols_tried <= MOST_SYMBOLS_TRIED;
+    return search->fewest_wrong_case <= search->fewest_with_prefix && search->step_count <= MOST_SEARCH_STEPS;
 }
 
 bool unit_read(const char *text, UnitKind kind, double *scale, Error *error)

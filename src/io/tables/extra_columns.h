@@ -16,8 +16,8 @@ typedef struct {
     char *term; /* a buffer for the term with the row's sites merged in; NULL until that is needed */
 } ExtraColumns;
 
-/* Checks the row's conditions and gives its term. If the table has columns of sites, they are merged into
- * the term: "ZZ,0,1" gives "Z0 Z1". */
+/* Checks the row's temperature and other conditions, notes its unused columns, and sets `*term`. A label
+ * without sites is joined with the table's columns of sites: "ZZ,0,1" gives "Z0 Z1". */
 bool extra_columns_read(ExtraColumns *extra, TableLayout *layout, const Fields *row, const char **term,
                         Error *error);
 

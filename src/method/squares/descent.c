@@ -69,7 +69,7 @@ typedef struct {
     int *moving_indices, *pivots;
     bool *is_held;  /* for each parameter, whether it is held at a bound */
     double *matrix; /* the Jacobian's columns for the moving parameters, scaled and factorised */
-    double *right;  /* the right-hand side Q^T * residuals */
+    double *right;  /* the right-hand side Q^T * residuals; also scratch space for eigenvalues */
     /* `step` is the scaled step. `ones` is all 1, for MINPACK's scale factors. `spare` is work space. */
     double *step, *ones, *spare;
 } StepWorkspace;

@@ -113,7 +113,7 @@ bool sparse_build(SparseMatrix *matrix, const SpinOperator *sum, const SectorBas
         double complex diagonal = 0;
         basis_digits(basis, representative->state, digits);
         for (const CompiledString *string = strings; string < strings + sum->count; string++) {
-            const double element = string_element(string, digits);
+            const double element = string_matrix_element(string, digits);
             ProductState state = representative->state;
             for (int i = 0; element != 0 && i < string->count; i++)
                 state -= (ProductState)string->tables[i].shift * basis->strides[string->tables[i].site];

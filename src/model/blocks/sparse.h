@@ -38,7 +38,7 @@ CompiledString *strings_compile(const SpinOperator *sum, const int *levels, Pool
 
 /* The string's matrix element, without its weight, when it acts on the product state in which site s has
  * S - Sz = digits[s]. */
-static inline double string_element(const CompiledString *string, const int *digits)
+static inline double string_matrix_element(const CompiledString *string, const int *digits)
 {
     double element = 1;
     for (const struct FactorTable *table = string->tables; table < string->tables + string->count; table++)

@@ -9,8 +9,8 @@
  * have at most this many neighbours in common. If no bond exceeds it, all bonds count as nearest. */
 enum { MOST_COMMON_NEIGHBOURS = 2 };
 
-/* At a site with more links than this, all bonds count as nearest-neighbour bonds, since comparing them
- * would cost too much. */
+/* Nearest-neighbour bonds are told from longer ones by counting the neighbours that their ends share. That is
+ * too slow at a site with more links than this, so all its bonds count as nearest. */
 enum { MOST_COMPARED_LINKS = 100 };
 
 static int compare_sites(const OperatorSupport *one, const OperatorSupport *other)

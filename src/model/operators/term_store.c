@@ -7,7 +7,9 @@
 enum { LIMBS_PER_PRODUCT = 2 * PAULI_LIMBS };
 
 typedef struct {
-    char start[64], weight[64], masks[64], factors[64]; /* the paths of the record's entries */
+    /* The paths in the record of four arrays: the index of each term's first Pauli product, the coefficient
+     * of each product, and the products as bit masks or as lists of factors. */
+    char start[64], weight[64], masks[64], factors[64];
 } TermEntryNames;
 
 static TermEntryNames names_under(const char *group)

@@ -97,7 +97,7 @@ static void drop_unbounded_directions(const ErrorAnalysis *analysis, double hess
         if (is_unbounded(analysis, a, gradient, hessian_error, status))
             eigenbasis_drop_flat(&analysis->basis, a);
     for (size_t j = 0; j < count; j++)
-        analysis->diverges[j] |= eigenbasis_is_undetermined(&analysis->basis, j, LEAST_COMPONENT);
+        analysis->diverges[j] |= eigenbasis_leaves_undetermined(&analysis->basis, j, LEAST_COMPONENT);
 }
 
 /* Fills sigma with H^-1 Sigma H^-1, the covariance of lambda, in the Hessian's eigenbasis. */

@@ -39,7 +39,7 @@ typedef struct {
     double *allowed_errors;   /* the truncation error that each point may have */
     /* [kind][j]: how far the error of that approximation may move free parameter j */
     double *shifts[APPROXIMATIONS];
-    /* Scratch space: each point's approximation error divided by its sigma in chi^2 */
+    /* Scratch space: each point's approximation error divided by the sigma that chi^2 uses for that point */
     double *scaled_errors;
     bool *is_left_out; /* whether each point is too cold for the expansion */
     /* the minimisation with the lowest chi^2 has run out of iterations or of --max-work */

@@ -34,7 +34,7 @@ bool fit_covariance_find(FitCovariance *fit, Error *error);
 /* Whether a free parameter takes part in a direction that changes no curve. */
 static inline bool fit_covariance_is_flat(const FitCovariance *fit, size_t j)
 {
-    return eigenbasis_is_undetermined(&fit->eigenbasis, j, 0);
+    return eigenbasis_leaves_undetermined(&fit->eigenbasis, j, 0);
 }
 
 /* Fills `shifts` with the most that each parameter can move if weighted residual i errs by up to sizes[i]. */

@@ -26,9 +26,10 @@ typedef struct {
     const Subgraph *subgraph;
     size_t operator_count;
     double *sum; /* laid out like the cluster's result */
-    /* For each operator, how much the largest subclusters change its variance: the sum of the magnitudes of
-     * their weights in CHANNEL_VARIANCE. It shows whether the error bars have converged. */
-    double *last_variance_weight;
+    /* For each operator, how much the largest subclusters add to the squared error bar of its result: the sum
+     * of the magnitudes of their weights in CHANNEL_VARIANCE. It shows whether the error bars have converged.
+     */
+    double *last_order_variance;
     int largest_size; /* the number of sites of the largest subcluster added so far */
 } SubclusterSum;
 
@@ -42,7 +43,7 @@ static void add_subcluster_weights(SubclusterSum *self, uint32_t number, Subset 
     const size_t *first = series->operators->first;
     const int size = __builtin_popcount(members);
     if (size > self->largest_size)
-        vector_fill(self->last_variance_weight, 0, self->operator_count);
+        vector_fill(self->last_order_variance, 0, self->operator_count);
     self->largest_size = size > self->largest_size ? size : self->largest_size;
     vector_add(self->sum, 1, weights, EXTENSIVE_SUMS);
     size_t place = 0, own_place = 0;
@@ -53,7 +54,7 @@ static void add_subcluster_weights(SubclusterSum *self, uint32_t number, Subset 
                 vector_add(self->sum + HEAD_LENGTH + channel * self->operator_count + place, 1,
                            weights + HEAD_LENGTH + channel * subcluster->operator_count + own_place, count);
             for (size_t i = 0; series->job.wants_errors && size == self->largest_size && i < count; i++)
-                self->last_variance_weight[place + i] +=
+                self->last_order_variance[place + i] +=
                     fabs(weights[HEAD_LENGTH + subcluster->operator_count + own_place + i]);
             own_place += count;
         }
@@ -90,8 +91,8 @@ static double variance_change_of(const SubclusterSum *self)
 {
     double change = self->largest_size > 2 ? 0 : 1;
     for (size_t i = 0; self->series->job.wants_errors && i < self->operator_count; i++)
-        if (self->last_variance_weight[i] > 0)
-            change = fmax(change, self->last_variance_weight[i] /
+        if (self->last_order_variance[i] > 0)
+            change = fmax(change, self->last_order_variance[i] /
                                       fabs(self->sum[HEAD_LENGTH + self->operator_count + i]));
     return change;
 }

@@ -78,8 +78,8 @@ typedef struct {
     const double *spins, *weights; /* s = +-1, and the statistical weight of the shot */
     double *field; /* holds h, and is replaced with the loss's derivative 2 s f, times the shot's weight */
     double *curvature; /* is set to the second derivative 4 f (1 - f), times the shot's weight */
-    /* The loop does excess += max(m, 0) and product *= 1 + exp(-|m|). Then excess + ln(product) is the sum of
-     * the losses of several calls, at the cost of only one logarithm. */
+    /* The loop does excess += max(m, 0) and product *= 1 + exp(-|m|). Then excess + ln(product) is a shot's
+     * unweighted loss, summed over the sites of several calls, at the cost of only one logarithm. */
     double *excess, *product;
 } LogisticStep;
 
