@@ -17,7 +17,8 @@ enum { ANNEALING_SWEEPS = 100, MOST_QUENCHING_SWEEPS = 20 };
 static const double QUENCH_BETA_FACTOR = 1e9;
 
 /* A product of spins in H, for sorting by `strength`, the absolute value of its coupling. `site` is the
- * product's lowest site, and `slot` is its slot there. */
+ * product's lowest site, and `slot` is the index in model->couplings of the pair (this site, this product).
+ */
 typedef struct {
     double strength;
     size_t site, slot;

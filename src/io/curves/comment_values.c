@@ -110,7 +110,7 @@ static bool is_short_symbol(const char *name)
 /* Adds a value that is a symbol and a number without a unit, such as "T = 4". A temperature gets the kind
  * COMMENT_SYMBOL, and so does b, which may be a crystal's lattice parameter. Other symbols of the magnetic
  * field get COMMENT_UNRELATED. The symbol t is skipped, since it may be a time. */
-static void add_unitless_symbol(CommentValues *found, CommentValue candidate, const char *name)
+static void add_value_without_unit(CommentValues *found, CommentValue candidate, const char *name)
 {
     candidate.kind =
         candidate.heading.role == ROLE_FIELD && *name != 'b' ? COMMENT_UNRELATED : COMMENT_SYMBOL;
@@ -127,7 +127,7 @@ static void add_unclear(CommentValues *found, CommentValue candidate, const char
                has_own_unit =
                    isupper((unsigned char)*name) && !strpbrk(candidate.heading.unit.text, " *.0123456789");
     if (!is_first && !is_word) {
-        add_unitless_symbol(found, candidate, name);
+        add_value_without_unit(found, candidate, name);
         return;
     }
     candidate.kind = *candidate.digits.text && (is_word || has_own_unit) ? COMMENT_IN_PROSE
@@ -252,7 +252,7 @@ static const char *read_symbol_in_prose(CommentValues *found, const char *name)
     const char *value = sign + 1 + strspn(sign + 1, " "), *end = read_digits(value, &candidate.digits);
     if (!end || read_number_with_unit(value, &(CommentValue){0}))
         return NULL;
-    add_unitless_symbol(found, candidate, name);
+    add_value_without_unit(found, candidate, name);
     return end;
 }
 

@@ -25,7 +25,7 @@ typedef struct {
     TermReader terms;   /* parses the term of each row */
     SiteOrder order;    /* the end of a label such as IXZ at which site 0 stands */
     Fields row;         /* the cells of the current line */
-    ExtraColumns extra; /* tracks the columns other than the term and its numbers */
+    ExtraColumns extra; /* joins columns of sites to the term, and checks or warns of the others */
     bool has_errors, has_bounds;
     bool has_split_value;      /* --per-bond has divided a measured value among the members of a class */
     DecimalMarks marks;        /* records whether the numbers have decimal points or decimal commas */

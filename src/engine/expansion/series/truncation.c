@@ -138,7 +138,7 @@ static double correlation_outside_parent(const CandidateEstimate *self, const Pa
  * parent and a loop cluster. The union closes a longer loop, which avoids the links that the two share and
  * takes the loop cluster's other links instead. So the ratio is the product of the correlations across those
  * other links, divided by the loop cluster's strongest correlation once for each shared link. */
-static double factor_for_joined_loop(const CandidateEstimate *self, const ParentEstimate *parent)
+static double weight_ratio_for_joined_loop(const CandidateEstimate *self, const ParentEstimate *parent)
 {
     double product = 1, strongest = 0;
     int shared = 0;
@@ -201,7 +201,7 @@ static double extrapolate_weight(CandidateEstimate *self)
     for (ParentEstimate *one = first; one < end; one++)
         if (one->loop_cluster)
             largest_expected =
-                fmax(largest_expected, (one->factor = factor_for_joined_loop(self, one)) * one->weight);
+                fmax(largest_expected, (one->factor = weight_ratio_for_joined_loop(self, one)) * one->weight);
     for (ParentEstimate *one = first; one < end; one++)
         for (ParentEstimate *other = first; other < one; other++)
             if (weight_from_pair(self, one, other, &weight)) {

@@ -90,8 +90,9 @@ TARGET static void NAMED(pass)(const StencilStep *shared_step, const StencilPass
     }
 }
 
-/* The lane-wise product of row t of a block with the row that a flip maps it to. `own` is the byte offset of
- * the block's first row, and `source` is the offset of the row to which the flip maps that first row. */
+/* Multiplies row r by row (r xor flip), lane by lane, where r is row t of a block. A row fills PARTS
+ * registers, whose products are added into one. `own` and `source` are the byte offsets of those two rows for
+ * t = 0. */
 INLINED Vector NAMED(product_at)(const void *panel, size_t own, size_t source, size_t t)
 {
     const Vector *one = ROW(panel, own + t * ROW_BYTES), *other = ROW(panel, source ^ (t * ROW_BYTES));
