@@ -139,7 +139,7 @@ static bool newton_direction(Search *search, const Averages *averages, Error *er
         *self->stored = (HessianAge){
             .is_reusable = self->stored_hessian && kind != CURVATURE_EXACT,
             .distance = kind == CURVATURE_SAMPLED ? REUSE_DISTANCE - REUSE_DISTANCE_IF_SAMPLED : 0};
-        if (self->stored->is_reusable)
+        if (self->stored_hessian && self->stored->is_reusable)
             vector_copy(self->stored_hessian, hessian, count * count);
     }
     const size_t depth =

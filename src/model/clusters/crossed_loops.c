@@ -17,7 +17,7 @@ typedef struct {
     LoopVisitor visitor;
     Error *error;
 
-    int8_t *position; /* for each site, its position on the path plus one; 0 if it is not on the path */
+    uint8_t *position; /* for each site, its position on the path plus one; 0 if it is not on the path */
     uint32_t links[MOST_LOOP_BONDS]; /* the bonds of the path so far, beginning with the weakest */
     /* Bit j of chords[i] is set if a chord joins the path's sites at the positions j and i, with
      * j < i - 1. */
@@ -71,7 +71,7 @@ static bool extend_path(CrossedLoopSearch *self, int32_t site, int count, double
         if (graph_is_bond(graph, (size_t)*link) && position && position < count)
             self->chords[count] |= (Subset)1 << (position - 1);
     }
-    self->position[site] = (int8_t)++count;
+    self->position[site] = (uint8_t)++count;
     FOR_LISTED (link, graph->touching, site) {
         const double longer = weight * self->correlation[*link];
         if (!success || self->steps_left < 0 || longer < self->visitor.least_weight ||
@@ -97,7 +97,7 @@ bool crossed_loops_visit(const Graph *graph, const float *correlation, LoopVisit
                               .correlation = correlation,
                               .visitor = visitor,
                               .error = error,
-                              .position = ALLOC(&scratch, int8_t, (size_t)graph->sites)};
+                              .position = ALLOC(&scratch, uint8_t, (size_t)graph->sites)};
     TRY(pool_check(&scratch, error));
     for (size_t link = 0; link < graph->link_count; link++)
         self.strongest_correlation = fmax(self.strongest_correlation, correlation[link]);
