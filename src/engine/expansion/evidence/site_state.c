@@ -27,8 +27,7 @@ void site_matrix_add(double *matrix, Tensor tensor, double factor)
 static double mean_of(const double *state, Tensor tensor)
 {
     const size_t size = 4 * (size_t)(tensor.levels * tensor.levels);
-    double matrix[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS];
-    vector_fill(matrix, 0, size);
+    double matrix[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS] = {0};
     site_matrix_add(matrix, tensor, 1);
     return vector_dot(state, matrix, size);
 }
@@ -64,10 +63,9 @@ bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *o
         return true;
     }
     const size_t order = 2 * (size_t)levels;
-    double matrix[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS], state[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS],
-        exponents[MOST_MATRIX_ROWS], sum = 0;
-    vector_fill(matrix, 0, order * order);
-    vector_fill(state, 0, order * order);
+    double matrix[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS] = {0},
+                                     state[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS] = {0},
+                                     exponents[MOST_MATRIX_ROWS], sum = 0;
     for (int axis = 0; spin_field && axis < 3; axis++)
         site_matrix_add(matrix, spin_component(axis, levels), spin_field[axis]);
     for (size_t i = 0; i < count; i++)

@@ -180,7 +180,7 @@ static bool add_link(SpinWaves *self, Excitation *excitation, size_t link, int32
     }
     for (int to = 0; to < count; to++) {
         const SpinStates *other = &self->spins[sites[to]];
-        double elements[2 * MOST_LEVELS];
+        double elements[2 * MOST_LEVELS] = {0};
         find_link_elements(self, link, from, k, to, elements);
         for (int l = 0; l < excited_count(other); l++)
             TRY(add_element(self, self->spins[site].first_row + (size_t)k, other->first_row + (size_t)l,

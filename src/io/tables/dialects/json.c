@@ -27,6 +27,8 @@ bool json_table_begins(const char *line)
  * line numbers stay right. */
 static bool read_text(Source *source, Pool *pool, TextBuilder *text, Error *error)
 {
+    text_append(text, pool, "");
+    TRY(pool_check(pool, error));
     for (size_t line = 1; source->line; line++) {
         const char *content = line < source->line_number ? "" : source->line;
         if (text->length + strlen(content) > LONGEST_LINE)
