@@ -24,11 +24,7 @@ static bool list_terms_and_total_spins(ZeemanBlocks *blocks, Error *error)
     const TermList *given = &blocks->system->problem.terms;
     TermList *terms = &blocks->problem.terms;
     *terms = (TermList){0};
-    for (size_t j = 0; j < given->count; j++) {
-        TRY(terms_begin(terms, &blocks->pool, error));
-        for (int64_t p = given->start[j]; p < given->start[j + 1]; p++)
-            TRY(terms_extend(terms, &blocks->pool, given->weight[p], &given->pauli[p], error));
-    }
+    TRY(terms_append(terms, &blocks->pool, given, error));
     for (int g_index = -1; g_index < (int)blocks->system->fitted_g_count; g_index++)
         for (size_t i = 0; i < blocks->component_count; i++)
             TRY(add_total_spin_term(blocks, g_index, blocks->components[i], error));

@@ -111,15 +111,9 @@ static bool answer_pseudolikelihood(Engine *engine, EngineCall *call, Error *err
  * predicted. */
 static bool list_fitted_and_held_out_terms(TermList *all, const Problem *problem, Pool *pool, Error *error)
 {
-    const TermList *lists[] = {&problem->terms, &problem->observed};
     *all = (TermList){0};
-    for (size_t l = 0; l < COUNT_OF(lists); l++)
-        for (size_t j = 0; j < lists[l]->count; j++) {
-            TRY(terms_begin(all, pool, error));
-            for (int64_t p = lists[l]->start[j]; p < lists[l]->start[j + 1]; p++)
-                TRY(terms_extend(all, pool, lists[l]->weight[p], &lists[l]->pauli[p], error));
-        }
-    return true;
+    return terms_append(all, pool, &problem->terms, error) &&
+           terms_append(all, pool, &problem->observed, error);
 }
 
 /* Answers REQUEST_MOMENTS: samples the means of the terms, and if requested computes the Newton step of the
@@ -170,8 +164,7 @@ static bool estimate_cost(const EngineType *type, const Demand *demand, Plan *pl
     pseudolikelihood_plan(demand, &design, plan);
     const double count = (double)problem->count, sites = (double)design.sites;
     plan->samples = demand->samples;
-    /* The Newton step uses the kept configurations and, if there are measured shots, equally many of
-     * those. */
+    /* The Newton step uses the kept configurations and, if there are measured shots, equally many shots. */
     const PackedShots step_samples = {
         .count = size_min(demand->samples, kept_words_per_spin(&design) * 64 * RUNS) *
                  (problem->records.count ? 2 : 1)};

@@ -114,6 +114,16 @@ static bool move_product(Pauli *moved, const Pauli *pauli, const int *new_place,
     return true;
 }
 
+bool terms_append(TermList *terms, Pool *pool, const TermList *more, Error *error)
+{
+    for (size_t j = 0; j < more->count; j++) {
+        TRY(terms_begin(terms, pool, error));
+        for (int64_t p = more->start[j]; p < more->start[j + 1]; p++)
+            TRY(terms_extend(terms, pool, more->weight[p], &more->pauli[p], error));
+    }
+    return true;
+}
+
 bool terms_move(TermList *moved, const TermList *terms, const int *new_place, Pool *pool, Error *error)
 {
     SCOPED_POOL(scratch);

@@ -23,6 +23,9 @@ static inline size_t terms_products(const TermList *terms)
 bool terms_begin(TermList *terms, Pool *pool, Error *error);
 bool terms_extend(TermList *terms, Pool *pool, double weight, const Pauli *pauli, Error *error);
 
+/* Appends copies of all terms of `more`. */
+bool terms_append(TermList *terms, Pool *pool, const TermList *more, Error *error);
+
 /* Term j is term_identity times the identity, plus a traceless operator whose norm is at most term_bound. */
 double term_identity(const TermList *terms, size_t j);
 double term_bound(const TermList *terms, size_t j);

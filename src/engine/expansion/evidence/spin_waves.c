@@ -132,17 +132,16 @@ static double coefficient_among_ground_states(const SpinWaves *self, size_t p, c
     return weight;
 }
 
-/* Sets elements[l] to what one link adds to the matrix element of H between two states. In one of them, only
+/* Adds to elements[l] one link's part of the matrix element of H between two states. In one of them, only
  * the link's site number `from` is excited, to |k>. In the other, only its site number `to` is excited, to
  * |l>. This is a hopping amplitude or, if `from` equals `to`, the effect of the neighbours' mean field. The
  * factors of a product are in the order of its link's sites. */
-static void find_link_elements(const SpinWaves *self, size_t link, int from, int k, int to, double *elements)
+static void add_link_elements(const SpinWaves *self, size_t link, int from, int k, int to, double *elements)
 {
     const LinkOperators *operators = self->series->operators;
     const int32_t *sites = list_items(self->series->graph->members, link);
     const SpinStates *one = &self->spins[sites[from]], *other = &self->spins[sites[to]];
     const int ground = ground_state_row(one);
-    vector_fill(elements, 0, (size_t)excited_count(other));
     FOR_OPERATORS (p, operators, link) {
         Factor factors[MOST_FACTORS];
         const int count = pauli_factors(operators->items[p].pauli, factors);
@@ -181,7 +180,7 @@ static bool add_link(SpinWaves *self, Excitation *excitation, size_t link, int32
     for (int to = 0; to < count; to++) {
         const SpinStates *other = &self->spins[sites[to]];
         double elements[2 * MOST_LEVELS] = {0};
-        find_link_elements(self, link, from, k, to, elements);
+        add_link_elements(self, link, from, k, to, elements);
         for (int l = 0; l < excited_count(other); l++)
             TRY(add_element(self, self->spins[site].first_row + (size_t)k, other->first_row + (size_t)l,
                             elements[l], error));
@@ -232,8 +231,8 @@ static bool find_band_bottom(const SpinWaves *self, double *bottom, Error *error
 {
     const size_t rows = self->row_count, most = size_min(rows, LANCZOS_STEPS);
     double *previous = ALLOC(self->pool, double, rows), *current = ALLOC(self->pool, double, rows),
-           *tridiagonal = ALLOC(self->pool, double, most *most), diagonal[LANCZOS_STEPS],
-           beside[LANCZOS_STEPS];
+           *eigenvectors = ALLOC(self->pool, double, most *most), diagonal[LANCZOS_STEPS],
+           norms[LANCZOS_STEPS];
     TRY(pool_check(self->pool, error));
     Random random = random_stream(0, 0);
     for (size_t i = 0; i < rows; i++)
@@ -243,19 +242,15 @@ static bool find_band_bottom(const SpinWaves *self, double *bottom, Error *error
          steps++) {
         vector_scale(current, 1 / norm, rows);
         double *next = previous;
-        vector_scale(next, -(beside[steps] = norm), rows);
+        vector_scale(next, -(norms[steps] = norm), rows);
         for (const SparseElement *one = self->elements; one < self->elements + self->element_count; one++)
             next[one->row] += one->value * current[one->column];
         vector_add(next, -(diagonal[steps] = vector_dot(next, current, rows)), current, rows);
         previous = current;
         current = next;
     }
-    for (size_t i = 0; i < steps; i++) {
-        tridiagonal[i * (steps + 1)] = diagonal[i];
-        if (i)
-            tridiagonal[i * (steps + 1) - 1] = tridiagonal[i * (steps + 1) - steps] = beside[i];
-    }
-    TRY(small_eigen(tridiagonal, diagonal, steps, error));
+    /* norms[0] belongs to the start vector. The later norms are the tridiagonal matrix's off-diagonal. */
+    TRY(small_tridiagonal_eigen(diagonal, norms + 1, eigenvectors, steps, error));
     const Torus *torus = &self->series->problem->torus;
     *bottom = diagonal[0] -
               (diagonal[steps - 1] - diagonal[0]) * pow(log((double)rows) / (2 * LANCZOS_STEPS), 2) -
@@ -278,16 +273,16 @@ static bool record_expected_weights(Series *series, ShellSearch *shells, int32_t
                                     const Excitation *excitation, Error *error)
 {
     const double rate = fmax(2 * excitation->largest_hopping, excitation->total_hopping / 2),
-                 least = UNLISTED_WEIGHT_FRACTION * correlation_goal_at_site(series, centre);
+                 goal = correlation_goal_at_site(series, centre), effect = thermal_effect_of(excitation);
     SiteSet sites = {1, {centre}};
     shells_start(shells, centre);
     for (;;) {
-        const double weight = thermal_effect_of(excitation) * chance_of_travel(4 * shells->radius + 2, rate);
+        const double weight = effect * chance_of_travel(4 * shells->radius + 2, rate);
         TRY(shells_advance(shells, error));
         if (shells_are_exhausted(shells))
             return true;
-        series->long_range.has_spin_waves |= weight > correlation_goal_at_site(series, centre);
-        bool is_listed = weight >= least;
+        series->long_range.has_spin_waves |= weight > goal;
+        bool is_listed = weight >= UNLISTED_WEIGHT_FRACTION * goal;
         for (size_t i = shells->first; is_listed && i < shells->count; i++)
             is_listed = site_set_add(&sites, shells->order[i]);
         if (!is_listed || !convex_hull_grow(&series->operators->hulls, &sites)) {
