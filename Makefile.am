@@ -125,6 +125,8 @@ libcore_la_SOURCES = \
     src/engine/pseudolikelihood/pseudolikelihood.c src/engine/pseudolikelihood/pseudolikelihood.h \
     src/engine/pseudolikelihood/records.c \
     src/engine/pseudolikelihood/sandwich.c src/engine/pseudolikelihood/sandwich.h \
+    src/engine/pseudolikelihood/score_tests.c src/engine/pseudolikelihood/score_tests.h \
+    src/engine/pseudolikelihood/screening.c src/engine/pseudolikelihood/screening.h \
     src/engine/schedule/rank_groups.c src/engine/schedule/rank_groups.h \
     src/engine/schedule/schedule.c src/engine/schedule/schedule.h \
     src/engine/sector/block_sector.c src/engine/sector/block_sector.h \
@@ -172,6 +174,7 @@ libcore_la_SOURCES = \
     src/io/shots/basis_plan.c src/io/shots/basis_plan.h \
     src/io/shots/outcomes.c src/io/shots/outcomes.h \
     src/io/shots/reader.c src/io/shots/reader.h \
+    src/io/shots/readout.c src/io/shots/readout.h \
     src/io/shots/roles.c src/io/shots/roles.h \
     src/io/shots/shots.c src/io/shots/shots.h \
     src/io/shots/weights.c src/io/shots/weights.h \
@@ -252,6 +255,10 @@ libcore_la_SOURCES = \
     src/model/blocks/sector.c src/model/blocks/sector.h \
     src/model/blocks/sparse.c src/model/blocks/sparse.h \
     src/model/blocks/symmetry.c src/model/blocks/symmetry.h \
+    src/model/check/far_pairs.c src/model/check/far_pairs.h \
+    src/model/check/model_products.c src/model/check/model_products.h \
+    src/model/check/residual_sums.c src/model/check/residual_sums.h \
+    src/model/check/unfitted.c src/model/check/unfitted.h \
     src/model/clusters/chordless_loops.c src/model/clusters/chordless_loops.h \
     src/model/clusters/convex_hull.c src/model/clusters/convex_hull.h \
     src/model/clusters/crossed_loops.c src/model/clusters/crossed_loops.h \
@@ -277,6 +284,7 @@ libcore_la_SOURCES = \
     src/model/operators/term_store.c src/model/operators/term_store.h \
     src/model/records/cover.c src/model/records/cover.h \
     src/model/records/design.c src/model/records/design.h \
+    src/model/records/imperfections.h \
     src/model/records/packed_shots.c src/model/records/packed_shots.h \
     src/model/records/row_set.c src/model/records/row_set.h \
     src/model/symmetry/algebra.c src/model/symmetry/algebra.h \
@@ -297,8 +305,12 @@ libcore_la_SOURCES = \
     src/run/workers.c src/run/workers.h \
     src/stats/boundary.c src/stats/boundary.h \
     src/stats/diagnosis.c src/stats/diagnosis.h \
+    src/stats/distributions.c src/stats/distributions.h \
     src/stats/estimator.c src/stats/estimator.h \
+    src/stats/goodness.c src/stats/goodness.h \
     src/stats/refit.c src/stats/refit.h \
+    src/stats/shot_order.c src/stats/shot_order.h \
+    src/stats/shot_sequence.c src/stats/shot_sequence.h \
     src/stats/validation.c src/stats/validation.h \
     src/stats/bars/hessian_samples.c src/stats/bars/hessian_samples.h \
     src/stats/bars/response.c src/stats/bars/response.h \
@@ -315,6 +327,11 @@ libcore_la_SOURCES = \
     src/tasks/common/start_table.c src/tasks/common/start_table.h \
     src/tasks/common/tables.c src/tasks/common/tables.h \
     src/tasks/common/trajectory.c src/tasks/common/trajectory.h \
+    src/tasks/common/check/measurement.c src/tasks/common/check/measurement.h \
+    src/tasks/common/check/patches.c src/tasks/common/check/patches.h \
+    src/tasks/common/check/predictions.c src/tasks/common/check/predictions.h \
+    src/tasks/common/check/shot_check.c src/tasks/common/check/shot_check.h \
+    src/tasks/common/check/verdict.c src/tasks/common/check/verdict.h \
     src/tasks/common/classical/likelihood_errors.c src/tasks/common/classical/likelihood_errors.h \
     src/tasks/common/classical/missing_outcomes.c src/tasks/common/classical/missing_outcomes.h \
     src/tasks/common/classical/moment_matching.c src/tasks/common/classical/moment_matching.h \

@@ -136,10 +136,34 @@ const char *name_nearest(const char *word, NameList *names)
     return nearest;
 }
 
+LongText text_shortened(const char *text, size_t most)
+{
+    LongText shortened;
+    size_t end = strnlen(text, most + 1);
+    const bool is_long = end > most;
+    if (is_long) {
+        for (end = most - 4; end > 0 && !strchr(" ,;*", text[end]);)
+            end--;
+        /* A single long word is cut between two characters of UTF-8. */
+        for (end = end ? end : most - 4; end > 0 && (text[end] & 0xc0) == 0x80;)
+            end--;
+    }
+    snprintf(shortened.text, sizeof shortened.text, "%.*s%s", (int)end, text, is_long ? " ..." : "");
+    return shortened;
+}
+
 void list_text_add(LongText *list, const char *name)
 {
+    static const char more[] = ", ...";
     const size_t used = strlen(list->text);
-    snprintf(list->text + used, sizeof list->text - used, "%s%s", used ? ", " : "", name);
+    if (used >= strlen(more) && text_equal(list->text + used - strlen(more), more))
+        return;
+    const bool fits = used + strlen(name) + 2 + sizeof more <= sizeof list->text;
+    if (fits || used)
+        snprintf(list->text + used, sizeof list->text - used, "%s%s", used && fits ? ", " : "",
+                 fits ? name : more);
+    else
+        *list = text_shortened(name, sizeof list->text - sizeof more);
 }
 
 bool name_find(const char *word, NameList *names, const char *what, size_t *index, Error *error)

@@ -28,10 +28,14 @@ ShortText format_seconds(double seconds);
 /* A function that returns the name at `index` of a list, or NULL past the end of the list. */
 typedef const char *NameList(size_t index);
 
-/* Names joined by commas for a message, as in "a, b, c". A list that is too long is truncated. */
+/* Names joined by commas for a message, as in "a, b, c". A list that is too long ends in "...". */
 typedef struct {
     char text[512];
 } LongText;
+
+/* The text, if it has at most `most` bytes. Otherwise its start up to a blank or an operator, followed by
+ * "...", so that no number or name is cut in two. `most` is below the size of a LongText. */
+LongText text_shortened(const char *text, size_t most);
 
 void list_text_add(LongText *list, const char *name);
 

@@ -18,6 +18,9 @@ typedef enum {
     REQUEST_FIRST_GUESS, /* starting values for a fit, from fits of small clusters: GuessRequest -> FirstGuess
                           */
     REQUEST_INVERSE_SERIES, /* begins an inverse linked-cluster expansion: SeriesRequest; no result */
+    /* These two test a model that was fitted to shots, and a task answers them (tasks/common/check/). */
+    REQUEST_SCORE_TESTS, /* the residuals of a classical model: UnfittedProduct[] -> double[] */
+    REQUEST_PREDICTIONS, /* the means of further observables: PredictionRequest -> double[] */
     REQUEST_KINDS
 } RequestKind;
 

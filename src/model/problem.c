@@ -87,7 +87,9 @@ static bool view_spins(Problem *problem, Record *record, Error *error)
     problem->site_labels = record_optional(record, "problem/site_labels", ENTRY_INTEGER, (size_t)seen);
     problem->idle_sites = (int64_t)(sites - seen);
     problem->ridge = record_number(record, "problem/ridge", 0);
-    TRY(packed_shots_view(&problem->records, record, (size_t)seen, error) &&
+    TRY(packed_shots_view(&problem->records, record, FITTED_SHOTS, (size_t)seen, error) &&
+        packed_shots_view(&problem->tested_shots, record,
+                          problem->records.count ? FITTED_SHOTS : TESTED_SHOTS, (size_t)seen, error) &&
         torus_view(&problem->torus, record, error) && spins_view(&problem->spins, record, error) &&
         terms_view(&problem->terms, record, "problem/products", problem->sites, error) &&
         terms_view(&problem->prior, record, "problem/prior", problem->sites, error) &&

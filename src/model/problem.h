@@ -102,6 +102,9 @@ typedef struct {
     /* The measured shots. A problem of averages may keep them, so that the covariance of its targets can be
      * computed from them instead of being stored. */
     PackedShots records;
+    /* The shots on which the fitted model is tested. They are `records` if the problem has those, and are
+     * empty if the data did not come from shots. */
+    PackedShots tested_shots;
     /* --ridge: the standard deviation of a Gaussian prior distribution for the coefficient of each term that
      * couples two or more sites; 0 for none. */
     double ridge;

@@ -126,6 +126,7 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
                    .starts = (size_t)option_number(&stored, OPTION_STARTS, 1),
                    .wants_errors = !option_is_on(&stored, OPTION_NO_ERRORS),
                    .wants_exact_errors = option_is_on(&stored, OPTION_EXACT_ERRORS),
+                   .wants_check = !option_is_on(&stored, OPTION_NO_CHECK),
                    .is_pseudolikelihood = is_pseudolikelihood};
     if (settings->wants_exact_errors && !settings->wants_errors)
         return REFUSE(error, "--exact-errors and --no-errors exclude each other");
@@ -140,8 +141,8 @@ Search settings_search(const Settings *settings, const Problem *problem, const O
 
 /* Whether `text`, a new value of an option that says when to stop, gives a stored run more to do. A run that
  * has converged or ended on the boundary continues only for a smaller --tol, another --accuracy or --order,
- * another --max-work for a fit of classical spins, or a request for error bars. Any other run always
- * continues. */
+ * another --max-work for a fit of classical spins, or a request for error bars or for the check of the model.
+ * Any other run always continues. */
 static bool gives_more_to_do(const Record *stored, OptionId id, const char *text)
 {
     double value, old;
@@ -151,7 +152,7 @@ static bool gives_more_to_do(const Record *stored, OptionId id, const char *text
     if (id != OPTION_TOL)
         return id == OPTION_ACCURACY || id == OPTION_ORDER ||
                (id == OPTION_MAX_WORK && record_find(stored, "checkpoint/learning/state")) ||
-               (id == OPTION_NO_ERRORS && text_equal(text, "no")) ||
+               ((id == OPTION_NO_ERRORS || id == OPTION_NO_CHECK) && text_equal(text, "no")) ||
                (id == OPTION_EXACT_ERRORS && !text_equal(text, "no") &&
                 (record_find(stored, "error_accuracy") || !record_find(stored, "result/error")));
     return option_read(id, text, &value, &error) && option_read(id, setting_text(stored, id), &old, &error) &&

@@ -16,6 +16,7 @@ typedef struct {
     size_t starts;  /* the number of starting points that a fit of curves tries */
     /* Whether to compute error bars (no --no-errors), and whether they must be exact (--exact-errors). */
     bool wants_errors, wants_exact_errors;
+    bool wants_check;         /* whether to test that the model fits (no --no-check) */
     bool is_pseudolikelihood; /* --method pseudolikelihood was given; `method` is then the default one */
 } Settings;
 

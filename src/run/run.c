@@ -145,6 +145,7 @@ static void warn_of_idle_ranks(const Run *run)
 static bool open_run(Run *run, Error *error)
 {
     TRY(comm_broadcast_record(run->comm, run->record, "problem/", PROBLEM_BULK, error) &&
+        comm_broadcast_record(run->comm, run->record, TESTED_SHOTS, PROBLEM_BULK, error) &&
         comm_broadcast_record(run->comm, run->record, "settings/", PROBLEM_BULK, error) &&
         comm_agree(run->comm, read_task(run, error), error) && engine_open(&run->engine, error));
     if (run->control.opened)

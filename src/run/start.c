@@ -28,11 +28,10 @@ static bool draw_seed(Record *record, Error *error)
     return record_check(record, error);
 }
 
-/* Loads the run file into `record`, and applies the settings of `given`. If `given` holds a problem, the file
- * must hold the same one. */
+/* Applies the settings of `given` to the run that `record` has loaded from `path`. If `given` holds a
+ * problem, the run must have the same one. */
 static bool resume(Record *record, const char *path, const Record *given, Error *error)
 {
-    TRY(run_file_load(record, path, error));
     const char *difference =
         record_find(given, "problem/task") ? record_difference(record, given, "problem/") : NULL;
     if (difference)
@@ -48,11 +47,12 @@ static bool resume(Record *record, const char *path, const Record *given, Error 
 static bool start_from_file(Record *record, Storage *storage, const char *path, const Record *given,
                             Error *error)
 {
-    TRY(resume(record, path, given, error));
+    TRY(run_file_load(record, path, error) && resume(record, path, given, error));
     if (status_is_final(run_status(record)))
         return true;
     record_free(record);
-    return storage_open(storage, path, error) && resume(record, path, given, error);
+    return storage_open(storage, path, error) && run_file_load(record, path, error) &&
+           resume(record, path, given, error);
 }
 
 /* Opens the run file of -o as `storage`, if that option is given. Refuses an existing file unless --force or
@@ -80,9 +80,16 @@ bool start_run(const Command *command, const Options *options, Record *record, S
     TRY(settings_store(&given, options, error));
     if (!command->read)
         return start_from_file(record, storage, options->operand, &given, error);
-    TRY(open_output(storage, options, error) && command->read(options, &given, notes, error));
-    if (option_is_on(options, OPTION_RESUME) && storage_exists(storage))
-        return resume(record, storage->name, &given, error);
+    TRY(open_output(storage, options, error));
+    if (option_is_on(options, OPTION_RESUME) && storage_exists(storage)) {
+        TRY(run_file_load(record, storage->name, error));
+        /* Below format version 3, a run has taken any shots for independent, and must go on with that. */
+        Options as_started = *options;
+        as_started.resumes_independent_shots = record_number(record, "format_version", 0) < 3;
+        return command->read(&as_started, &given, notes, error) &&
+               resume(record, storage->name, &given, error);
+    }
+    TRY(command->read(options, &given, notes, error));
     *record = given;
     given = (Record){0};
     return draw_seed(record, error);

@@ -6,6 +6,7 @@
 
 #include "base/vector.h"
 #include "linalg/small.h"
+#include "stats/distributions.h"
 
 /* The validation fails if the largest deviation has a p-value below this, allowing for the number of
  * values. */
@@ -15,6 +16,8 @@ static const double WORST_P_VALUE = 1e-3;
 static const double CHI_SQUARED_P_VALUE = 1e-5;
 /* The report of the validation names at most this many of the worst predictions. */
 enum { MOST_NAMED = 3 };
+/* A longer label is shortened in that report. */
+enum { LABEL_BYTES = 100 };
 
 /* Returns the largest eigenvalue of Hessian * (covariance of lambda), by the power method, or 0 if the
  * observables' Jacobian is known. Without the Jacobian, the Cauchy-Schwarz inequality gives: a prediction's
@@ -57,28 +60,38 @@ static double prediction_variance(const Search *search, const Response *response
     return variance;
 }
 
-/* The probability of a larger chi^2, in Wilson and Hilferty's cube-root approximation. */
-static double chi_squared_p_value(double chi_squared, double freedom)
+LongText validation_list_worst(const Entry *labels, double *scores, size_t count)
 {
-    const double variance = 2 / (9 * freedom);
-    return erfc((cbrt(chi_squared / freedom) - 1 + variance) / sqrt(2 * variance)) / 2;
-}
-
-/* A score is (held-out value - prediction) / its standard error. Lists the terms with the largest |score| in
- * `text`, and zeroes their scores. Returns the largest |score|. */
-static double list_worst(char *text, size_t size, const Entry *labels, double *scores, size_t count)
-{
-    const double worst = vector_largest(scores, count);
-    for (size_t named = 0, used = 0; named < size_min(MOST_NAMED, count); named++) {
+    LongText list = {""};
+    for (size_t named = 0; named < size_min(MOST_NAMED, count); named++) {
         size_t top = 0;
+        char item[LABEL_BYTES + 32];
         for (size_t i = 1; i < count; i++)
             top = fabs(scores[i]) > fabs(scores[top]) ? i : top;
+        snprintf(item, sizeof item, "%.100s (%+.3g sigma)",
+                 text_shortened(entry_text(labels, top), LABEL_BYTES).text, scores[top]);
         if (named == 0 || scores[top] != 0)
-            used += (size_t)snprintf(text + used, size - used, "%s%.60s (%+.3g sigma)", named ? ", " : "",
-                                     entry_text(labels, top), scores[top]);
+            list_text_add(&list, item);
         scores[top] = 0;
     }
-    return worst;
+    return list;
+}
+
+void validation_judge(Record *record, const Entry *labels, double *scores, size_t count, double chi_squared,
+                      Notes *warnings)
+{
+    const bool is_flagged = (double)count * normal_two_tails(vector_largest(scores, count)) < WORST_P_VALUE ||
+                            chi_squared_tail(chi_squared, (double)count) < CHI_SQUARED_P_VALUE;
+    const LongText names = validation_list_worst(labels, scores, count);
+    record_put_text(record, "validation", is_flagged ? "failed" : "passed");
+    record_put_real(record, "validation_chi2", chi_squared);
+    record_put_integer(record, "validation_terms", (int64_t)count);
+    record_put_text(record, "validation_worst", names.text);
+    if (is_flagged)
+        notes_add(warnings,
+                  "the fit does not predict the held-out values: chi^2 is %.4g for %zu of them. A term may "
+                  "be missing. The worst are %s",
+                  chi_squared, count, names.text);
 }
 
 bool validation_store(Record *record, const Search *search, const Response *response, Notes *warnings,
@@ -102,19 +115,6 @@ bool validation_store(Record *record, const Search *search, const Response *resp
                              bound * pow(term_bound(&search->problem->observed, i), 2));
         scores[i] = (values[i] - response->observed[i]) / hypot(own_errors[i], errors ? errors[i] : 0);
     }
-    char names[MOST_NAMED * 100];
-    const double chi_squared = vector_dot(scores, scores, count),
-                 worst = list_worst(names, sizeof names, labels, scores, count);
-    const bool is_flagged = (double)count * erfc(worst / M_SQRT2) < WORST_P_VALUE ||
-                            chi_squared_p_value(chi_squared, (double)count) < CHI_SQUARED_P_VALUE;
-    record_put_text(record, "validation", is_flagged ? "failed" : "passed");
-    record_put_real(record, "validation_chi2", chi_squared);
-    record_put_integer(record, "validation_terms", (int64_t)count);
-    record_put_text(record, "validation_worst", names);
-    if (is_flagged)
-        notes_add(warnings,
-                  "the fit does not predict the held-out values: chi^2 is %.4g for %zu of them. A term may "
-                  "be missing. The worst are %s",
-                  chi_squared, count, names);
+    validation_judge(record, labels, scores, count, vector_dot(scores, scores, count), warnings);
     return true;
 }

@@ -57,10 +57,11 @@ static bool parse_shots(Source *source, TableContext *context, size_t variant, E
                                      .shots = variant % 5 ? 0 : 100}};
     double values[3], errors[3], covariance[9];
     TRY(read_known_table(&table, context, error) &&
-        estimator_open(&estimator, &table.terms, site_map_places(&context->sites), variant % 2, error) &&
+        estimator_open(&estimator, &table.terms, site_map_places(&context->sites),
+                       (EstimatorOptions){variant % 2, true, NULL}, error) &&
         shots_read(&reader, error));
-    estimator_finish(&estimator, 1, values, errors, variant % 2 ? covariance : NULL);
-    return true;
+    return estimator_finish(&estimator, 1, reader.correlation, values, errors,
+                            variant % 2 ? covariance : NULL, error);
 }
 
 static bool parse_lattice(Source *source, TableContext *context, size_t variant, Error *error)

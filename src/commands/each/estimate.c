@@ -1,5 +1,6 @@
 /* `qis estimate` computes the mean and the standard error of each term of a table, from single shots or their
  * counts. */
+#include "io/shots/readout.h"
 #include "io/tables/covariance.h"
 #include "run/command.h"
 #include "tasks/learn/shot_inputs.h"
@@ -17,6 +18,9 @@ static void put_estimates(Output *output, const Table *table, const Lattice *lat
     const bool has_errors = reader->unit_shots > 0;
     if (has_errors)
         output_summary_whole(output, "shots", reader->estimator->weight * reader->unit_shots);
+    if (reader->correlation.inflation > 1)
+        output_summary_whole(output, "effective_shots",
+                             reader->estimator->weight / reader->correlation.inflation);
     if (has_errors && reader->post_selects)
         output_summary_whole(output, "discarded", reader->discarded * reader->unit_shots);
     if (reader->stated_beta > 0)
@@ -55,7 +59,10 @@ static bool estimate_terms(const Options *options, Outcome *outcome, Error *erro
     const bool wants_covariance =
         options->values[OPTION_COVARIANCE] ||
         (options->memory_inputs && terms_products(&table.terms) <= MOST_PRODUCTS_FOR_FREE_COVARIANCE);
-    TRY(estimator_open(&estimator, &table.terms, site_map_places(&context->sites), wants_covariance, error));
+    EstimatorOptions wanted = {wants_covariance, !option_is_on(options, OPTION_INDEPENDENT), NULL};
+    TRY(readout_read(&wanted.readout, options->values[OPTION_READOUT], &context->sites,
+                     options->memory_inputs, &table.pool, notes, error) &&
+        estimator_open(&estimator, &table.terms, site_map_places(&context->sites), wanted, error));
     const char *spins = spins_are_large(context->spins) ? spins_format(context->spins, &table.pool) : NULL;
     double *covariance = wants_covariance ? record_put(&outcome->record, "result/covariance", ENTRY_REAL,
                                                        TABLE(table.count, table.count), NULL)

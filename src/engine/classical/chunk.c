@@ -80,6 +80,26 @@ static void compute_local_fields(const Chunk *chunk)
                                   chunk->features + design->features[slot] * length, length);
 }
 
+/* Replaces the spins with the corrected spins, and the other features with their products. */
+static void undo_readout_errors(const Chunk *chunk)
+{
+    const Design *design = chunk->design;
+    const size_t length = chunk->length;
+    for (uint32_t feature = 1; feature < design->feature_count; feature++) {
+        const FeatureSites spins = design_feature_sites(design, feature);
+        double *values = chunk->features + feature * length;
+        if (spins.count == 1) {
+            const ReadoutError readout = chunk->readout[*spins.sites];
+            const double offset = corrected_spin(readout, 0), gain = corrected_spin(readout, 1) - offset;
+            for (size_t i = 0; i < length; i++)
+                values[i] = gain * values[i] + offset;
+        }
+        for (size_t i = 1; i < spins.count; i++)
+            chunk->loops->multiply(values, i > 1 ? values : chunk_spins(chunk, (size_t)*spins.sites),
+                                   chunk_spins(chunk, (size_t)spins.sites[i]), length);
+    }
+}
+
 size_t chunk_load(Chunk *chunk, const PackedShots *records, size_t first, size_t stride, size_t end)
 {
     const size_t count = size_min(chunk->capacity, (end - first + stride - 1) / stride);
@@ -93,7 +113,7 @@ size_t chunk_load(Chunk *chunk, const PackedShots *records, size_t first, size_t
             memcpy(chunk->features + feature * length + i, chunk->byte_signs[bits[i / 64] >> i % 64 & 255],
                    sizeof *chunk->byte_signs);
     }
-    compute_local_fields(chunk);
+    (chunk->readout ? undo_readout_errors : compute_local_fields)(chunk);
     return first + count * stride;
 }
 

@@ -16,6 +16,9 @@ typedef struct {
     double *weights;        /* how often each shot occurred */
     double *features;       /* the value, +1 or -1, of feature f in shot i, at [f * length + i] */
     double *fields;         /* the local field on site s in shot i, at [s * length + i] */
+    /* If the caller sets these readout errors, one for each site, the features are made of corrected spins,
+     * and the local fields are not computed. */
+    const ReadoutError *readout;
     /* The features in packed form, 64 shots to a word; a set bit means -1. */
     uint64_t *bits;
     const double *couplings; /* the coupling of each slot */

@@ -38,6 +38,9 @@ typedef struct ClassicalResult {
     bool (*solve)(const struct ClassicalResult *result, double *vector, Error *error);
     bool solves_exactly;
     void *context; /* private data for `solve` */
+    /* With readout errors, a site whose estimated loss is not positive, or -1. A true loss is positive, so
+     * the noise has then left that site's loss without a minimum. */
+    int unbounded_site;
 
     const double *errors;     /* the error bars of the couplings, or NULL if they would cost too much */
     double error_accuracy;    /* how uncertain the error bars themselves are, as a fraction */

@@ -13,6 +13,10 @@ static const double SITE_SECONDS = 3e-9, /* the loss of one site in one shot */
     LOOP_SECONDS = 2e-10,                /* a multiply-add in a plain loop */
     ADDITION_SECONDS = 3e-10;            /* an addition to a number in memory */
 
+/* With readout errors (screening.h), a slot takes this much more time in each shot, and the blocks take this
+ * factor more. */
+static const double SCREENING_SLOT_SECONDS = 3e-9, SCREENING_BLOCK_FACTOR = 3;
+
 /* Up to this degree, a block is summed by plain loops, and above it by a BLAS matrix product. */
 enum { MOST_LOOPED_DEGREE = 12 };
 /* The usual (majority) sign of each spin is estimated from at most this many distinct shots. */
@@ -28,7 +32,7 @@ double blocks_size(const Design *design)
 
 static bool is_spin_down(const PackedShots *records, size_t site, size_t row)
 {
-    return records->planes[PLANE_MINUS][site * records->words + row / 64] >> row % 64 & 1;
+    return packed_shots_bit(records, PLANE_MINUS, site, row);
 }
 
 static bool is_spin_mostly_down(const PackedShots *records, size_t site)
@@ -42,7 +46,7 @@ static bool is_spin_mostly_down(const PackedShots *records, size_t site)
 /* Estimates the core-seconds for summing the blocks by the dense method. */
 static double dense_method_work(const Design *design, const PackedShots *records)
 {
-    return (double)records->count *
+    return (double)records->count * (records->readout ? SCREENING_BLOCK_FACTOR : 1) *
            (PRODUCT_SECONDS * blocks_size(design) + 3 * LOOP_SECONDS * (double)design_slot_count(design));
 }
 
@@ -52,7 +56,7 @@ static double sparse_method_work(const Design *design, const PackedShots *record
 {
     double unusual_counts[SAMPLED_ROWS + 1] = {0};
     const size_t stride = records->count / SAMPLED_ROWS + 1, sampled = (records->count + stride - 1) / stride;
-    if (!design->is_dense || design->feature_count > 1 + design->sites)
+    if (records->readout || !design->is_dense || design->feature_count > 1 + design->sites)
         return INFINITY;
     for (size_t site = 0; site < design->sites; site++) {
         const bool usual = is_spin_mostly_down(records, site);
@@ -74,6 +78,7 @@ double gradient_pass_work(const Design *design, const PackedShots *records)
 {
     return (double)records->count *
            (SITE_SECONDS * (double)design->sites +
+            (records->readout ? SCREENING_SLOT_SECONDS * (double)design_slot_count(design) : 0) +
             3 * (design->is_dense ? PRODUCT_SECONDS : LOOP_SECONDS) * (double)chunk_table_size(design));
 }
 
@@ -91,10 +96,7 @@ bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedSh
                             .blocks = blocks,
                             .padded_sites = (design->sites + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES};
     if (dense_method_work(design, records) <= sparse_method_work(design, records)) {
-        size_t largest_degree = 0;
-        for (size_t site = 0; site < design->sites; site++)
-            largest_degree = size_max(largest_degree, design_degree(design, site));
-        self->weighted_features = ALLOC(pool, double, largest_degree * chunk->capacity);
+        self->weighted_features = ALLOC(pool, double, design_largest_degree(design) * chunk->capacity);
         return pool_check(pool, error);
     }
     self->usual_signs = ALLOC(pool, double, design->feature_count);

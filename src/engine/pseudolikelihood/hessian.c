@@ -16,8 +16,9 @@ static const double RELATIVE_FLOOR = 1e-12, LEAST_FLOOR = 1e-9;
 /* Conjugate gradients stop at this relative residual. */
 static const double CG_TOLERANCE = 1e-3;
 enum { MOST_CG_ITERATIONS = 1000 };
-/* A Cholesky factorisation is tried up to this many times, each time with 100 times larger floors. */
-enum { MOST_CHOLESKY_ATTEMPTS = 4 };
+/* A Cholesky factorisation is tried up to this many times, each time with 100 times larger floors. Beyond
+ * ROUNDING_ATTEMPTS the Hessian has a negative eigenvalue, which only undoing readout errors can cause. */
+enum { ROUNDING_ATTEMPTS = 4, MOST_CHOLESKY_ATTEMPTS = 9 };
 
 bool pseudo_hessian_open(PseudoHessian *self, const ShotPass *pass, const Problem *problem,
                          const double *couplings, Error *error)
@@ -104,6 +105,7 @@ static bool solve_by_cholesky(PseudoHessian *self, double *right_sides, size_t v
             (failures < MOST_CHOLESKY_ATTEMPTS ||
              FAIL(error, "the pseudolikelihood's curvature is not positive")));
         assemble_hessian(self, pow(100, failures) - 1);
+        self->is_indefinite = failures >= ROUNDING_ATTEMPTS;
         if (small_factorise(self->cholesky_factor, self->active_count))
             break;
     }

@@ -33,6 +33,7 @@ typedef struct {
      * (SIZE_MAX if it is left out). */
     size_t active_count, *rows;
     double *cholesky_factor; /* the factorised Hessian; NULL until a solve has needed it */
+    bool is_indefinite;      /* the factorisation has needed a large shift of the diagonal */
 } PseudoHessian;
 
 /* Prepares the Hessian from the sums of a pass over the shots, for which pass_run must have been called. The

@@ -2,12 +2,13 @@
  * pseudolikelihood: the sum over shots and sites of -ln P(spin | all other spins). A site's local field is a
  * sum of couplings times features, which are products of other spins. A slot is a pair of a site and one of
  * its features (model/records/design.h), and the derivatives are by each slot's coupling. A row is a distinct
- * shot, and its weight says how often it occurred. */
+ * shot, and its weight says how often it occurred. With readout errors the loss is that of interaction
+ * screening instead (screening.h). */
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_PASS_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_PASS_H
 
 #include "comm/comm.h"
-#include "engine/classical/chunk.h"
+#include "engine/pseudolikelihood/screening.h"
 #include "model/averages.h"
 
 typedef struct {
@@ -32,6 +33,10 @@ typedef struct {
     double *feature_sums;
     /* The Hessian by the slots' couplings, as one square block for each site; NULL without `wants_blocks`. */
     double *blocks;
+
+    /* With readout errors: the loss of one site at a time, and each site's sums of ScreeningSums. */
+    Screening screening;
+    double *site_losses, *squared_slopes;
 } ShotPass;
 
 /* Allocates the arrays, and sets the terms' couplings. `prior_factor` multiplies the known part of the
@@ -41,8 +46,9 @@ bool pass_open(ShotPass *pass, const double *couplings, double prior_factor, Err
 /* Collective. The ranks divide the rows among them, and all get the sums. */
 bool pass_run(ShotPass *pass, const Comm *comm, Error *error);
 
-/* Overwrites `gradient` with the sum over the rows first, first + stride, ... of each row's gradient, times a
- * random sign and the square root of its weight. The error bars are estimated from such sums (sandwich.h). */
-void pass_random_sum(ShotPass *pass, size_t first, size_t stride);
+/* Overwrites `gradient` with the sum over one of several groups of rows, from which the error bars are
+ * estimated (sandwich.h). For correlated shots a group is a block. Otherwise it has the rows group, group +
+ * groups, ..., and each row's gradient is multiplied by a random sign and the square root of its weight. */
+bool pass_group_sum(ShotPass *pass, size_t group, size_t groups, Error *error);
 
 #endif

@@ -94,13 +94,19 @@ static bool solve_with_hessian(const ClassicalResult *result, double *vector, Er
 /* Computes each term's score, |gradient| / sqrt(variance of the gradient), which says how strongly the data
  * calls for the term. The variance is taken as n * (the Hessian's diagonal element), where n is the largest
  * number of spins in a product of the term. The factor n allows for the n sites' contributions being
- * correlated, since they come from the same shots. */
+ * correlated, since they come from the same shots. Correlated shots inflate the variance, and with readout
+ * errors it is scaled by each site's ratio of squared slope to curvature. */
 static void compute_scores(const Pseudolikelihood *self, const double *gradient, double *scores)
 {
-    const Design *design = self->pass.design;
-    for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
+    const ShotPass *pass = &self->pass;
+    const Design *design = pass->design;
+    for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++) {
+        const double inflation =
+            fmax(pass->records->correlation.least_inflation, 1) *
+            (pass->site_losses ? fmax(pass->squared_slopes[use->site] / pass->site_losses[use->site], 1) : 1);
         if (use->term < design->terms)
-            scores[use->term] = fmax(scores[use->term], use->spin_count);
+            scores[use->term] = fmax(scores[use->term], use->spin_count * inflation);
+    }
     for (size_t j = 0; j < design->terms; j++)
         scores[j] = scores[j] > 0 ? fabs(gradient[j]) / sqrt(scores[j] * self->hessian.diagonal[j]) : 0;
 }
@@ -121,7 +127,10 @@ static bool collect_result(Pseudolikelihood *self, const Problem *problem, const
                                 .scores = scores,
                                 .solve = solve_with_hessian,
                                 .solves_exactly = self->pass.blocks,
-                                .context = &self->hessian};
+                                .context = &self->hessian,
+                                .unbounded_site = -1};
+    for (int site = 0; self->pass.site_losses && site < problem->sites; site++)
+        result->unbounded_site = self->pass.site_losses[site] > 0 ? result->unbounded_site : site;
     for (size_t j = 0; j < problem->count; j++) {
         const double ridge_gradient = isnan(couplings[j]) ? 0 : design_precision(problem, j) * couplings[j];
         gradient[j] += ridge_gradient;

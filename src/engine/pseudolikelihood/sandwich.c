@@ -11,6 +11,9 @@
 /* Each group of shots needs one linear solve with H. By default, the number of groups is chosen so that these
  * solves take about this many multiply-adds in all. */
 static const double MULTIPLY_ADD_BUDGET = 2e10;
+/* Summing one group takes as long as this many multiply-adds for each slot and term: without readout errors,
+ * and with them. */
+static const double GROUP_WORK = 50, SCREENING_GROUP_WORK = 2e4;
 /* The typical number of iterations in one solve by conjugate gradients. */
 static const double USUAL_CG_ITERATIONS = 60;
 /* MULTIPLY_ADD_BUDGET never reduces the number of groups below this, which keeps the error bars accurate to
@@ -26,16 +29,19 @@ static const double DIVERGING_STEP = 0.03;
 
 /* Chooses how many groups the shots are divided into: request.samples if that is given, or else as many as
  * MULTIPLY_ADD_BUDGET allows. There is at most one group for each distinct shot and each term's prior, and
- * the full covariance always takes that many. */
+ * the full covariance always takes that many. The groups of correlated shots are their blocks. */
 static size_t choose_group_count(const ShotPass *pass, const PseudoHessian *hessian, ClassicalRequest request)
 {
     const Design *design = pass->design;
     const size_t items = pass->records->count + design->terms;
+    if (pass->records->correlation.block_length)
+        return packed_shots_blocks(pass->records);
     const double work_per_group =
         (hessian->active_count <= MOST_FACTORISED_TERMS
              ? pow((double)hessian->active_count, 2)
              : USUAL_CG_ITERATIONS * (blocks_size(design) + 50 * (double)design->terms)) +
-        50 * (double)(chunk_table_size(design) + design->terms);
+        (pass->records->readout ? SCREENING_GROUP_WORK : GROUP_WORK) *
+            (double)(chunk_table_size(design) + design->terms);
     const size_t wanted =
         request.samples ? request.samples : (size_t)fmax(MULTIPLY_ADD_BUDGET / work_per_group, FEWEST_GROUPS);
     return request.wants_covariance ? items : size_min(items, wanted);
@@ -44,14 +50,15 @@ static size_t choose_group_count(const ShotPass *pass, const PseudoHessian *hess
 /* Fills `vector` with the randomly signed sum of one group's gradients. Row r belongs to group r % groups.
  * The Gaussian prior on the coupling of term j counts as one more measurement, with the row number
  * rows + j. */
-static void sum_group_gradients(ShotPass *pass, const PseudoHessian *hessian, size_t group, size_t groups,
-                                double *vector)
+static bool sum_group_gradients(ShotPass *pass, const PseudoHessian *hessian, size_t group, size_t groups,
+                                double *vector, Error *error)
 {
     const size_t rows = pass->records->count;
-    pass_random_sum(pass, group, groups);
+    TRY(pass_group_sum(pass, group, groups, error));
     design_sum_to_terms(pass->design, pass->gradient, false, vector);
     for (size_t j = (group + groups - rows % groups) % groups; j < pass->design->terms; j += groups)
         vector[j] += (scramble(rows + j + 1) >> 63 ? -1 : 1) * sqrt(hessian->diagonal_shifts[j]);
+    return true;
 }
 
 /* The sums of x x^T over the groups that have been solved so far, where x = H^-1 g. */
@@ -76,7 +83,7 @@ static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t grou
         const size_t batch_size = size_min(largest_batch, range.end - first);
         TRY(monitor_proceeds(pass->monitor, 0) || INTERRUPTED(error));
         for (size_t c = 0; c < batch_size; c++) {
-            sum_group_gradients(pass, hessian, first + c, groups, vector);
+            TRY(sum_group_gradients(pass, hessian, first + c, groups, vector, error));
             for (size_t j = 0; j < count; j++)
                 batch[j * batch_size + c] = vector[j];
         }
@@ -113,8 +120,9 @@ bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest requ
     result->errors = sums.variances;
     result->covariance = sums.covariance;
     result->error_accuracy = groups < pass->records->count + count ? 1 / sqrt(2 * (double)groups) : 0;
-    result->warning = sums.residual > 0.01 ? "the error bars may be too small: the solves for them did not "
-                                             "converge, since some terms are nearly dependent"
-                                           : NULL;
+    result->warning = sums.residual > 0.01 || hessian->is_indefinite
+                          ? "the error bars may be too small: the solves for them did not "
+                            "converge, since some terms are nearly dependent"
+                          : NULL;
     return true;
 }

@@ -9,12 +9,17 @@
  * possible. */
 static int lowest_format_version(const Record *record)
 {
+    static const char *const of_version_3[] = {"effective_shots", "problem/records/readout",
+                                               "problem/points/covariance", "problem/curves/held_out"};
     const Entry *labels = record_find(record, "problem/site_labels");
+    for (size_t i = 0; i < COUNT_OF(of_version_3); i++)
+        if (record_find(record, of_version_3[i]))
+            return 3;
     return (labels && entry_count(labels) > MASK_SITES) || record_find(record, "problem/levels") ||
                    record_find(record, "problem/records/weight") ||
                    text_equal(record_text(record, "engine", ""), "montecarlo") ||
                    record_find(record, "problem/kinds") || isinf(record_number(record, "problem/beta", 1))
-               ? RUN_FORMAT_VERSION
+               ? 2
                : 1;
 }
 

@@ -6,7 +6,7 @@
 #include "io/hdf5/storage.h"
 
 /* When raising this version, add a migration to run_file_load and a file of the old version to the tests. */
-enum { RUN_FORMAT_VERSION = 2 };
+enum { RUN_FORMAT_VERSION = 3 };
 
 bool run_file_save(Storage *storage, Record *record, Error *error);
 

@@ -10,7 +10,8 @@
 typedef struct RowOfOnes {
     const char *basis;
     double weight;
-    Side side; /* the end of the row at which site 0 stands */
+    size_t copies; /* the number of such rows in succession */
+    Side side;     /* the end of the row at which site 0 stands */
 } RowOfOnes;
 
 bool cell_is_basis(const char *text)
@@ -48,7 +49,11 @@ static bool open_row_set(ShotReader *reader, Error *error)
     size_t places = 1;
     for (int i = 0; i < reader->sites->count; i++)
         places = size_max(places, (size_t)reader->sites->named[i].place + 1);
-    return !reader->rows || row_set_open(reader->rows, places, error);
+    if (!reader->rows)
+        return true;
+    TRY(row_set_open(reader->rows, places, error));
+    reader->rows->keeps_sequence = !reader->options.is_independent;
+    return true;
 }
 
 bool reader_has_only_z(const ShotReader *reader)
@@ -116,17 +121,21 @@ static bool count_record_and_check_basis(ShotReader *reader, const char *basis, 
                   basis, reader->width);
 }
 
-/* Passes one outcome to reader->rows, or to reader->estimator if that is NULL. `outcomes` is NULL for a row
- * of ones. The characters '-' and `minus_character` mean the eigenvalue -1. */
+/* Passes one outcome to reader->rows, or to reader->estimator if that is NULL. The characters '-' and
+ * `minus_character` mean the eigenvalue -1. */
 static bool add_record(ShotReader *reader, const char *outcomes, char minus_character, const char *basis,
                        double weight, Error *error)
 {
+    TRY(reader->options.is_independent || shot_sequence_add(&reader->sequence, outcomes, reader->width,
+                                                            minus_character != '1', basis, weight, error));
+    if (weight == 0)
+        return true;
     for (size_t i = 0; i < reader->used_count; i++) {
         const size_t from_side = reader->used_columns[i].column;
         const size_t column = reader->side == SIDE_RIGHT ? reader->width - 1 - from_side : from_side;
-        const char outcome = (char)(outcomes ? outcomes[column] : '1'),
+        const char outcome = outcomes[column],
                    letter = (char)(basis ? basis[basis[1] ? column : 0] & ~0x20 : 'Z');
-        const bool is_minus = (outcome == '-') | (outcome == minus_character);
+        const bool is_minus = ((outcome == '-') | (outcome == minus_character)) != reader->options.flips;
         if (reader->rows)
             row_set_put_site(reader->rows, (size_t)reader->used_columns[i].place, letter, is_minus);
         else
@@ -144,19 +153,19 @@ bool reader_add_bits(ShotReader *reader, const char *bits, const char *basis, do
            add_record(reader, bits, '1', basis, weight, error);
 }
 
-/* Stores a row of ones until its meaning is known. It is merged with the previous one if their basis and side
- * agree. */
+/* Stores a row of ones until its meaning is known. It is merged with the previous one if their basis, weight
+ * and side agree. */
 static bool defer_row_of_ones(ShotReader *reader, const char *basis, double weight, Error *error)
 {
     RowOfOnes *last = reader->deferred_count ? &reader->deferred[reader->deferred_count - 1] : NULL;
-    if (last && last->side == reader->side &&
+    if (last && last->side == reader->side && last->weight == weight &&
         (basis && last->basis ? text_equal(basis, last->basis) : basis == last->basis)) {
-        last->weight += weight;
+        last->copies++;
         return true;
     }
     TRY(RESERVE(&reader->pool, reader->deferred, reader->deferred_count + 1, error));
     reader->deferred[reader->deferred_count++] =
-        (RowOfOnes){basis ? pool_format(&reader->pool, "%s", basis) : NULL, weight, reader->side};
+        (RowOfOnes){basis ? pool_format(&reader->pool, "%s", basis) : NULL, weight, 1, reader->side};
     return pool_check(&reader->pool, error);
 }
 
@@ -169,19 +178,28 @@ bool reader_add_spins(ShotReader *reader, const char *spins, const char *basis, 
         return REFUSE(error, "the outcomes mix 0 with signed values; use 0 and 1, or +1 and -1");
     if (!reader->has_zero && !reader->has_sign)
         return defer_row_of_ones(reader, basis, weight, error);
-    return add_record(reader, spins, reader->has_zero ? '1' : '-', basis, weight, error);
+    return reader_add_deferred(reader, error) &&
+           add_record(reader, spins, reader->has_zero ? '1' : '-', basis, weight, error);
 }
 
 bool reader_add_deferred(ShotReader *reader, Error *error)
 {
-    if (reader->deferred_count && !reader->has_zero && !reader->has_sign)
+    if (!reader->deferred_count)
+        return true;
+    if (!reader->has_zero && !reader->has_sign)
         return REFUSE(
             error,
             "every outcome is 1, which is Z = -1 as a bit but Z = +1 as a spin. Write +1, or bit strings");
-    for (size_t i = 0; i < reader->deferred_count; i++) {
-        const RowOfOnes *row = &reader->deferred[i];
+    const Side side = reader->side;
+    char *ones = ALLOC(&reader->pool, char, reader->width);
+    TRY(pool_check(&reader->pool, error));
+    memset(ones, '1', reader->width);
+    for (const RowOfOnes *row = reader->deferred; row < reader->deferred + reader->deferred_count; row++) {
         reader->side = row->side;
-        TRY(add_record(reader, NULL, reader->has_zero ? '1' : '-', row->basis, row->weight, error));
+        for (size_t copy = 0; copy < row->copies; copy++)
+            TRY(add_record(reader, ones, reader->has_zero ? '1' : '-', row->basis, row->weight, error));
     }
+    reader->side = side;
+    reader->deferred_count = 0;
     return true;
 }

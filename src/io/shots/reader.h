@@ -11,6 +11,7 @@
 #include "io/terms/term.h"
 #include "io/text/source.h"
 #include "stats/estimator.h"
+#include "stats/shot_sequence.h"
 
 enum { ALL_REGISTERS = -1 };
 
@@ -23,6 +24,8 @@ typedef struct {
     const char *columns; /* the value of --columns, which replaces the header's names; or NULL */
     bool transposes;     /* --transpose: each row is a site, and each column a shot */
     double shots;        /* the value of --shots, from which probabilities were estimated; or 0 */
+    bool flips;          /* --flip: the outcomes 0 and 1 are exchanged */
+    bool is_independent; /* --independent: the order of the rows is not looked at */
 } ShotOptions;
 
 typedef struct {
@@ -34,6 +37,8 @@ typedef struct {
     SiteMap *sites;        /* the sites that the terms act on */
     bool takes_all_sites;  /* all sites of the records are added to `sites`; the terms will have only Z */
     ShotOptions options;
+    const ReadoutError
+        *readout; /* the readout errors of each place of `sites`, or NULL; the reader ignores them */
     Notes *notes; /* receives the warnings */
 
     /* Results: */
@@ -42,14 +47,17 @@ typedef struct {
     bool has_named_sites, has_bases; /* the header names the sites; some record gives its measurement basis */
     /* the file is from a Rydberg atom array, and shots with an empty trap are dropped */
     bool post_selects;
-    double discarded;      /* the total weight of the shots that post-selection has dropped */
-    double unit_shots;     /* the number of shots that a weight of 1 stands for; 0 if unknown */
-    Conditions conditions; /* columns that change what a record means, such as a temperature */
-    double stated_beta;    /* from a comment "# beta:", or 0 */
+    double discarded;            /* the total weight of the shots that post-selection has dropped */
+    double unit_shots;           /* the number of shots that a weight of 1 stands for; 0 if unknown */
+    Conditions conditions;       /* columns that change what a record means, such as a temperature */
+    double stated_beta;          /* from a comment "# beta:", or 0 */
+    ShotCorrelation correlation; /* what the order of the rows says about the shots' independence */
+    bool is_from_dimod;          /* the table has dimod's column num_occurrences */
 
     Pool pool;               /* scratch memory, also for the code in formats/; freed after the last record */
     size_t line, first_line; /* the line numbers of the current record and of the first */
     SiteOrder order;         /* finds the end at which site 0 stands, from --site0 and the comments */
+    ShotSequence sequence;   /* the shots in their order, from which `correlation` is found */
     ShotWeights weights;     /* the sums and the form of the counts or probabilities so far */
     /* The end at which site 0 stands in the current record; SIDE_UNKNOWN if the sites have names. */
     Side side;
@@ -103,8 +111,8 @@ bool reader_add_bits(ShotReader *reader, const char *bits, const char *basis, do
 /* Adds a record of characters from cell_spin. The meaning of '1' depends on the other rows (see has_zero). */
 bool reader_add_spins(ShotReader *reader, const char *spins, const char *basis, double weight, Error *error);
 
-/* Call this after the last record. It adds the deferred rows of ones, or refuses them if they are still
- * ambiguous. */
+/* Adds the deferred rows of ones, or refuses them if they are still ambiguous. Call this after the last
+ * record. */
 bool reader_add_deferred(ShotReader *reader, Error *error);
 
 #endif

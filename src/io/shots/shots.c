@@ -4,6 +4,7 @@
 
 #include "io/shots/formats/formats.h"
 #include "io/terms/spin_text.h"
+#include "stats/shot_order.h"
 
 /* Warns that a comment such as "# spins: 3/2" is ignored. There is no warning if the value equals the number
  * of sites, as "# spins: 20" probably means that number. */
@@ -76,6 +77,27 @@ static bool read_records(ShotReader *reader, Error *error)
            REFUSE(error, "there are no shots in it, or none in a form that qis knows");
 }
 
+/* Says what Z and N = (1 - Z) / 2 mean, where the file's source has the opposite convention for one of them.
+ */
+static void warn_of_conventions(const ShotReader *reader)
+{
+    const bool flips = reader->options.flips;
+    if (reader->post_selects)
+        source_warn(
+            reader->source,
+            "%.6g of %.6g shots are left out, since their pre_sequence has an empty trap. In the "
+            "others' post_sequence, %s",
+            reader->discarded, reader->weights.sum,
+            flips ? "0 (the Rydberg state) is Z = -1 after --flip, so N counts the Rydberg atoms"
+                  : "0 (the Rydberg state) is Z = +1, and 1 is Z = -1. So N counts the atoms in the ground "
+                    "state; with --flip it counts the Rydberg atoms");
+    if (reader->is_from_dimod && reader->has_zero && !flips)
+        source_warn(
+            reader->source,
+            "its 1 is read as Z = -1, so N counts the 1s, like a binary variable of dimod. But dimod's 1 is "
+            "its spin +1, so Z is the opposite of that spin; with --flip they agree, and N counts the 0s");
+}
+
 /* After the last record, adds warnings that say how unclear features of the file were interpreted. */
 static void warn_assumptions(const ShotReader *reader)
 {
@@ -84,11 +106,7 @@ static void warn_assumptions(const ShotReader *reader)
     conditions_explain(&reader->conditions, source);
     if (reader->records == 1 && reader->weights.sum == 1 && reader->width > 1 && !reader->has_named_sites)
         notes_add(reader->notes, "%s is taken for a single shot of %zu sites", source->name, reader->width);
-    if (reader->post_selects)
-        source_warn(source,
-                    "%.6g of %.6g shots are left out, since their pre_sequence has an empty trap. In the "
-                    "others' post_sequence, 0 (the Rydberg state) is Z = +1, and 1 is Z = -1",
-                    reader->discarded, reader->weights.sum);
+    warn_of_conventions(reader);
     if (array->blocks > 1 && array->rows > 1 && !array->is_shadow)
         source_warn(source, "the array's first two axes, %zu and %zu long, are both taken for shots",
                     array->blocks, array->rows);
@@ -97,16 +115,29 @@ static void warn_assumptions(const ShotReader *reader)
                     reader->options.sites);
 }
 
+/* Finds how many shots the records stand for, and how they are correlated. */
+static bool count_shots(ShotReader *reader, Error *error)
+{
+    TRY(weights_find_unit_shots(&reader->weights, reader->options.shots, reader->has_bases, reader->source,
+                                &reader->unit_shots, error) &&
+        (reader->unit_shots != 1 || shot_order_judge(&reader->sequence, reader->source->name,
+                                                     &reader->correlation, reader->notes, error)));
+    if (reader->rows && !reader->rows->keeps_sequence)
+        reader->correlation.block_length = 0;
+    return true;
+}
+
 bool shots_read(ShotReader *reader, Error *error)
 {
     const char *name = reader->source->name;
-    const bool success = read_records(reader, error);
+    const bool is_read = read_records(reader, error);
     pool_free(&reader->pool);
-    if (success) {
+    if (is_read)
         warn_assumptions(reader);
-        return weights_find_unit_shots(&reader->weights, reader->options.shots, reader->has_bases,
-                                       reader->source, &reader->unit_shots, error);
-    }
+    const bool success = is_read && count_shots(reader, error);
+    shot_sequence_free(&reader->sequence);
+    if (success)
+        return true;
     if (text_starts_with(error->message, name) && error->message[strlen(name)] == ':')
         return false; /* the message names the file already */
     return reader->line ? AT_LINE(error, name, reader->line) : WITHIN(error, "%s: ", name);

@@ -136,7 +136,10 @@ bool design_open(Design *design, const Problem *problem, const double *couplings
     design->first_slot = ALLOC(&design->pool, size_t, design->sites + 1);
     design->field_uses = ALLOC(&design->pool, int64_t, design->sites);
     design->features = ALLOC(&design->pool, uint32_t, design->sites + design->use_count);
+    design->site_numbers = ALLOC(&design->pool, int32_t, design->sites);
     TRY(pool_check(&design->pool, error));
+    for (size_t site = 0; site < design->sites; site++)
+        design->site_numbers[site] = (int32_t)site;
     qsort(design->uses, design->use_count, sizeof *design->uses, by_slot);
     make_slots(design, problem);
     return true;
@@ -146,6 +149,14 @@ void design_free(Design *design)
 {
     pool_free(&design->pool);
     *design = (Design){0};
+}
+
+size_t design_largest_degree(const Design *design)
+{
+    size_t largest = 0;
+    for (size_t site = 0; site < design->sites; site++)
+        largest = size_max(largest, design_degree(design, site));
+    return largest;
 }
 
 void design_slot_couplings(const Design *design, const double *couplings, double prior_factor, bool per_spin,

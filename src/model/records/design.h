@@ -26,6 +26,7 @@ typedef struct {
      * spins, whose sites are multispin_sites[k] for multispin_start[m] <= k < multispin_start[m + 1]. */
     size_t feature_count, *multispin_start;
     int32_t *multispin_sites;
+    int32_t *site_numbers; /* 0, 1, 2, ..., so that a single spin also has a list of sites */
     /* Site i has the slots first_slot[i] <= k < first_slot[i + 1]. Their features ascend, starting with
      * feature 0. */
     size_t *first_slot;
@@ -58,6 +59,39 @@ static inline size_t design_slot_count(const Design *design)
 static inline size_t design_degree(const Design *design, size_t site)
 {
     return design->first_slot[site + 1] - design->first_slot[site];
+}
+
+size_t design_largest_degree(const Design *design);
+
+/* The sites whose spins a feature multiplies. */
+typedef struct {
+    size_t count;
+    const int32_t *sites;
+} FeatureSites;
+
+static inline FeatureSites design_feature_sites(const Design *design, uint32_t feature)
+{
+    if (feature <= design->sites)
+        return (FeatureSites){feature > 0, design->site_numbers + feature - (feature > 0)};
+    const size_t *start = design->multispin_start + feature - 1 - design->sites;
+    return (FeatureSites){start[1] - start[0], design->multispin_sites + start[0]};
+}
+
+static inline bool feature_has_site(FeatureSites feature, int32_t site)
+{
+    for (size_t i = 0; i < feature.count; i++)
+        if (feature.sites[i] == site)
+            return true;
+    return false;
+}
+
+/* The number of sites that two features have in common. */
+static inline size_t features_overlap(FeatureSites one, FeatureSites other)
+{
+    size_t common = 0;
+    for (size_t i = 0; i < one.count; i++)
+        common += feature_has_site(other, one.sites[i]);
+    return common;
 }
 
 /* Computes each slot's coupling, as the sum over its uses of couplings[term] * weight. NaN counts as 0, and

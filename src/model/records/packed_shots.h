@@ -6,6 +6,7 @@
 
 #include "base/record.h"
 #include "model/operators/term_list.h"
+#include "model/records/imperfections.h"
 #include "model/records/row_set.h"
 
 typedef struct {
@@ -16,32 +17,72 @@ typedef struct {
     const uint64_t *planes[PLANES];
     const double *weights; /* how often each row occurred, in descending order; NULL if each did once */
     bool has_shots; /* false if the number of shots is unknown; the weights then add up to NOMINAL_SHOTS */
+    const ReadoutError *readout; /* the readout errors of each place, or NULL */
+    /* If correlation.block_length > 0, the rows are the single shots in their order, each of weight 1, and no
+     * equal ones are merged. Otherwise `correlation` is all zero, and any inflation has divided the weights.
+     */
+    ShotCorrelation correlation;
 } PackedShots;
+
+/* The Record's groups that hold the shots from which a fit takes its data or their covariance, and the shots
+ * that are kept only to test the fit. */
+#define FITTED_SHOTS "problem/records/"
+#define TESTED_SHOTS "check/records/"
+
+/* Shots that have been read, and are to be packed. */
+typedef struct {
+    const RowSet *rows;
+    double unit_shots; /* the shots that a weight of 1 stands for, or 0 if that is unknown */
+    ShotCorrelation correlation;
+    const ReadoutError *readout; /* for each place of the rows, or NULL */
+} ReadShots;
 
 /* The number of shots that is assumed if the data gives only relative frequencies. */
 #define NOMINAL_SHOTS 1e6
 
-/* Packs the rows into arrays of the run's Record. Place i is taken from place row_places[i] of the rows, or
- * is not measured if that is negative. A weight of 1 in `rows` stands for `unit_shots` shots; pass 0 if the
- * number of shots is unknown. */
-bool packed_shots_store(Record *record, const RowSet *rows, const int *row_places, size_t places,
-                        double unit_shots, bool has_bases, Error *error);
+/* Packs the shots into arrays of the run's Record, whose names begin with `group`. Place i is taken from
+ * place row_places[i] of the rows, or is not measured if that is negative. */
+bool packed_shots_store(Record *record, const char *group, ReadShots shots, const int *row_places,
+                        size_t places, bool has_bases, Error *error);
 
 /* Makes `packed` point at the arrays that packed_shots_store has put into the Record. `packed` is empty if
  * there are none. */
-bool packed_shots_view(PackedShots *packed, Record *record, size_t places, Error *error);
+bool packed_shots_view(PackedShots *packed, Record *record, const char *group, size_t places, Error *error);
 
 /* The number of shots: the sum of the weights. */
 double packed_shots_total(const PackedShots *packed);
 
-/* Computes the mean of term j over the shots, and its standard error. All shots must be in one basis, in
- * which the term is diagonal. `shots` is the number of shots, from packed_shots_total. */
+/* The number of blocks of correlated shots, or 0 if the shots are independent. The last block also has the
+ * shots that are left over. */
+static inline size_t packed_shots_blocks(const PackedShots *packed)
+{
+    return packed->correlation.block_length ? packed->count / packed->correlation.block_length : 0;
+}
+
+/* The row after the last of a block. */
+static inline size_t packed_shots_block_end(const PackedShots *packed, size_t block)
+{
+    return block + 1 < packed_shots_blocks(packed) ? (block + 1) * packed->correlation.block_length
+                                                   : packed->count;
+}
+
+static inline bool packed_shots_bit(const PackedShots *packed, int plane, size_t place, size_t row)
+{
+    return packed->planes[plane][place * packed->words + row / 64] >> row % 64 & 1;
+}
+
+/* Whether all shots were measured in the same basis. */
+bool packed_shots_have_one_basis(const PackedShots *packed, size_t places);
+
+/* Computes the mean of term j over independent shots without readout errors, and its standard error. All
+ * shots must be in one basis, in which the term is diagonal. `shots` is the number of shots, from
+ * packed_shots_total. */
 void packed_shots_average(const PackedShots *packed, const TermList *terms, size_t j, double shots,
                           double *mean, double *error);
 
 /* Draws `count` shots by systematic resampling, so that a row is drawn in proportion to its weight. Shot i is
  * the row at the fraction (i + start) / count of the cumulative weight, for `start` in (0, 1). The result has
- * no weights and no bases. The caller must check `pool` for a failed allocation. */
+ * no weights. The caller must check `pool` for a failed allocation. */
 PackedShots packed_shots_resample(const PackedShots *packed, size_t places, size_t count, double start,
                                   Pool *pool);
 

@@ -3,11 +3,11 @@
 #include "base/random.h"
 #include "base/vector.h"
 
-enum { MOST_ROWS = 1 << 30 };
+enum { MOST_ROWS = 1 << 30, LONGEST_SEQUENCE = 1 << 24 };
 
 bool row_set_open(RowSet *rows, size_t places, Error *error)
 {
-    *rows = (RowSet){.words = places / 64 + 1};
+    *rows = (RowSet){.places = places, .words = places / 64 + 1};
     return RESERVE(&rows->pool, rows->bits, PLANES * rows->words, error);
 }
 
@@ -49,6 +49,11 @@ bool row_set_add(RowSet *rows, double weight, Error *error)
     }
     if (*bucket)
         rows->weights[*bucket - 1] += weight;
+    rows->keeps_sequence &= weight == 0 || (weight == 1 && rows->sequence_length < LONGEST_SEQUENCE);
+    if (rows->keeps_sequence && weight == 1) {
+        TRY(RESERVE(&rows->pool, rows->sequence, rows->sequence_length + 1, error));
+        rows->sequence[rows->sequence_length++] = *bucket - 1;
+    }
     memset(row_set_plane(rows, rows->count, 0), 0, PLANES * rows->words * sizeof *rows->bits);
     return true;
 }

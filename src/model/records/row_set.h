@@ -14,12 +14,18 @@ enum { PLANE_X, PLANE_Z, PLANE_MINUS, PLANES };
 
 typedef struct {
     Pool pool;
+    size_t places;     /* every place of a row is below this */
     size_t words;      /* the number of 64-bit words in one plane of a row */
     size_t count;      /* the number of distinct rows */
     uint64_t *bits;    /* `count` rows, and after them the row that is being built */
     double *weights;   /* how often each row occurred */
     uint32_t *buckets; /* a hash table with open addressing: a row's index plus one, or 0 */
     size_t bucket_count;
+    /* If the caller sets `keeps_sequence` after row_set_open, `sequence` lists the row of each shot in the
+     * order of their addition. The flag is cleared by a weight other than 0 and 1, or by too many shots. */
+    bool keeps_sequence;
+    uint32_t *sequence;
+    size_t sequence_length;
 } RowSet;
 
 /* Starts an empty set for shots of `places` sites. */

@@ -3,6 +3,7 @@
  * exp(sum_j lambda_j F_j) - sum_j lambda_j average_j. */
 #include "base/vector.h"
 #include "engine/expansion/expansion.h"
+#include "tasks/common/check/shot_check.h"
 #include "tasks/common/classical/stages.h"
 #include "tasks/common/inputs.h"
 #include "tasks/common/tables.h"
@@ -69,6 +70,8 @@ const TaskType task_infer = {
     .stages = {[REQUEST_SERIES] = &inference_by_series,
                [REQUEST_MOMENTS] = &inference_by_moments,
                [REQUEST_AVERAGES] = &inference_by_averages},
-    .answers = {[REQUEST_FIRST_GUESS] = guess_by_clusters, [REQUEST_INVERSE_SERIES] = begin_inverse_series},
+    .answers = {[REQUEST_FIRST_GUESS] = guess_by_clusters,
+                [REQUEST_INVERSE_SERIES] = begin_inverse_series,
+                SHOT_CHECK_ANSWERS},
     .table = table_of_coefficients,
     .residuals = table_of_residuals};

@@ -1,17 +1,22 @@
 #include "tasks/infer/stages.h"
 
 #include "base/vector.h"
+#include "engine/sampling.h"
 #include "stats/bars/store.h"
 #include "stats/bars/uncertainty.h"
 #include "stats/diagnosis.h"
 #include "stats/refit.h"
 #include "stats/validation.h"
+#include "tasks/common/check/shot_check.h"
 #include "tasks/infer/expansion/expansion_fit.h"
 #include "tasks/infer/expansion/trial_run.h"
 #include "tasks/infer/forecast.h"
 
 /* Error bars whose own relative error is above this get a warning. */
 static const double POOR_ERROR_BAR_ACCURACY = 0.1;
+
+/* A fit with its error bars takes about as long as this many evaluations. */
+static const double TYPICAL_EVALUATIONS = 15;
 
 /* The state of one run of `qis infer`. */
 typedef struct {
@@ -107,13 +112,28 @@ static bool repeat_stages(TaskRun *run, Error *error)
     }
 }
 
+/* If the data came from shots, tests the model on the products that it has not fitted. */
+static bool check_model(const TaskRun *run, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Inference *self = run->state;
+    const Search *search = self->solver.search;
+    const Engine *engine = run->evaluator->engine;
+    const size_t samples = (size_t)self->solver.state->samples;
+    double *couplings = ALLOC(&scratch, double, search->count);
+    TRY(pool_check(&scratch, error));
+    vector_add(couplings, -1, search->lambda, search->count);
+    const double work = self->uses_expansion ? self->expansion.inverse->work + self->expansion.forward->work
+                                             : TYPICAL_EVALUATIONS * sampling_work(engine, samples);
+    return shot_check_run(run, couplings, work, samples, error);
+}
+
 /* Runs all stages, and then tidies the record and adds the warnings. */
 static bool run_inference(TaskRun *run, Error *error)
 {
     const Inference *self = run->state;
     const LambdaSolver *solver = &self->solver;
     TRY(repeat_stages(run, error));
-    record_remove(run->record, RESPONSE_STATE);
     uncertainty_mark_covariance(run->record, solver->search->count);
     if (!run->settings->wants_errors)
         error_bars_remove(run->record);
@@ -125,6 +145,11 @@ static bool run_inference(TaskRun *run, Error *error)
         diagnosis_explain(run->warnings, solver->search, run->status);
     if (self->uses_expansion)
         expansion_fit_finish(&self->expansion, &run->status, run->warnings);
+    /* The checkpoints are kept until the check has ended, since it may be interrupted. */
+    TRY(check_model(run, error));
+    record_remove(run->record, RESPONSE_STATE);
+    if (self->uses_expansion && status_meets_tolerance(run->status))
+        record_remove(run->record, EXPANSION_STATE);
     return true;
 }
 

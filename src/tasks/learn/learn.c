@@ -5,6 +5,7 @@
 #include "method/convex/minimiser.h"
 #include "run/task.h"
 #include "stats/bars/store.h"
+#include "tasks/common/check/shot_check.h"
 #include "tasks/common/classical/likelihood_errors.h"
 #include "tasks/common/classical/moment_matching.h"
 #include "tasks/common/classical/stages.h"
@@ -112,13 +113,15 @@ const TaskType task_learn = {
                 .operand = "SHOTS",
                 .purpose = "Finds couplings and their errors from measurement records",
                 .example = "mpirun -np 2 qis learn shots.txt --pairs --sparse --site0 left",
-                .options = "beta|prior|start|pairs|sparse|ridge|covariance|validate|no-errors|exact-errors|"
+                .options = "beta|prior|start|pairs|sparse|slack|refit|ridge|covariance|validate|no-check|no-"
+                           "errors|exact-errors|"
                            "kernel|no-symmetry|samples" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_SEARCH
                                OPTIONS_OF_EXPANSION OPTIONS_OF_SHOTS,
                 .writes_covariance = true,
                 .read = read_problem,
                 .finish = write_covariance},
     .stages = {[REQUEST_PSEUDOLIKELIHOOD] = &stages},
+    .answers = {SHOT_CHECK_ANSWERS},
     .default_iterations = 2000,
     .matches_plan_options = matches_plan_options,
     .table = table_of_coefficients,

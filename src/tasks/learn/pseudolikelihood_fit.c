@@ -24,6 +24,7 @@ typedef struct {
     double *scales, *packed, *full;
     ClassicalResult result; /* the loss and its gradient at the last evaluation */
     Minimiser minimiser;
+    bool is_unbounded; /* the loss has no minimum; see ClassicalResult.unbounded_site */
 } ActiveFit;
 
 /* Copies the active terms' numbers from `full`, which has one for every term, into `packed`. */
@@ -87,6 +88,17 @@ static bool take_step(ActiveFit *active, Error *error)
     TRY(classical_evaluate(fit, active->full, request, &active->result, error));
     gather(active, result->gradient, active->packed);
     state->evaluations++;
+    if ((active->is_unbounded =
+             result->unbounded_site >= 0 &&
+             (!active->minimiser.state->has_iterate || result->loss < active->minimiser.state->loss))) {
+        notes_add(
+            fit->warnings,
+            "with the readout errors undone, some outcome of site %lld and its neighbours has a negative "
+            "frequency, so no finite couplings fit. The shots are too few for so rare an outcome, or "
+            "--readout is too large. Fewer terms or a small --ridge may help",
+            (long long)problem_site(fit->problem, result->unbounded_site));
+        return true;
+    }
     const bool had_iterate = active->minimiser.state->has_iterate;
     TRY(minimiser_tell(
         &active->minimiser,
@@ -110,8 +122,8 @@ static Status status_of(const ActiveFit *active, bool is_rough)
     const double tolerance = fit->settings->search.tolerance, decrement = sqrt(fabs(state->slope)),
                  allowed =
                      DECREMENT_PER_TOLERANCE * tolerance * sqrt(packed_shots_total(&fit->problem->records));
-    if (!state->has_iterate)
-        return STATUS_RUNNING;
+    if (active->is_unbounded || !state->has_iterate)
+        return active->is_unbounded ? STATUS_STALLED : STATUS_RUNNING;
     if (is_rough ? decrement <= ROUGH_DECREMENT
                  : fit->state->residual <= tolerance && decrement <= fmax(allowed, FINE_DECREMENT))
         return STATUS_CONVERGED;

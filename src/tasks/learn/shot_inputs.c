@@ -2,6 +2,9 @@
 
 #include "engine/expansion/link_operators.h"
 #include "engine/list.h"
+#include "io/shots/readout.h"
+#include "stats/goodness.h"
+#include "tasks/common/classical/likelihood_errors.h"
 #include "tasks/learn/shot_problem.h"
 #include "tasks/learn/term_selection.h"
 #include "tasks/tasks.h"
@@ -25,7 +28,10 @@ ShotOptions shot_inputs_options(const Options *options, const TableContext *cont
                          .chosen_register = (int)option_number(options, OPTION_REGISTER, 0),
                          .columns = options->values[OPTION_COLUMNS],
                          .transposes = option_is_on(options, OPTION_TRANSPOSE),
-                         .shots = option_number(options, OPTION_SHOTS, 0)};
+                         .shots = option_number(options, OPTION_SHOTS, 0),
+                         .flips = option_is_on(options, OPTION_FLIP),
+                         .is_independent =
+                             option_is_on(options, OPTION_INDEPENDENT) || options->resumes_independent_shots};
 }
 
 /* The engine that --engine names, or NULL if the choice is left to qis. */
@@ -54,13 +60,15 @@ static bool choose_task(const Options *options, const Table *table, const ShotRe
     const EngineType *engine = given_engine(options);
     const bool has_one_basis = row_set_has_one_basis(reader->rows),
                names_other = (engine && !engine_answers(engine, REQUEST_PSEUDOLIKELIHOOD)) ||
-                             options->values[OPTION_EIGENSOLVER] ||
+                             options->values[OPTION_EIGENSOLVER] || options->values[OPTION_SLACK] ||
                              (method && !text_equal(method, PSEUDOLIKELIHOOD) && !engine);
     if (demand && !has_one_basis)
         return REFUSE(error, "%s: %s is for records in one basis, and these have several",
                       reader->source->name, demand);
     if (demand && names_other)
-        return REFUSE(error, "%s goes with no other method, and with no engine but montecarlo", demand);
+        return REFUSE(error,
+                      "%s goes with no other method, with no engine but montecarlo, and not with --slack",
+                      demand);
     *is_classical = demand || (has_one_basis && !names_other &&
                                (option_is_on(options, OPTION_SPARSE) ||
                                 reader->sites->count > MOST_EXACT_SITES || table->count > MOST_EXACT_TERMS));
@@ -72,6 +80,10 @@ static bool check_options(const Options *options, Error *error)
     if (!options->values[OPTION_TERMS] == !option_is_on(options, OPTION_PAIRS))
         return REFUSE(error,
                       "qis learn needs one of --terms TABLE, and --pairs for all fields and pairs of Z");
+    if (option_is_on(options, OPTION_SPARSE) && options->values[OPTION_SLACK])
+        return REFUSE(error, "--sparse chooses its own --slack; give one of them");
+    if (option_is_on(options, OPTION_REFIT) && !options->values[OPTION_SLACK])
+        return REFUSE(error, "--refit needs --slack");
     if (given_engine(options) == engine_named("device"))
         return REFUSE(error,
                       "qis learn runs no device; give the output of qis estimate to qis infer --device");
@@ -83,7 +95,7 @@ static bool check_options(const Options *options, Error *error)
  * too many terms. */
 static bool check_shots(const Options *options, const Table *table, const ShotReader *reader, Error *error)
 {
-    static const OptionId counting[] = {OPTION_SPARSE, OPTION_RIDGE, OPTION_COVARIANCE};
+    static const OptionId counting[] = {OPTION_SPARSE, OPTION_SLACK, OPTION_RIDGE, OPTION_COVARIANCE};
     for (size_t i = 0; i < COUNT_OF(counting); i++)
         if (options->values[counting[i]] && reader->unit_shots == 0)
             return REFUSE(error, "%s: --%s needs counts, or probabilities with --shots", reader->source->name,
@@ -92,8 +104,15 @@ static bool check_shots(const Options *options, const Table *table, const ShotRe
            REFUSE(error, "--covariance takes at most %d terms", MOST_COVARIANCE_TERMS);
 }
 
-/* Stores the covariance matrix of the terms' means. For a cluster expansion of many local terms, stores the
- * shots instead. */
+static bool store_dense_covariance(Table *table, const ShotReader *reader, Record *record, Error *error)
+{
+    double *covariance =
+        record_put(record, "problem/covariance", ENTRY_REAL, TABLE(table->count, table->count), NULL);
+    return record_check(record, error) && shot_table_estimate(table, reader, covariance, error);
+}
+
+/* Stores the covariance matrix of the terms' means, and the shots for the test of the model. For a cluster
+ * expansion of many local terms, stores only the shots, which then serve both purposes. */
 static bool store_covariance(const Options *options, Table *table, const ShotReader *reader, Record *record,
                              Error *error)
 {
@@ -103,13 +122,14 @@ static bool store_covariance(const Options *options, Table *table, const ShotRea
     TRY(problem_view(&problem, &task_infer.problem, record, error));
     if (engine && engine_answers(engine, REQUEST_SERIES) && link_operators_are_local(&problem) &&
         terms_products(&table->terms) > MOST_DENSE_PRODUCTS)
-        return shot_records_store(record, reader, &task_infer.problem, error);
+        return shot_records_store(record, FITTED_SHOTS, reader, true, error);
     if (count > MOST_COVARIANCE_TERMS)
         return REFUSE(error,
                       "%s: more than %d terms need --engine expansion, and must each act on a few sites",
                       table->name, MOST_COVARIANCE_TERMS);
-    double *covariance = record_put(record, "problem/covariance", ENTRY_REAL, TABLE(count, count), NULL);
-    return record_check(record, error) && shot_table_estimate(table, reader, covariance, error);
+    return store_dense_covariance(table, reader, record, error) &&
+           (option_is_on(options, OPTION_NO_CHECK) ||
+            shot_records_store(record, TESTED_SHOTS, reader, true, error));
 }
 
 /* Stores a problem for the task infer, whose data are the terms' means over the shots. */
@@ -117,23 +137,23 @@ static bool store_for_infer(Inputs *inputs, const Options *options, Table *table
                             Record *record, Error *error)
 {
     const bool is_sparse = option_is_on(options, OPTION_SPARSE);
+    const size_t length = reader->correlation.block_length,
+                 blocks = length ? reader->rows->sequence_length / length : 0;
     const SpinInput input = {.type = &task_infer.problem,
                              .divergence = &divergence_kl,
                              .table = table,
                              .is_of_records = true,
-                             .slack = is_sparse ? significance_threshold(table->count) : -1,
-                             .refits = is_sparse};
+                             .slack = is_sparse ? significance_threshold(table->count, blocks)
+                                                : option_number(options, OPTION_SLACK, -1),
+                             .refits = is_sparse || option_is_on(options, OPTION_REFIT)};
     TRY(shot_table_estimate(table, reader, NULL, error) &&
         inputs_store_spins(inputs, options, input, record, error));
-    if (reader->unit_shots == 0)
-        return true;
-    record_put_integer(record, "shots", llround(reader->unit_shots * row_set_weight(reader->rows)));
-    return store_covariance(options, table, reader, record, error);
+    return reader->unit_shots == 0 || store_covariance(options, table, reader, record, error);
 }
 
 /* Stores a problem for the task learn, whose data are the shots themselves. */
-static bool store_for_learn(Inputs *inputs, const ProblemType *type, const Options *options,
-                            const Table *table, const ShotReader *reader, Record *record, Error *error)
+static bool store_for_learn(Inputs *inputs, const ProblemType *type, const Options *options, Table *table,
+                            const ShotReader *reader, Record *record, Error *error)
 {
     const SpinInput input = {
         .type = type, .divergence = &divergence_kl, .table = table, .is_of_records = true, .slack = -1};
@@ -148,7 +168,12 @@ static bool store_for_learn(Inputs *inputs, const ProblemType *type, const Optio
         return REFUSE(
             error,
             "with --validate, the held-out terms and the prior may name only the sites of the fitted terms");
-    TRY(shot_records_store(record, reader, type, error));
+    TRY(shot_records_store(record, FITTED_SHOTS, reader, false, error) &&
+        shot_targets_store(record, table, reader, type, error));
+    /* Monte Carlo takes the covariance of ideal shots from the model, and that of others from the shots. */
+    if (engine && !shot_reader_is_ideal(reader) && reader->unit_shots > 0 &&
+        table->count <= MOST_SAMPLED_TERMS)
+        TRY(store_dense_covariance(table, reader, record, error));
     if (options->values[OPTION_RIDGE])
         record_put_real(record, "problem/ridge", option_number(options, OPTION_RIDGE, 0));
     if (option_is_on(options, OPTION_SPARSE))
@@ -182,6 +207,8 @@ bool shot_inputs_read(const Options *options, const ProblemType *type, Record *r
         source_open(&source, options->operand, options->memory_inputs, error) && shots_read(&reader, error) &&
         (terms || shot_pairs_fill(&table, context, error)) &&
         (rows.count || REFUSE(error, "%s: all its weights are 0", source.name)) &&
+        readout_read(&reader.readout, options->values[OPTION_READOUT], &context->sites,
+                     options->memory_inputs, &inputs.pool, notes, error) &&
         check_shots(options, &table, &reader, error) &&
         choose_task(options, &table, &reader, &is_classical, error));
     table.name = terms ? table.name : source.name;
@@ -189,6 +216,8 @@ bool shot_inputs_read(const Options *options, const ProblemType *type, Record *r
     table.beta = reader.conditions.beta;
     table.stated_beta = reader.stated_beta;
     table.beta_origin = source.name;
+    shot_counts_store(record, &reader);
+    goodness_clear(record);
     return is_classical ? store_for_learn(&inputs, type, options, &table, &reader, record, error)
                         : store_for_infer(&inputs, options, &table, &reader, record, error);
 }

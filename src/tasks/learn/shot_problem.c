@@ -33,7 +33,7 @@ static bool check_measured(const Table *table, const double *values, const ShotR
     snprintf(place, sizeof place, table->lines[first] ? "%s:%zu" : "%s", table->name, table->lines[first]);
     return REFUSE(error,
                   "%s: no record measures %s%s. The records of %s have %zu sites%s, and a term needs its own "
-                  "bases on its sites",
+                  "bases on its sites. qis fit MODEL RECORDS takes a model with terms that no shot measures",
                   place, names, missing > MOST_LISTED_TERMS ? " and more" : "", reader->source->name,
                   reader->width, reader->has_named_sites ? ", which their header names" : "");
 }
@@ -68,9 +68,9 @@ bool shot_table_fill(Table *table, const ShotReader *reader, Estimator *estimato
                      Error *error)
 {
     double *errors = ALLOC(&table->pool, double, table->count);
-    TRY(pool_check(&table->pool, error));
-    estimator_finish(estimator, reader->unit_shots > 0 ? reader->unit_shots : 1, table->numbers, errors,
-                     covariance);
+    TRY(pool_check(&table->pool, error) &&
+        estimator_finish(estimator, reader->unit_shots > 0 ? reader->unit_shots : 1, reader->correlation,
+                         table->numbers, errors, covariance, error));
     table->errors = reader->unit_shots > 0 ? errors : NULL;
     return check_measured(table, table->numbers, reader, error);
 }
@@ -78,7 +78,8 @@ bool shot_table_fill(Table *table, const ShotReader *reader, Estimator *estimato
 bool shot_table_estimate(Table *table, const ShotReader *reader, double *covariance, Error *error)
 {
     AT_SCOPE_END(estimator_close) Estimator estimator = {0};
-    TRY(estimator_open(&estimator, &table->terms, site_map_places(reader->sites), covariance, error));
+    const EstimatorOptions options = {covariance, reader->correlation.block_length > 0, reader->readout};
+    TRY(estimator_open(&estimator, &table->terms, site_map_places(reader->sites), options, error));
     estimator_add_rows(&estimator, reader->rows);
     return shot_table_fill(table, reader, &estimator, covariance, error);
 }
@@ -99,8 +100,9 @@ bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error
     return check_measured(table, values, reader, error);
 }
 
-/* Stores each term's mean over the shots, and its standard error if the number of shots is known. */
-static bool store_targets(Record *record, const ProblemType *type, Error *error)
+/* Counting bits is much faster than the estimator, but does not allow for readout errors or blocks. */
+bool shot_targets_store(Record *record, Table *table, const ShotReader *reader, const ProblemType *type,
+                        Error *error)
 {
     Problem problem;
     TRY(problem_view(&problem, type, record, error));
@@ -108,14 +110,22 @@ static bool store_targets(Record *record, const ProblemType *type, Error *error)
     double *targets = record_require(record, "problem/targets", ENTRY_REAL, problem.count),
            *errors = record_put(record, "problem/errors", ENTRY_REAL, VECTOR(problem.count), NULL);
     TRY(record_check(record, error));
-    for (size_t j = 0; j < problem.count; j++)
-        packed_shots_average(&problem.records, &problem.terms, j, shots, &targets[j], &errors[j]);
+    if (shot_reader_is_ideal(reader)) {
+        for (size_t j = 0; j < problem.count; j++)
+            packed_shots_average(&problem.records, &problem.terms, j, shots, &targets[j], &errors[j]);
+    } else {
+        TRY(shot_table_estimate(table, reader, NULL, error));
+        vector_copy(targets, table->numbers, problem.count);
+        if (table->errors)
+            vector_copy(errors, table->errors, problem.count);
+    }
     if (!problem.records.has_shots)
         record_remove(record, "problem/errors");
     return true;
 }
 
-bool shot_records_store(Record *record, const ShotReader *reader, const ProblemType *type, Error *error)
+bool shot_records_store(Record *record, const char *group, const ShotReader *reader, bool has_bases,
+                        Error *error)
 {
     SCOPED_POOL(scratch);
     const Entry *labels = record_find(record, "problem/site_labels");
@@ -128,10 +138,20 @@ bool shot_records_store(Record *record, const ShotReader *reader, const ProblemT
                           "%s: an outcome has a negative weight, as after error mitigation. Only an exact "
                           "engine takes those; or go through qis estimate",
                           reader->source->name);
-    for (size_t i = 0; i < places; i++)
-        row_places[i] =
+    for (size_t i = 0; i < places; i++) {
+        const int place =
             site_map_find(reader->sites, labels ? ((const int64_t *)labels->data)[i] : (int64_t)i);
-    return packed_shots_store(record, reader->rows, row_places, places, reader->unit_shots,
-                              type->measured != MEASURED_SHOTS, error) &&
-           (type->measured != MEASURED_SHOTS || store_targets(record, type, error));
+        row_places[i] = (size_t)place < reader->rows->places ? place : -1;
+    }
+    const ReadShots shots = {reader->rows, reader->unit_shots, reader->correlation, reader->readout};
+    return packed_shots_store(record, group, shots, row_places, places, has_bases, error);
+}
+
+void shot_counts_store(Record *record, const ShotReader *reader)
+{
+    const double shots = reader->unit_shots * row_set_weight(reader->rows);
+    if (shots > 0)
+        record_put_integer(record, "shots", llround(shots));
+    if (reader->correlation.inflation > 1)
+        record_put_integer(record, "effective_shots", llround(shots / reader->correlation.inflation));
 }

@@ -26,8 +26,22 @@ bool shot_table_estimate(Table *table, const ShotReader *reader, double *covaria
 /* For shots that are all in one basis: refuses the terms that this basis does not measure. */
 bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error);
 
-/* Stores the shots in the record's problem. If the shots themselves are to be fitted (MEASURED_SHOTS), also
- * stores each term's mean over the shots and its standard error, as problem/targets and problem/errors. */
-bool shot_records_store(Record *record, const ShotReader *reader, const ProblemType *type, Error *error);
+/* Whether the shots have no readout errors, and need no blocks for their correlations. */
+static inline bool shot_reader_is_ideal(const ShotReader *reader)
+{
+    return !reader->readout && !reader->correlation.block_length;
+}
+
+/* Stores the shots under `group`, for the sites of the record's problem. */
+bool shot_records_store(Record *record, const char *group, const ShotReader *reader, bool has_bases,
+                        Error *error);
+
+/* For a problem that fits the stored shots themselves: stores each term's mean over the shots and its
+ * standard error, as problem/targets and problem/errors. */
+bool shot_targets_store(Record *record, Table *table, const ShotReader *reader, const ProblemType *type,
+                        Error *error);
+
+/* Stores the summary's `shots` and `effective_shots`. */
+void shot_counts_store(Record *record, const ShotReader *reader);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "base/vector.h"
 #include "method/convex/minimiser.h"
+#include "stats/distributions.h"
 
 /* The accepted probability that any term whose true coupling is zero appears significant. */
 static const double FALSE_ALARM_RATE = 0.05;
@@ -20,14 +21,9 @@ enum { MOST_DROPS = 2 };
  * vectors. */
 enum { PRUNING_PROBES = 512 };
 
-double significance_threshold(size_t terms)
+double significance_threshold(size_t terms, size_t blocks)
 {
-    double low = 0, high = 10;
-    while (high - low > 1e-9) {
-        const double middle = (low + high) / 2;
-        *((double)terms * erfc(middle / M_SQRT2) > FALSE_ALARM_RATE ? &low : &high) = middle;
-    }
-    return high;
+    return student_threshold(FALSE_ALARM_RATE / (double)terms, blocks ? (double)blocks - 1 : INFINITY);
 }
 
 bool term_is_single_site(const TermList *terms, size_t j)
@@ -82,7 +78,7 @@ static bool change_terms(const ClassicalFit *fit, const ClassicalResult *result,
     SCOPED_POOL(scratch);
     const Problem *problem = fit->problem;
     const bool adds = fit->state->phase == PHASE_ADD_TERMS;
-    const double threshold = significance_threshold(problem->count);
+    const double threshold = significance_threshold(problem->count, packed_shots_blocks(&problem->records));
     RankedTerm *candidates = ALLOC(&scratch, RankedTerm, problem->count);
     size_t *changes = ALLOC(&scratch, size_t, (size_t)problem->sites), count = 0, present = 0;
     TRY(pool_check(&scratch, error));

@@ -8,8 +8,10 @@
 #include "tasks/common/classical/state.h"
 
 /* The threshold of significance for this number of terms, in error bars. If all the couplings are in truth
- * zero, the probability that any exceeds the threshold is at most 5% (Bonferroni's correction). */
-double significance_threshold(size_t terms);
+ * zero, the probability that any exceeds the threshold is at most 5% (Bonferroni's correction). If the error
+ * bars come from the scatter of `blocks` blocks of correlated shots, the threshold is that of Student's t.
+ * For independent shots `blocks` is 0. */
+double significance_threshold(size_t terms, size_t blocks);
 
 /* Whether a term is a sum of single-site operators. */
 bool term_is_single_site(const TermList *terms, size_t j);

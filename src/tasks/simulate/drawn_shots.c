@@ -7,6 +7,7 @@
 #include "base/random.h"
 #include "base/vector.h"
 #include "io/shots/basis_plan.h"
+#include "io/shots/readout.h"
 #include "run/start.h"
 #include "tasks/common/inputs.h"
 #include "tasks/simulate/component.h"
@@ -31,9 +32,16 @@ static void drawn_shots_free(DrawnShots *drawn)
     pool_free(&drawn->pool);
 }
 
+/* The readout errors of --readout. */
+typedef struct {
+    const SiteMap *sites;        /* the place of each site in `readout` */
+    const ReadoutError *readout; /* the readout errors, or NULL */
+} Detector;
+
 /* The state for drawing the outcomes of one connected component of the Hamiltonian. */
 typedef struct {
     const SiteComponent *part; /* the component whose outcomes are drawn */
+    const Detector *detector;
     Random random;
     DrawnShots *to;      /* receives the new rows */
     const uint64_t *row; /* the row whose shots are being divided */
@@ -65,6 +73,21 @@ static bool divide_shots(ShotSampler *self, size_t node, int64_t count, Error *e
     return divide_shots(self, 2 * node, left, error) && divide_shots(self, 2 * node + 1, count - left, error);
 }
 
+/* Turns the probabilities of a component's true outcomes into those of the outcomes that are read. */
+static void apply_readout_errors(const ShotSampler *self, double *probabilities)
+{
+    const Detector *detector = self->detector;
+    for (int i = 0; detector->readout && i < self->part->size; i++) {
+        const ReadoutError readout = detector->readout[site_map_find(detector->sites, self->part->sites[i])];
+        const size_t bit = (size_t)1 << i;
+        for (size_t zero = 0; zero < (size_t)1 << self->part->size; zero = ((zero | bit) + 1) & ~bit) {
+            const double gain = readout.p10 * probabilities[zero | bit] - readout.p01 * probabilities[zero];
+            probabilities[zero] += gain;
+            probabilities[zero | bit] -= gain;
+        }
+    }
+}
+
 static void build_sum_tree(double *tree, const double *probabilities, size_t leaves)
 {
     for (size_t i = 0; i < leaves; i++)
@@ -91,6 +114,7 @@ static bool draw_component(ShotSampler *self, const BasisPlan *plan, const Drawn
         for (size_t i = 0; i < bases * size; i++)
             letters[i] = plan->letters[(b + i / size) * plan->sites + (size_t)part->sites[i % size]];
         TRY(!bases || component_probabilities(part, letters, bases, probabilities, error));
+        apply_readout_errors(self, probabilities + b % batch * leaves);
         build_sum_tree(self->tree, probabilities + b % batch * leaves, leaves);
         for (; self->row < from->rows + from->count * from->words && self->row[WORD_OF_BASIS] == b;
              self->row += from->words)
@@ -99,8 +123,8 @@ static bool draw_component(ShotSampler *self, const BasisPlan *plan, const Drawn
     return true;
 }
 
-static bool draw_shots(DrawnShots *drawn, const Problem *problem, const BasisPlan *plan, uint64_t seed,
-                       Error *error)
+static bool draw_shots(DrawnShots *drawn, const Problem *problem, const BasisPlan *plan,
+                       const Detector *detector, uint64_t seed, Error *error)
 {
     SCOPED_POOL(scratch);
     SiteComponent *components;
@@ -123,7 +147,8 @@ static bool draw_shots(DrawnShots *drawn, const Problem *problem, const BasisPla
     for (size_t i = 0; i < component_count; i++) {
         AT_SCOPE_END(drawn_shots_free) DrawnShots from = *drawn;
         *drawn = (DrawnShots){.words = from.words};
-        ShotSampler sampler = {.part = &components[i], .random = random_stream(seed, i), .to = drawn};
+        ShotSampler sampler = {
+            .part = &components[i], .detector = detector, .random = random_stream(seed, i), .to = drawn};
         TRY(draw_component(&sampler, plan, &from, error));
     }
     return true;
@@ -133,14 +158,16 @@ static bool check_options(const Options *options, Error *error)
 {
     for (OptionId id = 0; id < OPTION_COUNT; id++)
         if (options->values[id] &&
-            !text_among(option_name(id), "bases|beta|prior|lattice|per-bond|spins|sites|site0|seed|quiet"))
+            !text_among(option_name(id),
+                        "bases|readout|flip|beta|prior|lattice|per-bond|spins|sites|site0|seed|quiet"))
             return REFUSE(error,
                           "--bases draws the plan's records exactly and at once, so --%s does not go with it",
                           option_name(id));
     return true;
 }
 
-static bool write_shots(const DrawnShots *drawn, const BasisPlan *plan, Output *output, Error *error)
+static bool write_shots(const DrawnShots *drawn, const BasisPlan *plan, bool flips, Output *output,
+                        Error *error)
 {
     SCOPED_POOL(scratch);
     char *basis = ALLOC(&scratch, char, plan->sites + 1), *bits = ALLOC(&scratch, char, plan->sites + 1);
@@ -151,7 +178,7 @@ static bool write_shots(const DrawnShots *drawn, const BasisPlan *plan, Output *
         for (size_t column = 0; column < plan->sites; column++) {
             const size_t site = plan->side == SIDE_RIGHT ? plan->sites - 1 - column : column;
             basis[column] = plan->letters[row[WORD_OF_BASIS] * plan->sites + site];
-            bits[column] = "01"[row[FIRST_OUTCOME_WORD + site / 64] >> site % 64 & 1];
+            bits[column] = (flips ? "10" : "01")[row[FIRST_OUTCOME_WORD + site / 64] >> site % 64 & 1];
         }
         output_text(output, basis);
         output_text(output, bits);
@@ -181,11 +208,17 @@ bool draw_and_write_shots(const Options *options, const ProblemType *type, Outco
                       MOST_SITES);
     const uint64_t seed =
         options->values[OPTION_SEED] ? (uint64_t)option_number(options, OPTION_SEED, 0) : start_fresh_seed();
-    TRY(source_open(&source, options->values[OPTION_BASES], options->memory_inputs, error) &&
+    AT_SCOPE_END(site_map_free) SiteMap all_sites = {0};
+    Detector detector = {&all_sites, NULL};
+    for (int site = 0, place; site < sites; site++)
+        TRY(site_map_add(&all_sites, site, &place, error));
+    TRY(readout_read(&detector.readout, options->values[OPTION_READOUT], &all_sites, options->memory_inputs,
+                     &record.pool, notes, error) &&
+        source_open(&source, options->values[OPTION_BASES], options->memory_inputs, error) &&
         basis_plan_read(&plan, &source, (size_t)sites, inputs_side(options), notes, error) &&
-        draw_shots(&drawn, &problem, &plan, seed, error));
+        draw_shots(&drawn, &problem, &plan, &detector, seed, error));
     output_summary(output, "site0", plan.side == SIDE_RIGHT ? "right" : "left");
     output_summary_number(output, "beta", problem.is_at_ground ? INFINITY : problem.beta);
     output_summary_count(output, "seed", (int64_t)seed);
-    return write_shots(&drawn, &plan, output, error);
+    return write_shots(&drawn, &plan, option_is_on(options, OPTION_FLIP), output, error);
 }

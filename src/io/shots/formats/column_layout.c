@@ -393,6 +393,8 @@ bool column_layout_find(ColumnLayout *layout, ShotPreview *preview, ShotReader *
                                  : "no column has an outcome or a site's spins. Name one 'outcome', "
                                    "or like q3, or give --columns");
     reader->weights.role = layout->weight == NO_COLUMN ? ROLE_COUNT : roles[layout->weight];
+    reader->is_from_dimod =
+        layout->weight != NO_COLUMN && name_is(column_name(&search, layout->weight), "numoccurrences|numoc");
     warn_unused_columns(&search);
     if (layout->weight != NO_COLUMN && name_is(column_name(&search, layout->weight), "n|p|value|values"))
         source_warn(reader->source, "the column '%.30s' is taken for the weight of its row",

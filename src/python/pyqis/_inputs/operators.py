@@ -11,7 +11,8 @@ from .sites import Sites
 
 Product = tuple[tuple[Hashable, str], ...]  # the label of each site, with its letter
 BINARY_WARNING = ("a BINARY variable of dimod is (1 + Z)/2, as dimod converts it to a spin. So its 1 is Z = +1, "
-                  "though in bit strings and arrays 1 is Z = -1")
+                  "though in bit strings and arrays 1 is Z = -1. N = (1 - Z)/2 therefore counts its 0s; "
+                  "flip=True makes N count the 1s of records")
 
 
 @dataclass

@@ -17,7 +17,7 @@ from .figure import PANELS, STYLE, draw
 from .run import Run, safe_label
 from .whole_file import write_whole_file
 
-FORMAT_VERSION = 2  # the newest format of run files that can be read
+FORMAT_VERSION = 3  # the newest format of run files that can be read
 SKIPPED_PATHS = ("checkpoint", "problem/operators", "problem/records", "result/matrix")  # large, and in no figure
 
 

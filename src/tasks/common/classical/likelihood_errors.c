@@ -34,6 +34,13 @@ static bool invert_hessian(const ClassicalFit *fit, const double *hessian, doubl
     return true;
 }
 
+/* Whether the data's errors are given by data_covariance. Otherwise the data are exact, or are independent
+ * shots without readout errors, whose means have the covariance H / shots. */
+static bool has_data_covariance(const Problem *problem)
+{
+    return problem->measured == MEASURED_SHOTS ? problem->covariance : problem->errors;
+}
+
 /* Computes the variance that the errors of the couplings cause in each held-out term's predicted average. Let
  * J be that average's derivatives by the couplings, H^-1 the matrix `inverse`, Sigma the data's covariance,
  * and u = H^-1 J. The variance is u . Sigma u + inverse_factor J . u. It is not computed from the couplings'
@@ -49,7 +56,7 @@ static void predict_variances(const Problem *problem, const ClassicalResult *sam
             jacobian[j] = sampled->covariance[count * count + j * held_out + i];
         small_apply(u, inverse, jacobian, count);
         variances[i] = inverse_factor * vector_dot(jacobian, u, count);
-        for (size_t a = 0; problem->measured != MEASURED_SHOTS && problem->errors && a < count; a++)
+        for (size_t a = 0; has_data_covariance(problem) && a < count; a++)
             for (size_t b = 0; b < count; b++)
                 variances[i] += u[a] * data_covariance(problem, a, b) * u[b];
     }
@@ -73,14 +80,15 @@ bool likelihood_errors_store(const ClassicalFit *fit, const ClassicalResult *sam
             varying_terms++;
         }
     }
-    if (problem->measured != MEASURED_SHOTS && problem->errors) {
+    if (has_data_covariance(problem)) {
         for (size_t i = 0; i < count * count; i++)
             covariance[i] = data_covariance(problem, i / count, i % count);
         covariance_transform(covariance, inverse, PLAIN, work, count);
     }
     const PackedShots *records = &problem->records;
-    const double inverse_factor = relative_noise_sum / fmax(varying_terms, 1) +
-                                  (records->has_shots ? 1 / packed_shots_total(records) : 0);
+    const double inverse_factor =
+        relative_noise_sum / fmax(varying_terms, 1) +
+        (records->has_shots && !problem->covariance ? 1 / packed_shots_total(records) : 0);
     vector_add(covariance, inverse_factor, inverse, count * count);
     predict_variances(problem, sampled, inverse, inverse_factor, work, prediction_variances);
     for (size_t j = 0; j < count; j++)

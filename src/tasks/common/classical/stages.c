@@ -4,6 +4,7 @@
 #include "engine/planner.h"
 #include "engine/sampling.h"
 #include "stats/bars/store.h"
+#include "tasks/common/check/shot_check.h"
 #include "tasks/common/classical/likelihood_errors.h"
 #include "tasks/common/classical/missing_outcomes.h"
 #include "tasks/common/classical/moment_matching.h"
@@ -85,9 +86,10 @@ bool classical_open(TaskRun *run, Error *error)
         initialise_couplings(self);
     for (size_t i = 0; i < COUNT_OF(outdated); i++)
         record_remove(record, outdated[i]);
-    record_put_text(record, "method", classical_matches_moments(self) ? "newton" : "pseudolikelihood");
-    if (self->problem->records.has_shots)
-        record_put_integer(record, "shots", llround(packed_shots_total(&self->problem->records)));
+    record_put_text(record, "method",
+                    classical_matches_moments(self)  ? "newton"
+                    : self->problem->records.readout ? "screening"
+                                                     : "pseudolikelihood");
     if (self->problem->ridge > 0)
         record_put_real(record, "ridge", self->problem->ridge);
     return classical_store_result(self, error);
@@ -151,9 +153,11 @@ bool classical_finish(TaskRun *run, Error *error)
         for (size_t j = 0; j < self->problem->count; j++)
             kept += !isnan(self->couplings[j]);
         record_put_integer(self->record, "kept", kept);
-        record_put_real(self->record, "threshold", significance_threshold(self->problem->count));
+        record_put_real(
+            self->record, "threshold",
+            significance_threshold(self->problem->count, packed_shots_blocks(&self->problem->records)));
     }
-    return classical_store_result(self, error);
+    return classical_store_result(self, error) && shot_check_run(run, self->couplings, 0, 0, error);
 }
 
 bool classical_match_moments(TaskRun *run, Error *error)

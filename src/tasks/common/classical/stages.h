@@ -20,7 +20,7 @@ bool classical_matches_moments(const ClassicalFit *self);
  * classical_finish. */
 bool classical_match_moments(TaskRun *run, Error *error);
 
-/* Finds the couplings that grow without bound, warns of them, and stores the result. */
+/* Finds the couplings that grow without bound, warns of them, stores the result, and tests the model. */
 bool classical_finish(TaskRun *run, Error *error);
 
 #endif

@@ -158,19 +158,14 @@ static void predict_variances(const ClusterFit *fit, const double *jacobian, con
  * sites. So no rank ever holds the covariance of all values. */
 static bool estimate_covariance(ClusterProblem *cluster, Error *error)
 {
-    AT_SCOPE_END(row_set_free) RowSet rows = {0};
-    AT_SCOPE_END(estimator_close) Estimator estimator = {0};
     const PackedShots *records = &cluster->outer->problem->records;
-    const size_t count = cluster->problem.count, sites = (size_t)cluster->sites.count;
+    const size_t count = cluster->problem.count;
     if (!records->count)
         return true;
-    double *covariance = ALLOC(&cluster->pool, double, count *(count + 2)),
-           *spare = covariance + count * count;
+    double *covariance = ALLOC(&cluster->pool, double, count *count);
     TRY(pool_check(&cluster->pool, error) &&
-        packed_shots_restrict(records, cluster->sites.site, sites, &rows, error) &&
-        estimator_open(&estimator, &cluster->problem.terms, sites, true, error));
-    estimator_add_rows(&estimator, &rows);
-    estimator_finish(&estimator, 1, spare, spare + count, covariance);
+        estimator_covariance(records, cluster->sites.site, (size_t)cluster->sites.count,
+                             &cluster->problem.terms, covariance, error));
     cluster->problem.covariance = covariance;
     return true;
 }

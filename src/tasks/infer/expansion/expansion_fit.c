@@ -245,6 +245,4 @@ void expansion_fit_finish(const ExpansionFit *fit, Status *status, Notes *warnin
         series_growth_warn(fit->has_local_terms && inverse->input ? inverse : fit->forward, record, warnings);
     if (fit->is_short_of_accuracy && status_meets_tolerance(*status))
         *status = STATUS_STALLED;
-    if (status_meets_tolerance(*status))
-        record_remove(record, EXPANSION_STATE);
 }
