@@ -212,6 +212,7 @@ libcore_la_SOURCES = \
     src/io/text/literal.c src/io/text/literal.h \
     src/io/text/names.c src/io/text/names.h \
     src/io/text/number.c src/io/text/number.h \
+    src/io/text/reopen.c src/io/text/reopen.h \
     src/io/text/source.c src/io/text/source.h \
     src/io/text/writer.c src/io/text/writer.h \
     src/linalg/conjugate_gradients.c src/linalg/conjugate_gradients.h \
@@ -344,16 +345,24 @@ libcore_la_SOURCES = \
     src/tasks/curve/curve_model.c src/tasks/curve/curve_model.h \
     src/tasks/curve/curve_problem.c src/tasks/curve/curve_problem.h \
     src/tasks/curve/curve_report.c src/tasks/curve/curve_report.h \
+    src/tasks/curve/record_curves.c src/tasks/curve/record_curves.h \
     src/tasks/curve/refinement.c src/tasks/curve/refinement.h \
     src/tasks/fit/chi2_profile.c src/tasks/fit/chi2_profile.h \
     src/tasks/fit/curie.c src/tasks/fit/curie.h \
     src/tasks/fit/curve_fit.c src/tasks/fit/curve_fit.h \
     src/tasks/fit/fit.c \
     src/tasks/fit/fit_covariance.c src/tasks/fit/fit_covariance.h \
+    src/tasks/fit/fit_verdict.c src/tasks/fit/fit_verdict.h \
     src/tasks/fit/forecast.c src/tasks/fit/forecast.h \
+    src/tasks/fit/held_out.c src/tasks/fit/held_out.h \
     src/tasks/fit/minima.c src/tasks/fit/minima.h \
+    src/tasks/fit/misfit_causes.c src/tasks/fit/misfit_causes.h \
     src/tasks/fit/multistart.c src/tasks/fit/multistart.h \
     src/tasks/fit/point_weights.c src/tasks/fit/point_weights.h \
+    src/tasks/fit/residuals.c src/tasks/fit/residuals.h \
+    src/tasks/fit/scatter.c src/tasks/fit/scatter.h \
+    src/tasks/fit/trend.c src/tasks/fit/trend.h \
+    src/tasks/fit/whitening.c src/tasks/fit/whitening.h \
     src/tasks/infer/forecast.c src/tasks/infer/forecast.h \
     src/tasks/infer/infer.c \
     src/tasks/infer/stages.c src/tasks/infer/stages.h \

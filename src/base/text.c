@@ -194,6 +194,9 @@ void notes_add(Notes *notes, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
+    for (size_t i = 0; i < notes->count; i++)
+        if (text_equal(notes->lines[i], line))
+            return;
     notes->lines[notes->count] = pool_format(
         &notes->pool, "%s", notes->count < MOST_WARNINGS ? line : "further warnings are not shown");
     notes->count += notes->lines[notes->count] != NULL;

@@ -53,7 +53,7 @@ typedef struct {
     size_t count;
 } Notes;
 
-/* Adds a warning. Does nothing if `notes` is NULL. */
+/* Adds a warning. Does nothing if `notes` is NULL, or has the same warning already. */
 void notes_add(Notes *notes, const char *format, ...) PRINTF_LIKE(2, 3);
 void notes_free(Notes *notes);
 

@@ -42,26 +42,58 @@ static bool put_trajectory(Record *record, const Problem *problem, Output *outpu
     return true;
 }
 
+/* Writes the held-out terms, or the points of a held-out curve, beside their predictions. */
 static bool put_validation(Record *record, const Problem *problem, Output *output, Error *error)
 {
-    const size_t count = problem->observed.count;
+    const Curves *curves = &problem->curves;
+    const bool is_curve = problem_has_curves(problem);
+    const size_t count = is_curve ? curves->count - curves->fitted_count : problem->observed.count;
+    const char *labels = is_curve ? "result/validation/point" : "problem/observed/terms";
     if (!record_find(record, "validation"))
         return REFUSE(error,
                       "the run has no validation: that needs --validate, and a fit that has converged");
-    const double *values = record_require(record, "problem/observed/values", ENTRY_REAL, count),
-                 *errors = record_optional(record, "problem/observed/errors", ENTRY_REAL, count);
-    const double *predicted = record_require(record, "result/observed", ENTRY_REAL, count),
-                 *own_errors = record_require(record, "result/observed_error", ENTRY_REAL, count);
-    record_require(record, "problem/observed/terms", ENTRY_TEXT, count);
+    const size_t first = curves->fitted_count; /* the held-out points come after the fitted ones */
+    const double *values =
+                     record_require(record, is_curve ? "problem/points/value" : "problem/observed/values",
+                                    ENTRY_REAL, first + count),
+                 *errors =
+                     record_optional(record, is_curve ? "result/validation/error" : "problem/observed/errors",
+                                     ENTRY_REAL, count);
+    const double *predicted = record_require(record, is_curve ? "result/curve" : "result/observed",
+                                             ENTRY_REAL, first + count),
+                 *own_errors = record_require(
+                     record, is_curve ? "result/validation/predicted_error" : "result/observed_error",
+                     ENTRY_REAL, count);
+    record_require(record, labels, ENTRY_TEXT, count);
     TRY(record_check(record, error));
-    output_titles(output, "term,value,error,predicted,predicted_error,score");
+    values += first;
+    predicted += first;
+    output_titles(output, is_curve ? "point" : "term");
+    output_titles(output, "value,error,predicted,predicted_error,score");
     for (size_t i = 0; i < count; i++) {
         const double given_error = errors ? errors[i] : 0;
         const double row[] = {values[i], given_error, predicted[i], own_errors[i],
                               (values[i] - predicted[i]) / hypot(given_error, own_errors[i])};
-        output_text(output, entry_text(record_find(record, "problem/observed/terms"), i));
+        output_text(output, entry_text(record_find(record, labels), i));
         for (size_t c = 0; c < COUNT_OF(row); c++)
             output_number(output, row[c]);
+    }
+    return true;
+}
+
+/* Writes the unfitted products on which a fit of records was tested, with their scores. */
+static bool put_check(Record *record, const Problem *problem, Output *output, Error *error)
+{
+    (void)problem;
+    const Entry *labels = record_find(record, "result/check/terms");
+    if (!labels || labels->type != ENTRY_TEXT)
+        return REFUSE(error, "the run has no tests on unfitted products: qis learn makes them, unless its goodness is unchecked");
+    const double *scores = record_require(record, "result/check/score", ENTRY_REAL, entry_count(labels));
+    TRY(record_check(record, error));
+    output_titles(output, "term,score");
+    for (size_t a = 0; a < entry_count(labels); a++) {
+        output_text(output, entry_text(labels, a));
+        output_number(output, scores[a]);
     }
     return true;
 }
@@ -105,9 +137,12 @@ bool export_table(Record *record, size_t what, Output *output, Notes *notes, Err
         describe_coefficients(record, &problem, output);
     else if (problem_is_forward(&problem))
         return REFUSE(error, "a simulation has no %s", option_table[OPTION_WHAT].choices(what));
-    TableWriter *const writers[] = {
-        [EXPORT_COEFFICIENTS] = task->table,      [EXPORT_TRAJECTORY] = put_trajectory,
-        [EXPORT_RESIDUALS] = task->residuals,     [EXPORT_VALIDATION] = put_validation,
-        [EXPORT_CORRELATIONS] = put_correlations, [EXPORT_MINIMA] = curve_report_minima};
+    TableWriter *const writers[] = {[EXPORT_COEFFICIENTS] = task->table,
+                                    [EXPORT_TRAJECTORY] = put_trajectory,
+                                    [EXPORT_RESIDUALS] = task->residuals,
+                                    [EXPORT_VALIDATION] = put_validation,
+                                    [EXPORT_CORRELATIONS] = put_correlations,
+                                    [EXPORT_MINIMA] = curve_report_minima,
+                                    [EXPORT_CHECK] = put_check};
     return writers[what](record, &problem, output, error);
 }

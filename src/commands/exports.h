@@ -1,6 +1,6 @@
 /* The tables that `qis export` can print: a run's coefficients, history of iterations (trajectory),
- * residuals, comparison with held-out data (validation), correlations between coefficients, or local
- * minima. */
+ * residuals, comparison with held-out data (validation), correlations between coefficients, local minima, or
+ * the scores of the check on unfitted products. */
 #ifndef QIS_COMMANDS_EXPORTS_H
 #define QIS_COMMANDS_EXPORTS_H
 

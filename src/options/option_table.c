@@ -15,7 +15,8 @@
     }
 
 NAME_LIST(loss_name, "exponential", "logistic")
-NAME_LIST(export_name, "coefficients", "trajectory", "residuals", "validation", "correlations", "minima")
+NAME_LIST(export_name, "coefficients", "trajectory", "residuals", "validation", "correlations", "minima",
+          "check")
 NAME_LIST(site0_side_name, "left", "right")
 NAME_LIST(base_name, "binary", "decimal")
 NAME_LIST(select_name, "greedy", "quantum")

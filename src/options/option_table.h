@@ -56,7 +56,7 @@ const char *option_name(size_t index);
 #define OPTIONS_OF_RUN "|engine|eigensolver|seed|output|force|resume|wall-time|checkpoint-every|quiet"
 #define OPTIONS_OF_SEARCH "|method|select|tol|max-iterations"
 #define OPTIONS_OF_EXPANSION "|accuracy|order|max-work"
-#define OPTIONS_OF_SHOTS "|terms|shots|columns|outcomes|register|transpose|flip|readout|independent"
+#define OPTIONS_OF_SHOTS "|shots|columns|outcomes|register|transpose|flip|readout|independent"
 
 /* A choice of --method that method/list.def lacks: the methods there fit thermal averages, while the
  * pseudolikelihood fits single shots. */
@@ -70,7 +70,8 @@ enum {
     EXPORT_RESIDUALS,
     EXPORT_VALIDATION,
     EXPORT_CORRELATIONS,
-    EXPORT_MINIMA
+    EXPORT_MINIMA,
+    EXPORT_CHECK
 };
 
 #endif

@@ -1,11 +1,15 @@
 """Seeded experiments with known answers. Each writes its files, and returns the words of a command and the truth."""
 import numpy as np
-from experiments import gibbs_state, ising_chain, measure, metropolis, misread, noisy_circuit, quenched_state
+from experiments import (axial_powder_moment, gibbs_state, ising_chain, measure, metropolis, misread, noisy_circuit,
+                         quenched_state)
+from laboratory import DIMER, bleaney_bowers, model, table
 from large import glass
+from magnet import BOHR, CURIE
 from shots import pairs, save_bits, save_terms
 from support import chain, local2, write
 
 READOUT = ["--readout", "0.01,0.05"]
+KELVINS_PER_WAVENUMBER = 1.438776877
 NINE_BASES = [p + q for p in "XYZ" for q in "XYZ"]
 
 
@@ -107,3 +111,34 @@ def quench(seed, sites=6, shots=2000):
     state = quenched_state(terms, truth, [i % 2 for i in range(sites)], random.uniform(2, 5))
     save_in_bases({letter * sites: measure(state, letter * sites, shots, random) for letter in "XZ"})
     return ["learn", "shots.txt", "--terms", save_terms(terms)], truth
+
+
+def annealer(seed, **options):
+    """The annealer's temperature and transverse field, fitted to shots of Z."""
+    terms = annealer_shots(seed, **options)
+    return ["fit", write("model.csv", model(terms, [0.7, 0.5])), "shots.txt"], np.array([1, options.get("field", 0.8)])
+
+
+def dimer(seed, points=40, relative=0.0, absolute=0.0, copies=1, quantity="chi", has_errors=False, coupling=-8):
+    """A copper dimer. The noise is `relative` times each value, and `absolute` times the largest."""
+    temperatures = np.geomspace(2 if points > 10 else 6, 300 if points > 10 else 100, points)
+    values = bleaney_bowers(coupling, 2.1, temperatures) / (temperatures if quantity == "chi" else 1)
+    errors = np.hypot(relative * values, absolute * values.max())
+    columns = [temperatures, values + errors * np.random.default_rng(seed).normal(size=points)] + [errors] * has_errors
+    header = "T [K]," + {"chi": "chi [cm3/mol]", "chiT": "chiT [cm3 K/mol]"}[quantity] + ",error" * has_errors
+    write("curve.csv", table(header, *(np.repeat(column, copies) for column in columns)))
+    return ["fit", write("model.csv", DIMER.format(1.2 * coupling, 2)), "curve.csv"], np.array([coupling, 2.1])
+
+
+def cobalt(seed, has_errors=True, g=(2.55, 2.55, 2.15), noise=0.005):
+    """A powder of spins 3/2 with D = 38 cm-1, as chi T and as M at 2 K and 5 K. The model has an isotropic g."""
+    random, temperatures = np.random.default_rng(seed), np.geomspace(2, 300, 40)
+    cold, fields = np.repeat([2, 5], 7), np.tile(np.arange(1, 8), 2)
+    chi_t = CURIE * temperatures * axial_powder_moment(1.5, 38 * KELVINS_PER_WAVENUMBER, g, temperatures, 1e-3) / 1e-3
+    moments = axial_powder_moment(1.5, 38 * KELVINS_PER_WAVENUMBER, g, cold, BOHR * fields)
+    for name, header, *settings, values in [("chiT.csv", "T [K],chiT [cm3 K/mol]", temperatures, chi_t),
+                                            ("m.csv", "T [K],B [T],M [muB]", cold, fields, moments)]:
+        write(name, table(header + ",error" * has_errors, *settings, values * random.normal(1, noise, len(values)),
+                          *[noise * values] * has_errors))
+    return (["fit", write("model.csv", model(["Sz0^2", "g"], [30, 2.3], [1.5], "cm-1")), "chiT.csv", "m.csv",
+             "--axis", "powder"], np.array([38, g[0]]))

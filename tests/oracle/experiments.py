@@ -74,3 +74,18 @@ def metropolis(fields, bonds, shots, steps, random):
                 spins[i] = -spins[i]
         rows.append(spins[1:-1])
     return (np.array(rows) < 0).astype(np.uint8)
+
+
+def axial_powder_moment(spin, anisotropy, g, temperatures, zeeman):
+    """The moment in muB of a powder with H = anisotropy Sz^2 + zeeman n.g.S, for a diagonal g with gx = gy."""
+    m = np.arange(-spin, spin + 1)
+    raising = np.diag(np.sqrt(spin * (spin + 1) - m[:-1] * (m[:-1] + 1)), -1)
+    cosines, weights = np.polynomial.legendre.leggauss(48)
+    along = np.array([g[0] * np.sqrt(1 - c * c) * (raising + raising.T) / 2 + g[2] * c * np.diag(m) for c in cosines])
+    moments = []
+    for temperature, field in np.broadcast(temperatures, zeeman):
+        levels, vectors = np.linalg.eigh(anisotropy * np.diag(m * m) + field * along)
+        chances = np.exp((levels[:, :1] - levels) / temperature)
+        of_levels = np.einsum("dia,dij,dja->da", vectors, along, vectors)
+        moments.append(-weights @ ((chances * of_levels).sum(1) / chances.sum(1)) / 2)
+    return np.array(moments)

@@ -92,6 +92,6 @@ const Command command_estimate = {.name = "estimate",
                                   .operand = "SHOTS",
                                   .purpose = "Turns measurement records into a table of values and errors",
                                   .example = "qis estimate counts.txt --terms terms.csv --site0 left",
-                                  .options = "covariance|force" OPTIONS_OF_TERMS OPTIONS_OF_SHOTS,
+                                  .options = "terms|covariance|force" OPTIONS_OF_TERMS OPTIONS_OF_SHOTS,
                                   .writes_covariance = true,
                                   .act = estimate_terms};

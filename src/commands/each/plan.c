@@ -66,6 +66,6 @@ const Command command_plan = {
     .times_one_core = true,
     .options = "beta|prior|start|units|per|axis|starts|ranks|covariance|slack|no-check|no-errors|exact-"
                "errors|method|"
-               "tol|engine|eigensolver|kernel|no-symmetry|samples|pairs|sparse|ridge" OPTIONS_OF_TERMS
+               "tol|engine|eigensolver|kernel|no-symmetry|samples|terms|pairs|sparse|ridge" OPTIONS_OF_TERMS
                    OPTIONS_OF_EXPANSION OPTIONS_OF_SHOTS,
     .act = forecast_cost};

@@ -25,6 +25,7 @@ typedef struct {
     /* Also compute a covariance matrix: that of the couplings with CLASSICAL_ERRORS, and that of the terms
      * with CLASSICAL_MOMENTS. */
     bool wants_covariance;
+    bool ignores_readout; /* with CLASSICAL_LOSS: take the shots as they were read */
 } ClassicalRequest;
 
 /* The result, on rank 0. Each vector has a number for each term, and stays valid until the next request. */

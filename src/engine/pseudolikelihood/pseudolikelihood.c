@@ -75,13 +75,15 @@ static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double
     pool_free(&self->results);
     design_free(&self->selected_design);
     TRY(design->first_slot || design_open(design, problem, has_all_terms ? NULL : couplings, error));
-    self->pass = (ShotPass){.design = design,
-                            .records = &problem->records,
-                            .loops = engine->options.kernel->shots,
-                            .monitor = engine->monitor,
-                            .pool = &self->results,
-                            .wants_blocks = should_sum_hessian(&problem->records, design, &engine->options,
-                                                               engine->memory, request)};
+    self->shots = problem->records;
+    self->shots.readout = request.ignores_readout ? NULL : self->shots.readout;
+    self->pass = (ShotPass){
+        .design = design,
+        .records = &self->shots,
+        .loops = engine->options.kernel->shots,
+        .monitor = engine->monitor,
+        .pool = &self->results,
+        .wants_blocks = should_sum_hessian(&self->shots, design, &engine->options, engine->memory, request)};
     return pass_open(&self->pass, couplings, problem->beta, error);
 }
 

@@ -15,6 +15,7 @@ typedef struct {
      * `selected_design` lacks the terms that are left out of the model, which a coupling of NaN marks. */
     Design full_design, selected_design;
     Pool results;          /* the memory of the latest answer, freed at the next request */
+    PackedShots shots;     /* the shots of the latest request */
     ShotPass pass;         /* the loss and its derivatives, summed over the shots */
     PseudoHessian hessian; /* solves linear systems with the Hessian from `pass` */
 } Pseudolikelihood;

@@ -49,6 +49,40 @@ bool curve_file_add(CurveFile *curve, CurvePoint point, Error *error)
     return true;
 }
 
+bool curve_file_add_covariance(CurveFile *curve, size_t count, double **covariance, Error *error)
+{
+    TRY(RESERVE(&curve->pool, curve->blocks, curve->block_count + 1, error) &&
+        RESERVE(&curve->pool, curve->covariance, curve->covariance_size + count * count, error));
+    curve->blocks[curve->block_count++] = (PointBlock){(int64_t)curve->count, (int64_t)count};
+    *covariance = curve->covariance + curve->covariance_size;
+    curve->covariance_size += count * count;
+    return true;
+}
+
+bool curve_file_take_beta(CurveFile *curve, CurveContext *context, double *beta, Error *error)
+{
+    if (context->given_beta == 0 && (context->has_units || !context->needs_values ||
+                                     curve->headings[ROLE_QUANTITY].quantity != QUANTITY_VALUE))
+        return REFUSE(
+            error,
+            "the curve has no column 'temperature' or 'beta', and no line such as '# temperature: 2 K'");
+    curve->headings[ROLE_TEMPERATURE] = (CurveHeading){ROLE_TEMPERATURE, true, .quantity = QUANTITIES};
+    curve->scales[ROLE_TEMPERATURE] = 1 / context->kelvins;
+    *beta = context->taken_beta = context->given_beta > 0 ? context->given_beta : 1;
+    return true;
+}
+
+bool curve_context_observe(CurveContext *context, const char *text, size_t line, size_t likely,
+                           TermReader *reader, int64_t *index, Error *error)
+{
+    Table *observed = &context->observed;
+    for (size_t i = 0; i < observed->count; i++)
+        if (text_equal(observed->labels[ *index = (int64_t)((likely + i) % observed->count)], text))
+            return true;
+    *index = (int64_t)observed->count;
+    return table_add_term(observed, text, line, reader, error);
+}
+
 bool curve_per_read(const Statement *statement, const char *file, double *per, Error *error)
 {
     return !statement->text ||
@@ -142,16 +176,15 @@ static bool find_unit_scales(CurveReader *self, Error *error)
 {
     CurveFile *curve = self->curve;
     const Quantity quantity = curve->headings[ROLE_QUANTITY].quantity;
-    if (curve->headings[ROLE_TEMPERATURE].role == ROLE_NONE)
-        return REFUSE(
-            error,
-            "the curve has no column 'temperature' or 'beta', and no line such as '# temperature: 2 K'");
+    const bool has_temperature = curve->headings[ROLE_TEMPERATURE].role != ROLE_NONE;
     if (quantity == QUANTITY_MAGNETIZATION && curve->headings[ROLE_FIELD].role == ROLE_NONE &&
         self->context->has_units)
         return REFUSE(error, "a magnetization needs a column 'field', or a line such as '# field: 0.1 T'");
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
         TRY(curve->headings[role].role == ROLE_NONE ||
             heading_scale(&curve->headings[role], self->context->has_units, &curve->scales[role], error));
+    TRY(has_temperature ||
+        curve_file_take_beta(curve, self->context, &self->blocks.values[ROLE_TEMPERATURE].value, error));
     warn_of_mega_prefix(self);
     CurveHeading of_errors = curve->headings[ROLE_QUANTITY];
     of_errors.unit = self->layout.headings[ROLE_ERROR].unit;
@@ -177,16 +210,13 @@ static bool read_cell(CurveReader *self, CurveRole role, size_t line, double *va
  * search starts at the previous row's term, since terms mostly repeat in one order. */
 static bool find_or_add_term(CurveReader *self, CurvePoint *point, Error *error)
 {
-    Table *observed = &self->context->observed;
     const char *text = fields_at(&self->row, self->layout.column_of[ROLE_TERM]);
-    const size_t last = self->curve->count ? (size_t)self->curve->points[self->curve->count - 1].observed : 0;
-    for (size_t i = 0; i < observed->count; i++)
-        if (text_equal(observed->labels[point->observed = (int64_t)((last + i) % observed->count)], text))
-            return true;
-    point->observed = (int64_t)observed->count;
+    const size_t last = self->curve->count ? (size_t)self->curve->points[self->curve->count - 1].observed : 0,
+                 known = self->context->observed.count;
     self->terms.site0 = site_order_at(&self->order, point->line);
-    TRY(table_add_term(observed, text, point->line, &self->terms, error));
-    site_order_end_row(&self->order, &self->terms, point->line);
+    TRY(curve_context_observe(self->context, text, point->line, last, &self->terms, &point->observed, error));
+    if (self->context->observed.count > known)
+        site_order_end_row(&self->order, &self->terms, point->line);
     return true;
 }
 
@@ -372,11 +402,4 @@ bool curve_file_read_source(CurveFile *curve, Source *source, CurveContext *cont
                          read_raw_table(&reader, &raw, error);
     fields_free(&reader.row);
     return success;
-}
-
-bool curve_file_read(CurveFile *curve, const char *path, CurveContext *context, Error *error)
-{
-    SCOPED_SOURCE(source);
-    return source_open(&source, path, context->tables->memory_inputs, error) &&
-           curve_file_read_source(curve, &source, context, error);
 }

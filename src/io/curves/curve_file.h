@@ -33,6 +33,10 @@ typedef struct {
     double per; /* the number of sites in a formula unit, from '# per:'; 0 if the file does not say */
     size_t count;
     CurvePoint *points;
+    /* The blocks of correlated points, and their covariance matrices one after another. */
+    size_t block_count, covariance_size;
+    PointBlock *blocks;
+    double *covariance;
 } CurveFile;
 
 /* What the curves of one command share. */
@@ -42,15 +46,31 @@ typedef struct {
     bool has_units;    /* the model has physical units; otherwise all numbers are pure */
     bool needs_values; /* the measured values are needed; if false, their column is ignored */
     Table observed;    /* the distinct terms, such as Sz0, whose averages the curves give */
+    /* The value of --beta, or 0. It serves the curves that state no temperature, and is in the inverse of the
+     * model's unit of energy, whose size in kelvin is `kelvins`. `taken_beta` is the beta that such a curve
+     * has taken, or 0. */
+    double given_beta, kelvins, taken_beta;
 } CurveContext;
 
-/* Both read one curve, from a path or from an open source. Free the curve's pool even if they fail. */
-bool curve_file_read(CurveFile *curve, const char *path, CurveContext *context, Error *error);
+/* Reads one curve from an open source. Free the curve's pool even if this fails. */
 bool curve_file_read_source(CurveFile *curve, Source *source, CurveContext *context, Error *error);
 
 /* Appends a point. Refuses a temperature of zero or below, and numbers so large or small that they could
  * overflow. */
 bool curve_file_add(CurveFile *curve, CurvePoint point, Error *error);
+
+/* Declares that the next `count` points will be correlated. `covariance` gets the place for their covariance
+ * matrix. */
+bool curve_file_add_covariance(CurveFile *curve, size_t count, double **covariance, Error *error);
+
+/* Gives a curve that states no temperature that of --beta. Local values of a model without units may do
+ * without that option, and then have beta = 1. */
+bool curve_file_take_beta(CurveFile *curve, CurveContext *context, double *beta, Error *error);
+
+/* Sets `index` to the place of a term in context->observed, where it is added if it is new. The search starts
+ * at index `likely`. */
+bool curve_context_observe(CurveContext *context, const char *text, size_t line, size_t likely,
+                           TermReader *reader, int64_t *index, Error *error);
 
 /* Reads the number of sites in a formula unit from a line '# per: N'. Leaves `per` unchanged if there is no
  * such line. */

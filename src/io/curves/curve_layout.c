@@ -73,6 +73,13 @@ static bool rate_as_header(HeaderCandidate *best, const char *line, Fields *row,
     return true;
 }
 
+bool curve_layout_is_header(const char *line, Fields *row)
+{
+    HeaderCandidate header;
+    Error ignored;
+    return rate_as_header(&header, line, row, &ignored) && is_header(&header);
+}
+
 /* Sets `is_unit_row` if the line has a known unit in some cell, and no numbers. */
 static bool detect_unit_row(const CurveLayout *layout, const char *line, Fields *row, bool *is_unit_row,
                             Error *error)

@@ -29,4 +29,7 @@ bool curve_layout_check_comment(const CurveLayout *layout, const char *file, con
 /* Splits a row of data so that fields_at(row, column_of[role]) is the cell with that role. */
 bool curve_layout_split(const CurveLayout *layout, const char *line, Fields *row, Error *error);
 
+/* Whether a line names a measured quantity and another column of a curve. `row` is scratch space. */
+bool curve_layout_is_header(const char *line, Fields *row);
+
 #endif

@@ -29,18 +29,26 @@ bool conditions_add(Conditions *conditions, const char *name, size_t column, Err
     return true;
 }
 
-/* Reads a cell with a temperature or a beta into conditions->beta. Refuses one that differs from earlier
- * rows. */
-static bool check_beta(Conditions *conditions, const Condition *condition, const char *cell, Error *error)
+/* Reads a cell with a temperature or a beta. */
+static bool read_beta(const Condition *condition, const char *cell, double *beta, Error *error)
 {
     const char *name = condition->name.text;
     double value;
     TRY(number_read(cell, name, &value, error));
     if (strstr(name, "\u00b0") || strstr(name, "(C)") || strstr(name, "[C]"))
         return REFUSE(error, "the column '%s' must be an absolute temperature", name);
-    const double beta = condition->kind == CONDITION_BETA ? value : 1 / value;
-    if (!(beta >= 0 && isfinite(beta)))
-        return REFUSE(error, "the column '%s' has %.30s, which no thermal state has", name, cell);
+    *beta = condition->kind == CONDITION_BETA ? value : 1 / value;
+    return (*beta >= 0 && isfinite(*beta)) ||
+           REFUSE(error, "the column '%s' has %.30s, which no thermal state has", name, cell);
+}
+
+/* Reads a cell with a temperature or a beta into conditions->beta. Refuses one that differs from earlier
+ * rows. */
+static bool check_beta(Conditions *conditions, const Condition *condition, const char *cell, Error *error)
+{
+    const char *name = condition->name.text;
+    double beta;
+    TRY(read_beta(condition, cell, &beta, error));
     if (conditions->has_beta && fabs(beta - conditions->beta) > 1e-6 * beta)
         return REFUSE(error,
                       "the column '%s' gives beta = %.9g here, but it was %.9g before. One run has one "
@@ -81,12 +89,46 @@ static bool check_cell(Conditions *conditions, Condition *condition, const char 
     return true;
 }
 
+/* Finds a row's state in the list, or adds it, and notes whether it is the chosen one. */
+static bool place_state(Conditions *conditions, double beta, double field, Error *error)
+{
+    StateList *states = conditions->states;
+    size_t index = 0;
+    while (index < states->count &&
+           (states->items[index].beta != beta || states->items[index].field != field))
+        index++;
+    if (index == MOST_STATES)
+        return REFUSE(error,
+                      "the records have more than %d different temperatures and fields. Round them to their "
+                      "nominal values",
+                      MOST_STATES);
+    states->count += index == states->count;
+    states->items[index].beta = beta;
+    states->items[index].field = field;
+    if (!(conditions->is_other_state = index != states->chosen)) {
+        conditions->beta = beta;
+        conditions->field = field;
+    }
+    return true;
+}
+
 bool conditions_check_row(Conditions *conditions, const Fields *row, Error *error)
 {
-    for (size_t i = 0; i < conditions->count; i++)
-        TRY(check_cell(conditions, &conditions->items[i], fields_at(row, conditions->items[i].column),
-                       error));
-    return true;
+    double beta = NAN, field = 0;
+    for (Condition *condition = conditions->items; condition < conditions->items + conditions->count;
+         condition++) {
+        const char *cell = fields_at(row, condition->column);
+        const bool is_temperature =
+            condition->kind == CONDITION_BETA || condition->kind == CONDITION_TEMPERATURE;
+        condition->is_field = conditions->states && name_is(condition->name.text, "field|magneticfield");
+        if (conditions->states && is_temperature && !isnan(beta))
+            return REFUSE(error, "two columns give the temperature; remove '%s'", condition->name.text);
+        TRY(conditions->states && is_temperature ? read_beta(condition, cell, &beta, error)
+            : condition->is_field                ? number_read(cell, condition->name.text, &field, error)
+                                                 : check_cell(conditions, condition, cell, error));
+    }
+    conditions->has_beta |= !isnan(beta);
+    return !conditions->states || place_state(conditions, isnan(beta) ? 0 : beta, field, error);
 }
 
 bool conditions_check_key(Conditions *conditions, const char *key, const char *value, Error *error)
@@ -102,12 +144,12 @@ void conditions_explain(const Conditions *conditions, const Source *source)
 {
     for (const Condition *condition = conditions->items; condition < conditions->items + conditions->count;
          condition++)
-        if (condition->kind == CONDITION_TEMPERATURE)
+        if (condition->kind == CONDITION_TEMPERATURE && !conditions->states)
             source_warn(source, "'%s' is taken for 1/beta, with kB = 1, so coefficients are in its unit",
                         condition->name.text);
         else if (condition->kind == CONDITION_FACTOR && !number_is_plausible(condition->first.text))
             source_warn(source, "the column '%s' is not used", condition->name.text);
-        else if (condition->kind == CONDITION_SETTING)
+        else if (condition->kind == CONDITION_SETTING && !condition->is_field)
             source_warn(source, "'%s' is %s throughout, and is not used", condition->name.text,
                         condition->first.text);
 }

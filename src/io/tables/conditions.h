@@ -24,10 +24,28 @@ typedef struct {
     ConditionKind kind;
     ShortText name, first; /* the column's name, and its cell in the first row */
     size_t column;
+    bool is_field; /* it is the magnetic field, and Conditions.states has its values */
     bool has_cell; /* a row has been checked, so `first` is set */
 } Condition;
 
+enum { MOST_STATES = 256 };
+
+/* The different pairs of temperature and magnetic field that the rows of a file have. */
 typedef struct {
+    size_t count, chosen; /* the number of states so far, and the one whose rows are to be read */
+    struct {
+        double beta, field;
+    } items[MOST_STATES];
+} StateList;
+
+typedef struct {
+    /* If the caller sets this, the rows may differ in temperature and field. `is_other_state` then says
+     * whether the last row that was checked is to be skipped, and `beta` and `field` are those of the chosen
+     * state. */
+    StateList *states;
+    bool is_other_state;
+    double field;
+
     size_t count;
     Condition items[MOST_CONDITIONS];
     bool has_beta;

@@ -54,6 +54,31 @@ static void list_free_rows(Curves *curves, ModelExtent within)
     }
 }
 
+/* Finds the held-out points and the blocks of correlated points, and returns whether they are in range. */
+static bool view_blocks(Curves *curves, Record *record)
+{
+    const double fitted_curves =
+        (double)curves->curve_count - record_number(record, "problem/curves/held_out", 0);
+    while (curves->fitted_count < curves->count &&
+           (double)curves->curve[curves->fitted_count] < fitted_curves)
+        curves->fitted_count++;
+    curves->block_count = entry_length(record, "problem/points/correlated") / 2;
+    curves->blocks =
+        record_optional(record, "problem/points/correlated", ENTRY_INTEGER, 2 * curves->block_count);
+    for (size_t b = 0, end = 0; curves->blocks && b < curves->block_count; b++) {
+        const PointBlock block = curves->blocks[b];
+        TRY(block.first >= (int64_t)end && block.count > 0 &&
+            block.count <= (int64_t)curves->count - block.first);
+        end = (size_t)(block.first + block.count);
+        curves->covariance_size += (size_t)(block.count * block.count);
+    }
+    curves->covariance =
+        record_optional(record, "problem/points/covariance", ENTRY_REAL, curves->covariance_size);
+    return curves->fitted_count &&
+           (!curves->block_count || (curves->blocks && curves->errors && curves->covariance &&
+                                     vector_finite(curves->covariance, curves->covariance_size)));
+}
+
 bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *error)
 {
     const size_t curve_count = entry_length(record, "problem/curves/quantity"),
@@ -78,7 +103,7 @@ bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *erro
                  .values = record_optional(record, "problem/points/value", ENTRY_REAL, count),
                  .errors = record_optional(record, "problem/points/error", ENTRY_REAL, count)};
     TRY(record_check(record, error) &&
-        (is_consistent(curves, within) ||
+        ((is_consistent(curves, within) && view_blocks(curves, record)) ||
          REFUSE(error, "the run file is damaged: its curves do not fit together")));
     list_free_rows(curves, within);
     return true;

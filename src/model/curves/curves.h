@@ -17,6 +17,14 @@ enum {
     DEFAULT_G = 2, /* the g factor of a site for which the model gives none */
 };
 
+/* Successive points whose measured values are correlated. */
+typedef struct {
+    int64_t first, count;
+} PointBlock;
+
+/* The most points in one such block. */
+enum { MOST_CORRELATED_POINTS = 2500 };
+
 typedef struct {
     const int64_t *kinds;  /* the RowKind of each row */
     const int64_t *g_rows; /* the row of each site's g factor, or -1 for DEFAULT_G */
@@ -47,6 +55,14 @@ typedef struct {
     const double *beta, *zeeman;   /* 1 / (kB T) and muB B, in the model's unit of energy */
     const double (*axes)[AXES];    /* the direction of the magnetic field; zero for a powder */
     const double *values, *errors; /* the measured data, in the curve's unit; each may be NULL */
+    /* The points from number `fitted_count` on belong to the curve of --validate, and are held out of the
+     * fit. */
+    size_t fitted_count;
+    /* The blocks of correlated points, in ascending order. `covariance` has their covariance matrices one
+     * after another, `covariance_size` numbers in all. */
+    size_t block_count, covariance_size;
+    const PointBlock *blocks;
+    const double *covariance;
 } Curves;
 
 /* The sizes and bounds of the problem, against which curves_view checks the curves. */

@@ -73,6 +73,7 @@ void instrument_divisors(const Curves *curves, double *divisors)
         vector_copy(divisors, curves->errors, curves->count);
     else
         curve_rms_values(curves, curves->values, divisors);
+    vector_fill(divisors + curves->fitted_count, INFINITY, curves->count - curves->fitted_count);
 }
 
 /* units[j] of a coupling is kB T_lowest / (4 w), where w is the largest |weight| of a Pauli product in its
@@ -81,7 +82,7 @@ void curve_parameter_scales(const Problem *problem, double *units)
 {
     const Curves *curves = &problem->curves;
     const TermList *terms = &problem->terms;
-    const double coldest = 1 / vector_largest(curves->beta, curves->count);
+    const double coldest = 1 / vector_largest(curves->beta, curves->fitted_count);
     for (size_t j = 0; j < curves->free_count; j++) {
         const size_t row = curves->free[j];
         double weight = 0;

@@ -14,7 +14,7 @@ double curve_value_from_thermal(const Problem *problem, size_t point, const doub
                                 size_t width);
 
 /* Sets divisors[point] to what the point's residual is divided by in chi^2: its error bar or, if the data has
- * none, the root mean square of its curve. */
+ * none, the root mean square of its curve. It is infinite for a held-out point. */
 void instrument_divisors(const Curves *curves, double *divisors);
 
 /* Sets sizes[point] to the root mean square of `values` over the point's curve, or to 1 if that is 0. */

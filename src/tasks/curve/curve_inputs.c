@@ -1,10 +1,12 @@
 #include "tasks/curve/curve_inputs.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "io/curves/curve_grid.h"
+#include "io/tables/covariance.h"
 #include "tasks/common/inputs.h"
-#include "tasks/curve/curve_problem.h"
+#include "tasks/curve/record_curves.h"
 
 bool curve_inputs_are_given(const Options *options)
 {
@@ -19,17 +21,19 @@ static bool check_options(const Options *options, const ProblemType *type, Error
     static const struct {
         OptionId id;
         const char *instead;
-    } refused[] = {{OPTION_BETA, "Each point has its own temperature"},
-                   {OPTION_PRIOR, "Put its terms into the model"},
-                   {OPTION_SHOTS, "See --noise"},
-                   {OPTION_COVARIANCE, "Give each point an error"},
-                   {OPTION_SLACK, "Give each point an error"},
-                   {OPTION_METHOD, "They have one method"}};
+        bool suits_fit;
+    } refused[] = {{OPTION_BETA, "Each point has its own temperature", true},
+                   {OPTION_PRIOR, "Put its terms into the model", false},
+                   {OPTION_SHOTS, "See --noise", true},
+                   {OPTION_SLACK, "Give each point an error", false},
+                   {OPTION_METHOD, "They have one method", false}};
     const char *const *values = options->values;
     for (size_t i = 0; i < COUNT_OF(refused); i++)
-        if (values[refused[i].id])
+        if (values[refused[i].id] && !(refused[i].suits_fit && type->direction == DIRECTION_INVERSE))
             return REFUSE(error, "--%s does not go with curves. %s", option_name(refused[i].id),
                           refused[i].instead);
+    if (values[OPTION_BETA] && !isnormal(option_number(options, OPTION_BETA, 1)))
+        return REFUSE(error, "the --beta of a fit must be above 0, and finite");
     if (type->direction == DIRECTION_INVERSE)
         return options->further_count ||
                REFUSE(error, "qis fit needs a MODEL and at least one CURVE; see qis fit --help");
@@ -92,6 +96,8 @@ static bool read_units_per_and_axis(CurveInput *input, const Options *options, E
         (!options->values[OPTION_AXIS] || axis_read(options->values[OPTION_AXIS], axis, error) ||
          WITHIN(error, "--axis: ")));
     fix_rows_without_error(input);
+    input->context.kelvins = input->kelvins;
+    input->context.given_beta = options->values[OPTION_BETA] ? option_number(options, OPTION_BETA, 1) : 0;
     input->per = option_number(options, OPTION_PER, input->per);
     input->axis = options->values[OPTION_AXIS] ? options->values[OPTION_AXIS] : stated[STATED_AXIS].text;
     if (stated[STATED_FIELD].text && strchr("0123456789.", *stated[STATED_FIELD].text))
@@ -140,25 +146,110 @@ static bool make_curve_points(CurveInput *input, const Options *options, Error *
                            values[OPTION_FIELD], &input->context, error);
 }
 
-/* Reads the measured curves of a fit. For a simulation, reads the points from the file of --like, or makes
- * them from the options. */
+/* Reads one file as a curve or, for a fit, perhaps as records. */
+static bool read_curve_or_records(CurveFile *curve, const char *path, CurveInput *input,
+                                  const Options *options, Error *error)
+{
+    AT_SCOPE_END(reread_input_free) RereadInput file = {0};
+    SCOPED_SOURCE(source);
+    bool are_records = false;
+    TRY(reread_input_open(&file, path, options->memory_inputs, error) &&
+        (input->type->direction != DIRECTION_INVERSE || record_curves_recognise(&file, &are_records, error)));
+    return are_records ? record_curves_read(curve, &file, input, options, error)
+                       : reread_input_source(&file, &source, error) &&
+                             curve_file_read_source(curve, &source, &input->context, error);
+}
+
+/* Refuses the options for records if there are none, and a --beta that no curve has needed. */
+static bool check_options_are_used(const CurveInput *input, const Options *options, Error *error)
+{
+    bool has_records = false;
+    for (size_t c = 0; c < input->count; c++)
+        has_records |= input->curves[c].block_count > 0;
+    for (OptionId id = 0; id < OPTION_COUNT && !has_records; id++)
+        if (options->values[id] && text_among(option_name(id), OPTIONS_OF_SHOTS))
+            return REFUSE(error, "--%s is for records of shots, but the fit has only curves",
+                          option_name(id));
+    return !options->values[OPTION_BETA] || input->context.taken_beta > 0 ||
+           REFUSE(error, "--beta does not go with these curves. Each point has its own temperature");
+}
+
+/* Reads the matrix of --covariance, which covers the points of all fitted curves, and takes their errors from
+ * it. */
+static bool read_covariance(CurveInput *input, const char *path, Pool *pool, Error *error)
+{
+    SCOPED_TABLE(points);
+    SCOPED_SOURCE(source);
+    TableContext *tables = input->context.tables;
+    TermReader reader = table_term_reader(tables);
+    CurveFile *const end = input->curves + input->count - input->has_held_out;
+    points.name = end == input->curves + 1 ? input->curves->name : "the curves";
+    for (const CurveFile *curve = input->curves; curve < end; curve++) {
+        if (curve->block_count)
+            return REFUSE(
+                error, "%s has records, which give their own covariance, so --covariance does not go with it",
+                curve->name);
+        if (points.count + curve->count > MOST_CORRELATED_POINTS)
+            return REFUSE(error, "--covariance takes at most %d points", MOST_CORRELATED_POINTS);
+        for (const CurvePoint *point = curve->points; point < curve->points + curve->count; point++)
+            TRY(point->observed >= 0
+                    ? table_add_term(&points, input->context.observed.labels[point->observed], point->line,
+                                     &reader, error)
+                    : table_add_term(&points, pool_format(pool, "%s:%zu", curve->name, point->line),
+                                     point->line, NULL, error));
+    }
+    double *covariance = ALLOC(pool, double, points.count *points.count);
+    TRY(pool_check(pool, error) && source_open(&source, path, tables->memory_inputs, error) &&
+        covariance_read(covariance, &source, &points, tables, error));
+    input->covariance = covariance;
+    size_t differing = 0;
+    for (CurveFile *curve = input->curves; curve < end; curve++) {
+        for (CurvePoint *point = curve->points; point < curve->points + curve->count;
+             point++, covariance += points.count + 1) {
+            if (!(*covariance > 0))
+                return REFUSE(error, "%s gives %s:%zu no variance, but its residual is divided by that",
+                              source.name, curve->name, point->line);
+            if (curve->has_errors && fabs(sqrt(*covariance) - point->error) > 0.05 * point->error &&
+                !differing++)
+                notes_add(
+                    tables->notes,
+                    "%s:%zu: the error is %.3g, but %s gives %.3g. The covariance is used for all points",
+                    curve->name, point->line, point->error, source.name, sqrt(*covariance));
+            point->error = sqrt(*covariance);
+        }
+        curve->has_errors = true;
+    }
+    return true;
+}
+
+/* Reads the measured curves of a fit, and then that of --validate. For a simulation, reads the points from
+ * the file of
+ * --like, or makes them from the options. */
 static bool read_curves(CurveInput *input, const Options *options, Pool *pool, Error *error)
 {
     const bool is_fit = input->type->direction == DIRECTION_INVERSE;
     const size_t count = is_fit ? options->further_count : 1;
     const char *const *paths = is_fit ? options->further_operands : &options->values[OPTION_LIKE];
-    input->curves = ALLOC(pool, CurveFile, count);
+    input->has_held_out = options->values[OPTION_VALIDATE];
+    input->curves = ALLOC(pool, CurveFile, count + 1);
     TRY(pool_check(pool, error));
-    while (input->count < count) {
+    while (input->count < count + input->has_held_out) {
         CurveFile *curve = &input->curves[input->count];
-        const char *path = paths[input->count++];
-        TRY(path ? curve_file_read(curve, path, &input->context, error)
+        const bool is_held_out = input->count++ == count;
+        const char *path = is_held_out ? options->values[OPTION_VALIDATE] : paths[input->count - 1];
+        TRY(path ? read_curve_or_records(curve, path, input, options, error)
                  : make_curve_points(input, options, error));
         for (size_t c = 0; c + 1 < input->count; c++)
             if (text_equal(paths[c], path))
-                notes_add(input->context.tables->notes, "%s is given twice, so its points count twice", path);
+                notes_add(input->context.tables->notes,
+                          is_held_out ? "%s is also fitted, so it validates nothing"
+                                      : "%s is given twice, so its points count twice",
+                          path);
         resolve_axis_and_per(input, options, curve);
     }
+    TRY(check_options_are_used(input, options, error) &&
+        (!options->values[OPTION_COVARIANCE] ||
+         read_covariance(input, options->values[OPTION_COVARIANCE], pool, error)));
     return !options->values[OPTION_OBSERVE] ||
            (options->values[OPTION_CURVE] && input->context.observed.count) ||
            REFUSE(error, "for a curve, --observe needs --curve value");

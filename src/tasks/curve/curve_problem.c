@@ -103,6 +103,37 @@ static bool store_points(Record *record, const CurveInput *input, const double a
     return true;
 }
 
+/* Stores the blocks of correlated points, and their covariance matrices. */
+static bool store_covariances(Record *record, const CurveInput *input, Error *error)
+{
+    size_t fitted_points = 0, block_count = input->covariance != NULL, size = 0;
+    for (size_t c = 0; c < input->count; c++) {
+        fitted_points += c + input->has_held_out < input->count ? input->curves[c].count : 0;
+        block_count += input->curves[c].block_count;
+        size += input->curves[c].covariance_size;
+    }
+    if (!block_count)
+        return true;
+    const size_t given_size = input->covariance ? fitted_points * fitted_points : 0;
+    PointBlock *blocks =
+        record_put(record, "problem/points/correlated", ENTRY_INTEGER, TABLE(block_count, 2), NULL);
+    double *covariance = put_reals(record, "problem/points/covariance", given_size + size);
+    TRY(record_check(record, error));
+    if (input->covariance) {
+        *blocks++ = (PointBlock){0, (int64_t)fitted_points};
+        covariance = mempcpy(covariance, input->covariance, given_size * sizeof *covariance);
+    }
+    int64_t first = 0;
+    for (const CurveFile *curve = input->curves; curve < input->curves + input->count;
+         first += (int64_t)curve++->count) {
+        for (size_t b = 0; b < curve->block_count; b++)
+            *blocks++ = (PointBlock){first + curve->blocks[b].first, curve->blocks[b].count};
+        if (curve->block_count)
+            covariance = mempcpy(covariance, curve->covariance, curve->covariance_size * sizeof *covariance);
+    }
+    return true;
+}
+
 static bool check_error_columns(const CurveInput *input, Error *error)
 {
     for (const CurveFile *curve = input->curves; curve < input->curves + input->count; curve++)
@@ -129,11 +160,12 @@ static bool check_points(const Problem *problem, const CurveInput *input, const 
                       "%s: every row is fixed, so there is nothing to fit. For the model's curve, see qis "
                       "simulate --like",
                       input->table->name);
-    return curves->free_count <= curves->count ||
+    return curves->free_count <= curves->fitted_count ||
            REFUSE(error,
                   "%s: the model has %zu free parameters, but the curves have only %zu point%s. Fix some, or "
                   "add points",
-                  input->table->name, curves->free_count, curves->count, curves->count == 1 ? "" : "s");
+                  input->table->name, curves->free_count, curves->fitted_count,
+                  curves->fitted_count == 1 ? "" : "s");
 }
 
 /* Keeps the Weiss temperature theta below the lowest temperature, by refusing a first guess above it and
@@ -218,6 +250,12 @@ static bool store_summary(Record *record, const CurveInput *input, Error *error)
     if (input->units)
         record_put_text(record, "units", input->units);
     record_put_text(record, "convention", convention);
+    if (input->context.taken_beta > 0)
+        record_put_real(record, "beta", input->context.taken_beta);
+    if (input->shots > 0)
+        record_put_integer(record, "shots", llround(input->shots));
+    if (input->effective_shots < input->shots)
+        record_put_integer(record, "effective_shots", llround(input->effective_shots));
     store_common_settings(record, input);
     return true;
 }
@@ -252,7 +290,9 @@ bool curve_problem_store(Record *record, CurveInput *input, Error *error)
         spin_problem_store(record, &spins, tables, error) &&
         curve_model_store(&input->model, table, tables, record, error) &&
         store_curves(record, input, error) && store_points(record, input, axis, error) &&
-        store_summary(record, input, error));
+        store_covariances(record, input, error) && store_summary(record, input, error));
+    if (input->has_held_out)
+        record_put_integer(record, "problem/curves/held_out", 1);
     store_bounds(record, input);
     record_put_real(record, "problem/kelvins", input->kelvins);
     record_put_real(record, "problem/curie", input->units ? CURIE_CONSTANT : 1);

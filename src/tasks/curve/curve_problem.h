@@ -14,6 +14,10 @@ typedef struct {
     CurveContext context; /* what the readers of all curve files share, such as the sites */
     size_t count;         /* the number of curves */
     CurveFile *curves;
+    bool has_held_out;             /* the last curve is that of --validate */
+    double shots, effective_shots; /* of all records that are fitted */
+    /* The matrix of --covariance, which covers the points of all fitted curves; or NULL. */
+    const double *covariance;
 
     const char *units; /* the name of the model's unit of energy, or NULL for pure numbers */
     /* The size of the model's unit of energy, in kelvin; 1 for pure numbers. */

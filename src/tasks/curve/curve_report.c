@@ -108,7 +108,7 @@ bool curve_report_residuals(Record *record, const Problem *problem, Output *outp
     output_titles(output, "axis,target,fitted,residual");
     output_titles(output, curves->errors ? "error" : "");
     output_titles(output, truncations ? "truncation" : "");
-    for (size_t i = 0; i < curves->count; i++) {
+    for (size_t i = 0; i < curves->fitted_count; i++) {
         const size_t curve = (size_t)curves->curve[i];
         output_text(output, entry_text(names, curve));
         output_text(output, curves->observed[i] >= 0 ? entry_text(points.terms, (size_t)curves->observed[i])

@@ -18,7 +18,7 @@ enum { MOST_CHECKED_PARAMETERS = 4, SIDES = 2 };
  * more, because such a parameter gets another warning. */
 static double relative_error(const FitCovariance *fit, size_t j)
 {
-    const double width = fit->errors[j] / fit_parameter_size(fit, j);
+    const double width = fit->error_scale * fit->errors[j] / fit_parameter_size(fit, j);
     return width < 1 ? width : 0;
 }
 
@@ -47,7 +47,7 @@ static bool displace_parameter(const FitCovariance *fit, size_t j, double steps,
     vector_copy(probe, fit->rows, problem->count);
     for (size_t k = 0; k < count; k++) {
         const size_t row = problem->curves.free[k];
-        probe[row] += steps * fit->variance * fit->inverse[j * count + k] / fit->errors[j];
+        probe[row] += steps * fit->error_scale * fit->variance * fit->inverse[j * count + k] / fit->errors[j];
         TRY(probe[row] >= problem->lower[row] && probe[row] <= problem->upper[row]);
     }
     return true;
@@ -59,7 +59,8 @@ bool chi2_profile_check(const FitCovariance *fit, const Multistart *multistart, 
     const Problem *problem = fit->problem;
     const Curves *curves = &problem->curves;
     size_t chosen[MOST_CHECKED_PARAMETERS + 1], moved[MOST_CHECKED_PARAMETERS * SIDES], sets = 0;
-    double *probe = ALLOC(&scratch, double, COUNT_OF(moved) * problem->count);
+    double *probe = ALLOC(&scratch, double, COUNT_OF(moved) * problem->count),
+           *residuals = ALLOC(&scratch, double, curves->count);
     TRY(pool_check(&scratch, error));
     for (size_t i = 0, count = choose_largest_errors(fit, chosen); i < SIDES * count; i++)
         if (displace_parameter(fit, chosen[i / SIDES], i % SIDES ? -PROBE_ERROR_BARS : PROBE_ERROR_BARS,
@@ -70,11 +71,14 @@ bool chi2_profile_check(const FitCovariance *fit, const Multistart *multistart, 
     TRY(!sets || curves_evaluate(multistart->evaluator, probe, request, &answer, error));
     for (size_t set = 0; set < sets; set++, probe += problem->count) {
         const size_t row = curves->free[moved[set]];
-        double chi2 = 0;
         for (size_t i = 0; i < curves->count; i++)
-            chi2 +=
-                pow((answer.numbers[set * curves->count + i] - curves->values[i]) / multistart->sigmas[i], 2);
-        if (chi2 - fit->cost < LEAST_CHI2_RISE * fit->variance)
+            residuals[i] =
+                isinf(multistart->sigmas[i])
+                    ? 0
+                    : (answer.numbers[set * curves->count + i] - curves->values[i]) / multistart->sigmas[i];
+        whitening_apply(&multistart->whitening, residuals);
+        if (vector_dot(residuals, residuals, curves->count) - fit->cost <
+            LEAST_CHI2_RISE * fit_covariance_chi2_unit(fit))
             notes_add(warnings,
                       "'%.200s' is undetermined from %s: %.4g, which is three error bars away, fits about as "
                       "well as %.4g",

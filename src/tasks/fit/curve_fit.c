@@ -2,10 +2,13 @@
 
 #include <math.h>
 
+#include "base/vector.h"
 #include "model/curves/instrument.h"
+#include "stats/goodness.h"
 #include "tasks/curve/refinement.h"
 #include "tasks/fit/chi2_profile.h"
 #include "tasks/fit/curie.h"
+#include "tasks/fit/fit_verdict.h"
 #include "tasks/fit/point_weights.h"
 
 /* A minimisation may stop within this fraction of an error bar from the minimum. More precision would be
@@ -55,7 +58,7 @@ static void curve_fit_free(CurveFit *self)
 
 /* Finds whether the expansion's order and the powder average are too coarse, by their errors in the
  * parameters and in the points. With --accuracy, only the errors in the parameters count. */
-static void assess_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIONS])
+static bool assess_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIONS], Error *error)
 {
     const Curves *curves = &self->multistart.problem->curves;
     const FitCovariance *covariance = &self->covariance;
@@ -64,11 +67,12 @@ static void assess_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATI
     for (size_t kind = 0; kind < APPROXIMATIONS; kind++) {
         for (size_t i = 0; i < curves->count; i++)
             self->scaled_errors[i] = isinf(sigmas[i]) ? 0 : errors[kind][i] / sigmas[i];
-        fit_covariance_shifts(covariance, self->scaled_errors, self->shifts[kind]);
+        TRY(fit_covariance_shifts(covariance, &self->multistart.whitening, self->scaled_errors,
+                                  self->shifts[kind], error));
     }
     const bool follows_errors = self->refinement.engine->options.expansion.accuracy == 0;
     bool leaves_out = false;
-    for (size_t i = 0; self->weights.curves && i < curves->count; i++)
+    for (size_t i = 0; self->weights.curves && i < curves->fitted_count; i++)
         leaves_out |= self->is_left_out[i] = point_is_left_out(&self->weights, i);
     /* A parameter that the included points leave undetermined might have been fixed by the points that
      * were left out, so its truncation error is infinite. */
@@ -85,14 +89,16 @@ static void assess_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATI
             self->is_short_of_accuracy = is_too_coarse[by_nodes > by_order ? POWDER : EXPANSION] = true;
     }
     curve_rms_values(curves, curves->values, self->allowed_errors);
-    for (size_t i = 0; i < curves->count; i++) {
-        const double error = (self->weights.errors ? self->weights.errors : sigmas)[i],
-                     scatter = isinf(covariance->variance) ? 0 : sqrt(covariance->variance) * error;
+    vector_fill(self->allowed_errors + curves->fitted_count, INFINITY, curves->count - curves->fitted_count);
+    for (size_t i = 0; i < curves->fitted_count; i++) {
+        const double sigma = (self->weights.errors ? self->weights.errors : sigmas)[i],
+                     scatter = isinf(covariance->variance) ? 0 : sqrt(covariance->variance) * sigma;
         self->allowed_errors[i] = fmax(refinement_accuracy(&self->refinement, self->allowed_errors[i], 0),
                                        SCATTER_FRACTION * scatter);
         if (errors[EXPANSION][i] + errors[POWDER][i] > self->allowed_errors[i] && follows_errors)
             is_too_coarse[errors[POWDER][i] > errors[EXPANSION][i] ? POWDER : EXPANSION] = true;
     }
+    return true;
 }
 
 /* At a new order of the expansion, sets the points' weights from their truncation errors at the best
@@ -166,8 +172,8 @@ static bool minimise_and_refine(CurveFit *self, Error *error)
     for (bool has_changed = true; has_changed;) {
         bool is_too_coarse[APPROXIMATIONS] = {false, false};
         TRY(weigh_points_at_new_order(self, error) && multistart_run(multistart, error) &&
-            multistart_evaluate_best(multistart, error) && compute_covariance(self, error));
-        assess_approximations(self, is_too_coarse);
+            multistart_evaluate_best(multistart, error) && compute_covariance(self, error) &&
+            assess_approximations(self, is_too_coarse, error));
         self->is_unconverged = multistart_best(multistart).head->phase == DESCENT_STEPPING;
         if (self->is_unconverged)
             return true;
@@ -207,7 +213,7 @@ static bool store_result(const CurveFit *self, Error *error)
         record_put(record, "result/jacobian", ENTRY_REAL, TABLE(curves->count, problem->count), NULL);
     record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(problem->count),
                self->multistart.coefficients);
-    record_put_integer(record, "points", (int64_t)curves->count);
+    record_put_integer(record, "points", (int64_t)curves->fitted_count);
     TRY(record_check(record, error));
     for (size_t i = 0; i < curves->count; i++) {
         const double *numbers = answer->numbers + i * answer->width;
@@ -260,9 +266,11 @@ static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *
 
 bool curve_fit_run(TaskRun *run, Error *error)
 {
-    static const char *const outdated[] = {"result/error",    "result/cov",        "result/correlation",
-                                           "result/curve",    "result/truncation", "result/minima",
-                                           "result/jacobian", "truncation",        "minima"};
+    static const char *const outdated[] = {
+        "result/error",  "result/cov",      "result/correlation", "result/curve", "result/truncation",
+        "result/minima", "result/jacobian", "truncation",         "minima",       "result/validation",
+        "validation",    "chi_squared",     "degrees_of_freedom", "aic",          "scatter_aic",
+        "error_scale"};
     AT_SCOPE_END(curve_fit_free)
     CurveFit self = {
         .multistart = {.record = run->record, .evaluator = run->evaluator, .settings = run->settings},
@@ -273,6 +281,7 @@ bool curve_fit_run(TaskRun *run, Error *error)
     self.multistart.resolution = &self.refinement.resolution;
     for (size_t i = 0; i < COUNT_OF(outdated); i++)
         record_remove(run->record, outdated[i]);
+    goodness_clear(run->record);
     refinement_warn_of_axis(&self.refinement, run->warnings);
     self.allowed_errors = ALLOC(pool, double, curves->count);
     self.scaled_errors = ALLOC(pool, double, curves->count);
@@ -281,6 +290,8 @@ bool curve_fit_run(TaskRun *run, Error *error)
         self.shifts[kind] = ALLOC(pool, double, curves->free_count);
     TRY(pool_check(pool, error) && refinement_open(&self.refinement, &has_changed, error) &&
         multistart_open(&self.multistart, has_changed, error) && minimise_and_refine(&self, error) &&
+        fit_verdict_store(&self.multistart, &self.covariance,
+                          run->settings->wants_check && !self.is_unconverged, run->warnings, error) &&
         store_result(&self, error) && warn_and_store_minima(&self, run->warnings, error));
     run->status =
         ran_out_of_work(&self) ? STATUS_STALLED

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "run/task.h"
+#include "stats/goodness.h"
 #include "tasks/common/tables.h"
 #include "tasks/curve/curve_inputs.h"
 #include "tasks/curve/curve_report.h"
@@ -12,6 +13,7 @@
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
+    goodness_clear(record);
     return curve_inputs_read(options, &task_fit.problem, record, notes, error);
 }
 
@@ -20,7 +22,8 @@ static void print_input_formats(FILE *file)
     fputs("\nMODEL is a Hamiltonian of first guesses, with optional columns fixed, lower and upper,\n"
           "a line '# units: K', and optional rows g, g(0 3), theta and chi0. A CURVE has the columns\n"
           "temperature, optionally field and error, and one of chi, chiT, mu_eff, magnetization,\n"
-          "heat_capacity, entropy, or term and value. Units stand in its header, as in 'T (K)'.\n",
+          "heat_capacity, entropy, or term and value. Units stand in its header, as in 'T (K)'.\n"
+          "Records of shots may stand in place of a CURVE, at --beta or with a column temperature or beta.\n",
           file);
 }
 
@@ -39,9 +42,8 @@ const TaskType task_fit = {
                 .purpose = "Fits couplings and g factors to curves over temperature and field",
                 .example = "qis fit model.csv chiT.csv heat.csv --axis powder -o run.h5",
                 .more_help = print_input_formats,
-                .options =
-                    "units|per|axis|starts|tol|max-iterations|no-symmetry" OPTIONS_OF_TERMS OPTIONS_OF_RUN
-                        OPTIONS_OF_EXPANSION,
+                .options = "beta|units|per|axis|starts|covariance|validate|no-check|tol|max-iterations|no-"
+                           "symmetry" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION OPTIONS_OF_SHOTS,
                 .takes_several_operands = true,
                 .read = read_problem},
     .stages = {[REQUEST_CURVES] = &stages},

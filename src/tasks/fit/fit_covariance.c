@@ -22,9 +22,6 @@ static const double NAMED_COMPONENT_FRACTION = 0.25;
  * temperature. FitCovariance.units holds that temperature for theta. */
 static const double NEAR_POLE = 0.9;
 
-/* For curves without errors, a relative root mean square residual above this is too large to be noise. */
-static const double GROSS_MISFIT = 0.1;
-
 /* Fills `cosines` with J^T J, normalised to a diagonal of ones, and `norms` with the norms of J's columns.
  * A column that has no effect gets an infinite norm, and so cosines of zero. */
 static void normalise_hessian(const FitCovariance *fit, double *cosines, double *norms)
@@ -59,6 +56,12 @@ static double degrees_of_freedom(const FitCovariance *fit)
     return fit->points - (double)(fit->problem->curves.free_count - fit->flat_count);
 }
 
+static double reported_error(const FitCovariance *fit, size_t j)
+{
+    return fit_covariance_is_flat(fit, j) ? INFINITY
+                                          : sqrt(fit->reported[j * (fit->problem->curves.free_count + 1)]);
+}
+
 bool fit_covariance_find(FitCovariance *fit, Error *error)
 {
     const Curves *curves = &fit->problem->curves;
@@ -70,6 +73,8 @@ bool fit_covariance_find(FitCovariance *fit, Error *error)
     fit->inverse = ALLOC(pool, double, count *count);
     fit->flat_directions = ALLOC(pool, double, count *count);
     fit->errors = ALLOC(pool, double, count);
+    fit->reported = ALLOC(pool, double, count *count);
+    fit->error_scale = 1;
     TRY(pool_check(pool, error));
     normalise_hessian(fit, vectors, norms);
     TRY(small_eigen(vectors, eigenvalues, count, error));
@@ -79,24 +84,37 @@ bool fit_covariance_find(FitCovariance *fit, Error *error)
     covariance_rescale(fit->inverse, fit->inverse, count, norms, count);
     const double *residuals = fit->columns + count * curves->count, freedom = degrees_of_freedom(fit);
     fit->cost = vector_dot(residuals, residuals, curves->count);
-    fit->variance = curves->errors ? 1 : freedom > 0.5 ? fit->cost / freedom : INFINITY;
-    for (size_t j = 0; j < count; j++)
-        fit->errors[j] =
-            fit_covariance_is_flat(fit, j) ? INFINITY : sqrt(fit->variance * fit->inverse[j * count + j]);
+    fit_covariance_set_variance(fit, curves->errors ? 1 : freedom > 0.5 ? fit->cost / freedom : INFINITY);
     return true;
 }
 
-void fit_covariance_shifts(const FitCovariance *fit, const double *sizes, double *shifts)
+void fit_covariance_set_variance(FitCovariance *fit, double variance)
 {
-    const size_t count = fit->problem->curves.free_count, points = fit->problem->curves.count;
-    vector_fill(shifts, 0, count);
+    const size_t count = fit->problem->curves.free_count;
+    fit->variance = variance;
+    for (size_t k = 0; k < count * count; k++)
+        fit->reported[k] = variance * fit->inverse[k];
     for (size_t j = 0; j < count; j++)
-        for (size_t point = 0; point < points; point++) {
-            double gain = 0;
-            for (size_t k = 0; sizes[point] > 0 && k < count; k++)
-                gain += fit->inverse[j * count + k] * fit->columns[k * points + point];
-            shifts[j] += isinf(sizes[point]) ? INFINITY : fabs(gain) * sizes[point];
-        }
+        fit->errors[j] = reported_error(fit, j);
+}
+
+bool fit_covariance_shifts(const FitCovariance *fit, const Whitening *whitening, const double *sizes,
+                           double *shifts, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = fit->problem->curves.free_count, points = fit->problem->curves.count;
+    double *gains = ALLOC(&scratch, double, points);
+    TRY(pool_check(&scratch, error));
+    vector_fill(shifts, 0, count);
+    for (size_t j = 0; j < count && vector_largest(sizes, points) > 0; j++) {
+        vector_fill(gains, 0, points);
+        for (size_t k = 0; k < count; k++)
+            vector_add(gains, fit->inverse[j * count + k], fit->columns + k * points, points);
+        whitening_apply(whitening, gains);
+        for (size_t point = 0; point < points; point++)
+            shifts[j] += isinf(sizes[point]) ? INFINITY : fabs(gains[point]) * sizes[point];
+    }
+    return true;
 }
 
 bool fit_covariance_store(const FitCovariance *fit, Record *record, Error *error)
@@ -107,14 +125,13 @@ bool fit_covariance_store(const FitCovariance *fit, Record *record, Error *error
     double *correlation = record_put(record, "result/correlation", ENTRY_REAL, TABLE(rows, rows), NULL);
     TRY(record_check(record, error));
     for (size_t i = 0; i < count; i++) {
-        bars.errors[curves->free[i]] = fit->errors[i];
+        bars.errors[curves->free[i]] = reported_error(fit, i);
         for (size_t j = 0; j < count; j++) {
             const size_t place = curves->free[i] * rows + curves->free[j];
-            const double *inverse = fit->inverse;
+            const double *inverse =
+                fit->variance > 0 && isfinite(fit->variance) ? fit->reported : fit->inverse;
             const bool is_known = !fit_covariance_is_flat(fit, i) && !fit_covariance_is_flat(fit, j);
-            bars.covariance[place] = is_known ? fit->variance * inverse[i * count + j]
-                                     : i == j ? INFINITY
-                                              : NAN;
+            bars.covariance[place] = is_known ? fit->reported[i * count + j] : i == j ? INFINITY : NAN;
             correlation[place] = i == j     ? 1
                                  : is_known ? inverse[i * count + j] / sqrt(inverse[i * count + i]) /
                                                   sqrt(inverse[j * count + j])
@@ -143,9 +160,9 @@ static void warn_of_undetermined(const FitCovariance *fit, const double *directi
     for (size_t j = 0; j < count; j++) {
         if (fabs(direction[j]) < least * largest)
             continue;
-        char name[100];
+        char name[140];
         first = named++ ? first : j;
-        snprintf(name, sizeof name, "'%.60s' by %.3g", label_of(fit, j),
+        snprintf(name, sizeof name, "'%.100s' by %.3g", text_shortened(label_of(fit, j), 60).text,
                  direction[j] * fit_parameter_size(fit, j) /
                      (isinf(error) ? direction[first] * fit_parameter_size(fit, first)
                                    : copysign(1, direction[first]) / error));
@@ -164,7 +181,8 @@ static void warn_of_undetermined(const FitCovariance *fit, const double *directi
         notes_add(warnings,
                   "'%.200s' is undetermined: it is %.3g with an error of %.3g, and so large an error is only "
                   "rough. Fix it, or measure more",
-                  label_of(fit, first), fit->rows[fit->problem->curves.free[first]], fit->errors[first]);
+                  label_of(fit, first), fit->rows[fit->problem->curves.free[first]],
+                  reported_error(fit, first));
 }
 
 /* Warns of each principal axis of the covariance whose error bar exceeds 1, with each parameter measured in
@@ -176,40 +194,18 @@ static bool warn_of_large_errors(const FitCovariance *fit, Notes *warnings, Erro
     double *vectors = ALLOC(&scratch, double, count *count), *eigenvalues = ALLOC(&scratch, double, count);
     TRY(pool_check(&scratch, error));
     for (size_t i = 0; i < count * count; i++)
-        vectors[i] = fit->variance * fit->inverse[i] / fit_parameter_size(fit, i / count) /
-                     fit_parameter_size(fit, i % count);
+        vectors[i] =
+            fit->reported[i] / fit_parameter_size(fit, i / count) / fit_parameter_size(fit, i % count);
     TRY(small_eigen(vectors, eigenvalues, count, error));
     for (size_t k = count; k-- > 0 && eigenvalues[k] > 1;)
         warn_of_undetermined(fit, vectors + k * count, sqrt(eigenvalues[k]), warnings);
     return true;
 }
 
-/* Warns of a poor fit. If the curves have errors, that means a chi^2 more than 3.3 standard deviations too
- * high, by the Wilson-Hilferty normal approximation of the chi^2 distribution. */
-static void warn_of_misfit(const FitCovariance *fit, Notes *warnings)
-{
-    const Curves *curves = &fit->problem->curves;
-    const double freedom = degrees_of_freedom(fit), misfit = sqrt(fit->cost / fmax(fit->points, 1)),
-                 width = 2 / (9 * fmax(freedom, 1));
-    if (curves->errors && fit->cost > fmax(freedom, 1) * pow(1 - width + 3.3 * sqrt(width), 3))
-        notes_add(warnings,
-                  "the residuals are %.3g times the curves' errors, so either the model or the errors are "
-                  "wrong, and "
-                  "the error bars are too small. If this is only a local minimum, --starts may find a better",
-                  misfit);
-    else if (!curves->errors && misfit > GROSS_MISFIT)
-        notes_add(
-            warnings,
-            "the residuals are %.0f%% of the curves, so the model does not describe them. If this is only "
-            "a local minimum, --starts may find a better",
-            100 * misfit);
-}
-
 bool fit_covariance_explain(const FitCovariance *fit, Notes *warnings, Error *error)
 {
     const Problem *problem = fit->problem;
     const size_t count = problem->curves.free_count;
-    warn_of_misfit(fit, warnings);
     for (size_t j = 0; j < count; j++) {
         const size_t row = problem->curves.free[j];
         if (problem->curves.kinds[row] == ROW_THETA && fit->rows[row] > NEAR_POLE * fit->units[j])

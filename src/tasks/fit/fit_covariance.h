@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "linalg/covariance.h"
 #include "model/problem.h"
+#include "tasks/fit/whitening.h"
 
 typedef struct {
     /* Set by the caller */
@@ -26,10 +27,23 @@ typedef struct {
     size_t flat_count;     /* the number of flat directions */
     /* [k * free_count + j]: component j of flat direction k, in units of fit_parameter_size(j) */
     double *flat_directions;
+
+    /* The covariance that the user gets, and the factor by which a poor fit has widened its error bars. They
+     * begin as variance * inverse and 1, and fit_verdict.h changes them to what the residuals call for. */
+    double *reported, error_scale;
 } FitCovariance;
 
 /* Computes the members that the caller has not set. Free the pool even if this fails. */
 bool fit_covariance_find(FitCovariance *fit, Error *error);
+
+/* Sets `variance`, and the members that follow from it. */
+void fit_covariance_set_variance(FitCovariance *fit, double variance);
+
+/* The rise of chi^2 that one error bar stands for. */
+static inline double fit_covariance_chi2_unit(const FitCovariance *fit)
+{
+    return fit->variance * fit->error_scale * fit->error_scale;
+}
 
 /* Whether a free parameter takes part in a direction that changes no curve. */
 static inline bool fit_covariance_is_flat(const FitCovariance *fit, size_t j)
@@ -37,14 +51,16 @@ static inline bool fit_covariance_is_flat(const FitCovariance *fit, size_t j)
     return eigenbasis_leaves_undetermined(&fit->eigenbasis, j, 0);
 }
 
-/* Fills `shifts` with the most that each parameter can move if weighted residual i errs by up to sizes[i]. */
-void fit_covariance_shifts(const FitCovariance *fit, const double *sizes, double *shifts);
+/* Fills `shifts` with the most that each parameter can move if weighted residual i errs by up to sizes[i],
+ * before it is whitened. */
+bool fit_covariance_shifts(const FitCovariance *fit, const Whitening *whitening, const double *sizes,
+                           double *shifts, Error *error);
 
 /* Stores result/error, result/covariance and result/correlation for all rows of the model. Fixed rows get
  * zeros. */
 bool fit_covariance_store(const FitCovariance *fit, Record *record, Error *error);
 
-/* Warns of a poor fit, of parameters on their bounds, and of undetermined ones. */
+/* Warns of parameters on their bounds, and of undetermined ones. */
 bool fit_covariance_explain(const FitCovariance *fit, Notes *warnings, Error *error);
 
 /* The typical size of free parameter j, max(|value|, units[j]), against which its error bar is judged. */

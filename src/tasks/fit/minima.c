@@ -111,7 +111,7 @@ bool minima_store(const LocalMinimum *minima, size_t count, double rounding_chi2
     for (size_t i = 0; i < kept; i++, rows += problem->count) {
         parameters_to_rows(problem, sorted[i].point, rows);
         misfits[i] = sqrt(sorted[i].cost / fmax(fit->points, 1));
-        const double margin = isinf(fit->variance) ? 0 : ACCEPTABLE_CHI2_RISE * fit->variance;
+        const double margin = isinf(fit->variance) ? 0 : ACCEPTABLE_CHI2_RISE * fit_covariance_chi2_unit(fit);
         if (i > 0 && sorted[i].cost <= sorted[0].cost + margin + rounding_chi2 &&
             alternatives++ < MOST_NAMED_MINIMA)
             warn_of_other_minimum(&sorted[i], fit, warnings);

@@ -74,12 +74,13 @@ static bool set_up_least_squares(Multistart *self, Error *error)
     const Problem *problem = self->problem = self->evaluator->engine->problem;
     const Curves *curves = &problem->curves;
     const size_t count = curves->free_count;
-    if (!curves->values || !count || count > curves->count)
+    if (!curves->values || !count || count > curves->fitted_count)
         return REFUSE(error, "the run file is damaged: it has nothing to fit");
     double *lower = ALLOC(&self->pool, double, count), *upper = ALLOC(&self->pool, double, count),
            *units = ALLOC(&self->pool, double, count), square = 0;
     self->count = self->settings->starts + 1;
-    self->effective_points = (double)curves->count;
+    self->effective_points = (double)curves->fitted_count;
+    whitening_open(&self->whitening, curves, &self->pool);
     self->sigmas = ALLOC(&self->pool, double, curves->count);
     self->descents = ALLOC(&self->pool, Descent, self->count);
     self->minima = ALLOC(&self->pool, LocalMinimum, self->count);
@@ -94,7 +95,7 @@ static bool set_up_least_squares(Multistart *self, Error *error)
     }
     for (size_t i = 0; i < curves->count; i++)
         square += pow(curves->values[i] / self->sigmas[i], 2);
-    square = fmax(square, (double)curves->count);
+    square = fmax(square, (double)curves->fitted_count);
     self->least_squares = (Squares){
         count, curves->count, lower, upper, units, sqrt(square), self->settings->search.tolerance, 0};
     self->rounding_chi2 = EXACT_FIT_RESIDUAL * EXACT_FIT_RESIDUAL * square;
@@ -169,16 +170,30 @@ Descent multistart_best(const Multistart *self)
     return self->descents[minima_best(self->minima, self->count, self->rounding_chi2)];
 }
 
-/* Fills self->jacobian from parameter set number `set` of the last evaluation. */
-static void fill_jacobian(const Multistart *self, size_t set)
+void multistart_weighted_column(const Multistart *self, size_t set, size_t j, const double *sigmas,
+                                double *column)
 {
-    const size_t count = self->least_squares.count, points = self->least_squares.points;
+    const size_t points = self->least_squares.points;
     for (size_t i = 0; i < points; i++) {
         const double *numbers = self->answer.numbers + (set * points + i) * self->answer.width;
-        for (size_t j = 0; j < count; j++)
-            self->jacobian[j * points + i] = numbers[1 + j] / self->sigmas[i];
-        self->jacobian[count * points + i] = (numbers[0] - self->problem->curves.values[i]) / self->sigmas[i];
+        column[i] = isinf(sigmas[i])
+                        ? 0
+                        : (j < self->least_squares.count ? numbers[1 + j]
+                                                         : numbers[0] - self->problem->curves.values[i]) /
+                              sigmas[i];
     }
+}
+
+/* Fills self->jacobian from parameter set number `set` of the last evaluation. */
+static bool fill_jacobian(Multistart *self, size_t set, Error *error)
+{
+    TRY(whitening_update(&self->whitening, self->sigmas, error));
+    for (size_t j = 0; j <= self->least_squares.count; j++) {
+        double *column = self->jacobian + j * self->least_squares.points;
+        multistart_weighted_column(self, set, j, self->sigmas, column);
+        whitening_apply(&self->whitening, column);
+    }
+    return true;
 }
 
 /* Stores the best parameters so far and their misfit, sqrt(chi^2 / points), and extends the trajectory. */
@@ -273,8 +288,7 @@ bool multistart_run(Multistart *self, Error *error)
             self->initial_curves[i] = self->answer.numbers[i * self->answer.width];
         for (size_t set = 0; set < sets; set++, self->state->evaluations++) {
             self->work[batch[set]] += self->evaluator->engine->work / (double)sets;
-            fill_jacobian(self, set);
-            TRY(advance_descent(self, batch[set], error));
+            TRY(fill_jacobian(self, set, error) && advance_descent(self, batch[set], error));
         }
         TRY(store_best(self, error));
     }
@@ -287,6 +301,5 @@ bool multistart_evaluate_best(Multistart *self, Error *error)
     parameters_to_rows(self->problem, multistart_best(self).point, self->coefficients);
     self->evaluator->announce(self->evaluator, "finding the errors");
     TRY(curves_evaluate(self->evaluator, self->coefficients, request, &self->answer, error));
-    fill_jacobian(self, 0);
-    return true;
+    return fill_jacobian(self, 0, error);
 }

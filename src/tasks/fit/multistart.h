@@ -8,6 +8,7 @@
 #include "method/squares/descent.h"
 #include "options/settings.h"
 #include "tasks/fit/minima.h"
+#include "tasks/fit/whitening.h"
 
 typedef struct {
     /* The caller sets these four members and `work_limit`. */
@@ -26,6 +27,7 @@ typedef struct {
     Squares least_squares; /* the sizes, bounds and tolerances that all descents share */
     /* Each point's sigma in chi^2 = sum of ((model - data) / sigma)^2. */
     double *sigmas;
+    Whitening whitening;  /* for the points that are correlated, whose chi^2 is not such a sum */
     double rounding_chi2; /* a chi^2 so small that it is only rounding error */
     struct MultistartState {
         int64_t evaluations;        /* the evaluations of the curves so far, summed over all starts */
@@ -76,5 +78,11 @@ void multistart_warn_of_unconverged(const Multistart *self, Notes *warnings);
 /* Evaluates the curves and the errors of their approximations at the best parameters, and fills
  * `answer`, `coefficients` and `jacobian` for them. */
 bool multistart_evaluate_best(Multistart *self, Error *error);
+
+/* Fills `column` with a number for each point, from parameter set `set` of the last evaluation: the
+ * derivative by free parameter j, or model - data if j is the number of free parameters. Each is divided by
+ * sigmas[point]. */
+void multistart_weighted_column(const Multistart *self, size_t set, size_t j, const double *sigmas,
+                                double *column);
 
 #endif

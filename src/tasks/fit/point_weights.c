@@ -43,7 +43,7 @@ static const StateLayout state_layout = STATE_LAYOUT(struct PointWeightsState, s
 
 static void update_sigmas(const PointWeights *self)
 {
-    for (size_t i = 0; i < self->curves->count; i++)
+    for (size_t i = 0; i < self->curves->fitted_count; i++)
         self->sigmas[i] = self->errors[i] * hypot(1, self->ratios[i]);
 }
 
@@ -53,10 +53,10 @@ bool point_weights_open(PointWeights *self, const Curves *curves, double *sigmas
 {
     record_added_state(record, CHECKPOINT "weights", state_layout.count);
     *self = (PointWeights){curves,
-                           pool_copy(pool, sigmas, curves->count, sizeof *sigmas),
+                           pool_copy(pool, sigmas, curves->fitted_count, sizeof *sigmas),
                            sigmas,
                            false,
-                           record_added_state(record, CHECKPOINT "truncation_ratios", curves->count),
+                           record_added_state(record, CHECKPOINT "truncation_ratios", curves->fitted_count),
                            record_struct(record, CHECKPOINT "weights", &state_layout)};
     TRY(pool_check(pool, error) && record_check(record, error));
     if (!self->state->order)
@@ -89,11 +89,11 @@ static double truncation_ratio(const PointWeights *self, const double *truncatio
 static double beta_of_rank(const Curves *curves, size_t rank)
 {
     double beta = -INFINITY;
-    for (size_t hotter = 0; hotter <= rank && hotter < curves->count;) {
+    for (size_t hotter = 0; hotter <= rank && hotter < curves->fitted_count;) {
         double next = INFINITY;
-        for (size_t i = 0; i < curves->count; i++)
+        for (size_t i = 0; i < curves->fitted_count; i++)
             next = curves->beta[i] > beta ? fmin(next, curves->beta[i]) : next;
-        for (size_t i = 0; i < curves->count; i++)
+        for (size_t i = 0; i < curves->fitted_count; i++)
             hotter += curves->beta[i] == next;
         beta = next;
     }
@@ -104,7 +104,7 @@ static double beta_of_rank(const Curves *curves, size_t rank)
 static bool too_few_points_converge(const PointWeights *self, const double *truncations)
 {
     size_t count = 0;
-    for (size_t i = 0; i < self->curves->count; i++)
+    for (size_t i = 0; i < self->curves->fitted_count; i++)
         count += isfinite(truncation_ratio(self, truncations, 1, i));
     return count < self->curves->free_count;
 }
@@ -117,7 +117,7 @@ static void update_ratios(const PointWeights *self, const double *truncations, b
     const Curves *curves = self->curves;
     const double hottest =
         too_few_points_converge(self, truncations) ? beta_of_rank(curves, curves->free_count) : 0;
-    for (size_t i = 0; i < curves->count; i++) {
+    for (size_t i = 0; i < curves->fitted_count; i++) {
         const double ratio = truncation_ratio(self, truncations, self->state->scatter, i);
         self->ratios[i] = curves->beta[i] <= hottest ? fmin(ratio, FAR_OUT_RATIO)
                           : may_rise                 ? ratio
@@ -136,7 +136,7 @@ void point_weights_begin(const PointWeights *self, int order, const double *trun
 static size_t count_weighted_points(const PointWeights *self)
 {
     size_t count = 0;
-    for (size_t i = 0; i < self->curves->count; i++)
+    for (size_t i = 0; i < self->curves->fitted_count; i++)
         count += isfinite(self->ratios[i]);
     return count;
 }
@@ -151,10 +151,10 @@ WeightsStatus point_weights_check(const PointWeights *self, const double *trunca
                                                                     : WEIGHTS_UNCHANGED;
     const double scatter = estimate_scatter(self, variance);
     double least = INFINITY;
-    for (size_t i = 0; i < curves->count; i++)
+    for (size_t i = 0; i < curves->fitted_count; i++)
         least = fmin(least, hypot(1, self->ratios[i]));
     WeightsStatus status = WEIGHTS_UNCHANGED;
-    for (size_t i = 0; i < curves->count; i++) {
+    for (size_t i = 0; i < curves->fitted_count; i++) {
         const double used = hypot(1, self->ratios[i]),
                      proper = hypot(1, truncation_ratio(self, truncations, scatter, i));
         if (proper > SIGMA_TOO_SMALL * used &&
@@ -173,7 +173,7 @@ void point_weights_revise(const PointWeights *self, WeightsStatus status, const 
     const Curves *curves = self->curves;
     if (status == WEIGHTS_FIT_OUT_OF_RANGE) {
         self->state->most_beta = beta_of_rank(curves, count_weighted_points(self) / 2 - 1);
-        for (size_t i = 0; i < curves->count; i++)
+        for (size_t i = 0; i < curves->fitted_count; i++)
             self->ratios[i] = curves->beta[i] > self->state->most_beta ? INFINITY : self->ratios[i];
         update_sigmas(self);
     } else {
@@ -186,7 +186,7 @@ void point_weights_revise(const PointWeights *self, WeightsStatus status, const 
 double point_weights_sum(const PointWeights *self)
 {
     double count = 0;
-    for (size_t i = 0; i < self->curves->count; i++)
+    for (size_t i = 0; i < self->curves->fitted_count; i++)
         count += 1 / (1 + self->ratios[i] * self->ratios[i]);
     return count;
 }
@@ -194,7 +194,7 @@ double point_weights_sum(const PointWeights *self)
 bool point_weights_range_is_narrow(const PointWeights *self)
 {
     double hottest = INFINITY, coldest = 0, coldest_of_all = 0; /* inverse temperatures */
-    for (size_t i = 0; i < self->curves->count; i++) {
+    for (size_t i = 0; i < self->curves->fitted_count; i++) {
         const double beta = self->curves->beta[i];
         hottest = fmin(hottest, beta);
         coldest_of_all = fmax(coldest_of_all, beta);

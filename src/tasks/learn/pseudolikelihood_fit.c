@@ -2,6 +2,8 @@
 
 #include "base/vector.h"
 #include "method/convex/minimiser.h"
+#include "tasks/common/classical/likelihood_errors.h"
+#include "tasks/common/classical/stages.h"
 #include "tasks/learn/term_selection.h"
 
 /* The Newton decrement, sqrt(gradient . Hessian^-1 gradient), bounds the distance of any coupling from the
@@ -73,6 +75,14 @@ static bool solve_with_hessian(void *context, double *vector, Error *error)
     return true;
 }
 
+/* A start for Monte Carlo ignores the readout errors, since that fit always has a minimum. But the selection
+ * of terms needs them undone, and so do the error bars if Monte Carlo cannot give its own. */
+static bool ignores_readout(const ClassicalFit *fit)
+{
+    return classical_matches_moments(fit) && fit->state->phase == PHASE_FIT &&
+           fit->problem->count <= MOST_SAMPLED_TERMS;
+}
+
 /* Evaluates the loss at the minimiser's trial point. If the minimiser accepts the point, it becomes the fit's
  * couplings. */
 static bool take_step(ActiveFit *active, Error *error)
@@ -84,7 +94,9 @@ static bool take_step(ActiveFit *active, Error *error)
     bool is_accepted;
     minimiser_ask(&active->minimiser, active->packed);
     scatter(active, active->packed, NAN, active->full);
-    const ClassicalRequest request = {.kind = CLASSICAL_LOSS, .round = (uint64_t)state->evaluations};
+    const ClassicalRequest request = {.kind = CLASSICAL_LOSS,
+                                      .round = (uint64_t)state->evaluations,
+                                      .ignores_readout = ignores_readout(fit)};
     TRY(classical_evaluate(fit, active->full, request, &active->result, error));
     gather(active, result->gradient, active->packed);
     state->evaluations++;
@@ -95,7 +107,7 @@ static bool take_step(ActiveFit *active, Error *error)
             fit->warnings,
             "with the readout errors undone, some outcome of site %lld and its neighbours has a negative "
             "frequency, so no finite couplings fit. The shots are too few for so rare an outcome, or "
-            "--readout is too large. Fewer terms or a small --ridge may help",
+            "--readout is too large. --engine montecarlo needs fewer shots, and --ridge may help",
             (long long)problem_site(fit->problem, result->unbounded_site));
         return true;
     }

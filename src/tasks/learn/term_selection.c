@@ -119,7 +119,8 @@ bool revise_term_selection(const ClassicalFit *fit, Error *error)
     if (adds)
         TRY(classical_log_iteration(fit, result.loss / packed_shots_total(&fit->problem->records), error));
     TRY(change_terms(fit, &result, drops, &has_changed, error));
-    if (has_changed)
+    /* With readout errors, the final fit may have another loss than the selection. */
+    if (has_changed || fit->problem->records.readout)
         record_remove(fit->record, MINIMISER_STATE);
     if (adds)
         state->phase = has_changed ? PHASE_DROP_TERMS : PHASE_DROP_FIELDS;

@@ -139,6 +139,8 @@ static bool read_record(ShotTable *table, char *line, Error *error)
         return REFUSE(error, "the record has %zu cells, but %s %zu", cells,
                       header->names ? "the header has" : "the others have", header->cells);
     TRY(conditions_check_row(&table->reader->conditions, &table->preview->row, error));
+    if (table->reader->conditions.is_other_state)
+        return true;
     TRY((header->is_shadow   ? add_shadow
          : layout->has_spins ? add_spins
                              : add_text_outcome)(table, error) ||

@@ -256,8 +256,12 @@ static bool sample_means(const ClassicalFit *self, bool is_fit, ClassicalResult 
     Record *record = self->record;
     const size_t count = self->problem->count;
     if (!record_find(record, LAST_SAMPLING "values")) {
-        const ClassicalRequest request = {CLASSICAL_MOMENTS, (size_t)self->state->sweeps,
-                                          (uint64_t)self->state->samplings, is_fit, false};
+        const ClassicalRequest request = {CLASSICAL_MOMENTS,
+                                          (size_t)self->state->sweeps,
+                                          (uint64_t)self->state->samplings,
+                                          is_fit,
+                                          false,
+                                          false};
         TRY(classical_evaluate(self, self->couplings, request, result, error));
         record_put(record, LAST_SAMPLING "values", ENTRY_REAL, VECTOR(count), result->values);
         record_put(record, LAST_SAMPLING "noise", ENTRY_REAL, VECTOR(count), result->noise);
@@ -312,8 +316,8 @@ bool moment_matching_run(const ClassicalFit *self, bool is_fit, Status *status, 
         count > MOST_SAMPLED_TERMS)
         return true;
     self->evaluator->announce(self->evaluator, "error bars");
-    const ClassicalRequest request = {CLASSICAL_MOMENTS, (size_t)state->sweeps, (uint64_t)state->samplings,
-                                      false, true};
+    const ClassicalRequest request = {
+        CLASSICAL_MOMENTS, (size_t)state->sweeps, (uint64_t)state->samplings, false, true, false};
     TRY(classical_evaluate(self, self->couplings, request, &result, error) &&
         store_errors_and_validation(self, &result, error));
     if (!self->settings->wants_errors)
