@@ -6,7 +6,7 @@ from laboratory import DIMER, bleaney_bowers, model, table
 from large import glass
 from magnet import BOHR, CURIE
 from shots import pairs, save_bits, save_terms
-from support import chain, local2, write
+from support import all_pairs, chain, local2, write
 
 READOUT = ["--readout", "0.01,0.05"]
 KELVINS_PER_WAVENUMBER = 1.438776877
@@ -142,3 +142,15 @@ def cobalt(seed, has_errors=True, g=(2.55, 2.55, 2.15), noise=0.005):
                           *[noise * values] * has_errors))
     return (["fit", write("model.csv", model(["Sz0^2", "g"], [30, 2.3], [1.5], "cm-1")), "chiT.csv", "m.csv",
              "--axis", "powder"], np.array([38, g[0]]))
+
+
+def few_of_many(seed, sites=5, shots=10000, strength=1.0, is_generic=True):
+    """A transverse Ising chain, learned with --sparse from all terms on its bonds, or from all pairs in two bases."""
+    random, present = np.random.default_rng(seed), chain(sites, ["ZZ"], "X")
+    terms = local2(sites) if is_generic else all_pairs(sites, ["ZZ", "XX"], "XZ")
+    known = dict(zip(present, signed(random, 0.6 * strength, strength, len(present))))
+    state = gibbs_state(present, list(known.values()))
+    bases = [(two * sites)[:sites] for two in (NINE_BASES if is_generic else "XZ")]
+    save_in_bases({basis: measure(state, basis, shots, random) for basis in bases})
+    return (["learn", "shots.txt", "--terms", save_terms(terms), "--sparse"],
+            np.array([known.get(term, 0) for term in terms]))

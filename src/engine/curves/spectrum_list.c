@@ -195,3 +195,22 @@ void spectrum_list_free(SpectrumList *list)
     pool_free(&list->pool);
     *list = (SpectrumList){0};
 }
+
+size_t spectrum_shared_temperatures(const FieldSpectrum *spectrum, const Reading *readings, size_t parameters,
+                                    double betas[MOST_SHARED_TEMPERATURES])
+{
+    size_t terms = 0, count = 0;
+    for (size_t i = 0; i < spectrum->count; i++) {
+        if (readings[i].observable != OBSERVE_TERM || !reading_needs_off_diagonals(&readings[i], spectrum))
+            continue;
+        terms += !terms || readings[i].observed != readings[i - 1].observed;
+        size_t index = 0;
+        while (index < count && betas[index] != readings[i].beta)
+            index++;
+        if (index == MOST_SHARED_TEMPERATURES)
+            return 0;
+        betas[index] = readings[i].beta;
+        count += index == count;
+    }
+    return count * parameters < terms ? count : 0;
+}

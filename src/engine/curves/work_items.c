@@ -41,9 +41,11 @@ static void add_transition_costs(ScheduledItem *item, const FieldSpectrum *spect
                                  double derivatives, double element_doubles)
 {
     const double square = item->order * item->order;
-    double products = 2 * derivatives, passes = 1, matrices = 3 + derivatives;
+    double betas[MOST_SHARED_TEMPERATURES];
+    const size_t temperatures = spectrum_shared_temperatures(spectrum, readings, (size_t)derivatives, betas);
+    double products = 2 * derivatives * (1 + (double)temperatures), passes = 1, matrices = 3 + derivatives;
     for (size_t i = 0; i < spectrum->count; i++) {
-        if (!reading_needs_off_diagonals(&readings[i], spectrum) ||
+        if (!reading_needs_off_diagonals(&readings[i], spectrum) || (temperatures && readings[i].observable == OBSERVE_TERM) ||
             (i && readings[i].observable == readings[i - 1].observable &&
              readings[i].observed == readings[i - 1].observed))
             continue;
@@ -52,6 +54,7 @@ static void add_transition_costs(ScheduledItem *item, const FieldSpectrum *spect
         matrices += is_kubo * derivatives;
         passes += 3 * is_kubo;
     }
+    matrices += temperatures > 0;
     item->work +=
         square * (products * item->order * element_doubles * element_doubles * MULTIPLY_ADD_SECONDS +
                   passes * (double)spectrum->off_diagonal_count *

@@ -45,6 +45,12 @@ typedef struct {
     double *pair_sums;
 } TransitionSum;
 
+static void fill_inverse_gaps(const TransitionSum *self, double energy)
+{
+    for (size_t r = 0; r < self->transitions->observable.rows; r++)
+        self->inverse_gaps[r] = self->energies[r] != energy ? 1 / (self->energies[r] - energy) : 0;
+}
+
 /* Fills differences[r] with f[c, r], or with f[c, c, r] if `is_second_order` is set. r runs over this rank's
  * rows, and c is the level whose energy is `energy`. */
 static void fill_divided_differences(const TransitionSum *self, size_t reading, double energy,
@@ -91,8 +97,7 @@ static void sum_over_pairs(const TransitionSum *self, const Matrix *matrices, si
     vector_fill(self->element_products, 0, rows * count);
     for (size_t column = 0; column < observable->columns; column++) {
         const double energy = self->transitions->levels->eigen.levels[matrix_column(observable, column)];
-        for (size_t r = 0; r < rows; r++)
-            self->inverse_gaps[r] = self->energies[r] != energy ? 1 / (self->energies[r] - energy) : 0;
+        fill_inverse_gaps(self, energy);
         for (size_t t = 0; t < self->reading_count; t++)
             fill_divided_differences(self, t, energy, is_second_order, self->differences + t * rows);
         for (size_t i = 0; i < count; i++)
@@ -175,37 +180,88 @@ bool transitions_open(Transitions *self, Error *error)
     return true;
 }
 
+/* Collective. Allocates the workspace for these readings, and fills in the energies and the Boltzmann weights. It also
+ * checks the pool's earlier allocations. */
+static bool open_sum(TransitionSum *sum, const Transitions *self, const Reading *readings, size_t count, Pool *pool, Error *error)
+{
+    const EnergyLevels *levels = self->levels;
+    const size_t rows = self->observable.rows, matrices = size_max(self->parameter_count, 1);
+    *sum = (TransitionSum){self,
+                               readings,
+                               count,
+                               ALLOC(pool, double, rows),
+                               ALLOC(pool, double, rows *count),
+                               ALLOC(pool, double, rows),
+                               ALLOC(pool, double, rows *count),
+                               ALLOC(pool, double, rows *matrices),
+                               ALLOC(pool, double, count *matrices)};
+    TRY(comm_agree(&levels->eigen.grid.comm, pool_check(pool, error), error));
+    for (size_t r = 0; r < rows; r++) {
+        sum->energies[r] = levels->eigen.levels[matrix_row(&self->observable, r)];
+        for (size_t t = 0; t < count; t++)
+            sum->boltzmann_weights[t * rows + r] =
+                boltzmann_factor(readings[t].beta * (sum->energies[r] - levels->lowest));
+    }
+    return true;
+}
+
 bool transitions_add(Transitions *self, LinearCombination observable, const Reading *readings, size_t count,
                      double *sums, Error *error)
 {
     SCOPED_POOL(scratch);
     const EnergyLevels *levels = self->levels;
-    const size_t rows = self->observable.rows, matrices = size_max(self->parameter_count, 1);
     const bool is_kubo = readings->observable == OBSERVE_RESPONSE;
-    const TransitionSum sum = {self,
-                               readings,
-                               count,
-                               ALLOC(&scratch, double, rows),
-                               ALLOC(&scratch, double, rows *count),
-                               ALLOC(&scratch, double, rows),
-                               ALLOC(&scratch, double, rows *count),
-                               ALLOC(&scratch, double, rows *matrices),
-                               ALLOC(&scratch, double, count *matrices)};
+    TransitionSum sum;
     Matrix *scratch_matrices = ALLOC(&scratch, Matrix, self->parameter_count);
     for (size_t j = 0; scratch_matrices && is_kubo && j < self->parameter_count; j++)
         if (self->parameter_matrices[j].data && !self->parameters[j].is_g_factor)
             scratch_matrices[j] = matrix_like(&self->observable, &scratch);
-    TRY(comm_agree(&levels->eigen.grid.comm, pool_check(&scratch, error), error));
-    for (size_t r = 0; r < rows; r++) {
-        sum.energies[r] = levels->eigen.levels[matrix_row(&self->observable, r)];
-        for (size_t t = 0; t < count; t++)
-            sum.boltzmann_weights[t * rows + r] =
-                boltzmann_factor(readings[t].beta * (sum.energies[r] - levels->lowest));
-    }
+    TRY(open_sum(&sum, self, readings, count, &scratch, error));
     eigensystem_transform(&levels->eigen, observable, &self->observable, &self->spare);
     if (self->parameter_count)
         add_average_derivatives(self, &sum, sums);
     if (is_kubo)
         add_kubo_sums(self, &sum, scratch_matrices, sums);
+    return true;
+}
+
+/* Sets self->observable to the change of exp(-beta H) by one parameter's operator F, which is F_ab f[a, b] in the
+ * eigenbasis. It is transformed back to the sector's own basis. `sum` has the one reading at that beta. */
+static void differentiate_state(Transitions *self, const TransitionSum *sum, const Matrix *change)
+{
+    const Eigensystem *eigen = &self->levels->eigen;
+    Matrix *result = &self->observable;
+    for (size_t column = 0; column < change->columns; column++) {
+        const double energy = eigen->levels[matrix_column(change, column)];
+        fill_inverse_gaps(sum, energy);
+        fill_divided_differences(sum, 0, energy, false, sum->differences);
+        for (size_t i = 0; i < change->rows * change->parts; i++)
+            matrix_at(result, 0, column)[i] = matrix_at(change, 0, column)[i] * sum->differences[i / change->parts];
+    }
+    matrix_multiply(&self->spare, &eigen->vectors, AS_IS, result, AS_IS);
+    matrix_multiply(result, &self->spare, AS_IS, &eigen->vectors, ADJOINT);
+}
+
+bool transitions_add_through_state(Transitions *self, double beta, const Reading *readings, size_t count, double *sums,
+                                   Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Sector *sector = &self->levels->sector;
+    TransitionSum sum;
+    const Reading at_beta = {.beta = beta};
+    TRY(open_sum(&sum, self, &at_beta, 1, &scratch, error));
+    for (size_t j = 0; j < self->parameter_count; j++) {
+        if (!self->parameter_matrices[j].data)
+            continue;
+        differentiate_state(self, &sum, &self->parameter_matrices[j]);
+        for (size_t i = 0; i < count; i++) {
+            if (readings[i].observable != OBSERVE_TERM || readings[i].beta != beta)
+                continue;
+            matrix_zero(&self->spare);
+            sector->back_end->add_to_matrix(sector, reading_operator(&readings[i], self->levels->blocks), 1, &self->spare);
+            sums[(i * SUMS_PER_READING + 1) * self->sum_length + 1 + j] +=
+                self->parameters[j].prefactor * vector_dot(self->spare.data, self->observable.data, matrix_size(&self->spare));
+        }
+    }
     return true;
 }
