@@ -13,6 +13,7 @@ core = libcore.la $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $(H
 libcore_la_SOURCES = \
     src/base/error.c src/base/error.h \
     src/base/host.c src/base/host.h \
+    src/base/message.c src/base/message.h \
     src/base/pool.c src/base/pool.h \
     src/base/random.c src/base/random.h \
     src/base/record.c src/base/record.h \

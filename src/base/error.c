@@ -1,14 +1,12 @@
 #include "base/error.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
+#include "base/message.h"
 
 void error_set(Error *error, ErrorKind kind, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(error->message, sizeof error->message, format, arguments);
+    message_format_list(error->message, sizeof error->message, format, arguments);
     va_end(arguments);
     error->kind = kind;
 }
@@ -16,10 +14,10 @@ void error_set(Error *error, ErrorKind kind, const char *format, ...)
 void error_prefix(Error *error, const char *format, ...)
 {
     const Error cause = *error;
+    char prefix[sizeof error->message];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(error->message, sizeof error->message, format, arguments);
+    message_format_list(prefix, sizeof prefix, format, arguments);
     va_end(arguments);
-    const size_t used = strlen(error->message);
-    snprintf(error->message + used, sizeof error->message - used, "%s", cause.message);
+    message_format(error->message, sizeof error->message, "%s%s", prefix, cause.message);
 }

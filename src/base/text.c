@@ -136,22 +136,6 @@ const char *name_nearest(const char *word, NameList *names)
     return nearest;
 }
 
-LongText text_shortened(const char *text, size_t most)
-{
-    LongText shortened;
-    size_t end = strnlen(text, most + 1);
-    const bool is_long = end > most;
-    if (is_long) {
-        for (end = most - 4; end > 0 && !strchr(" ,;*", text[end]);)
-            end--;
-        /* A single long word is cut between two characters of UTF-8. */
-        for (end = end ? end : most - 4; end > 0 && (text[end] & 0xc0) == 0x80;)
-            end--;
-    }
-    snprintf(shortened.text, sizeof shortened.text, "%.*s%s", (int)end, text, is_long ? " ..." : "");
-    return shortened;
-}
-
 void list_text_add(LongText *list, const char *name)
 {
     static const char more[] = ", ...";
@@ -163,7 +147,7 @@ void list_text_add(LongText *list, const char *name)
         snprintf(list->text + used, sizeof list->text - used, "%s%s", used && fits ? ", " : "",
                  fits ? name : more);
     else
-        *list = text_shortened(name, sizeof list->text - sizeof more);
+        message_format(list->text, sizeof list->text - sizeof more, "%s", name);
 }
 
 bool name_find(const char *word, NameList *names, const char *what, size_t *index, Error *error)
@@ -192,7 +176,7 @@ void notes_add(Notes *notes, const char *format, ...)
     char line[1024];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
+    message_format_list(line, sizeof line, format, arguments);
     va_end(arguments);
     for (size_t i = 0; i < notes->count; i++)
         if (text_equal(notes->lines[i], line))

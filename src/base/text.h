@@ -3,6 +3,7 @@
 #ifndef QIS_BASE_TEXT_H
 #define QIS_BASE_TEXT_H
 
+#include "base/message.h"
 #include "base/pool.h"
 
 bool text_equal(const char *one, const char *other);
@@ -32,10 +33,6 @@ typedef const char *NameList(size_t index);
 typedef struct {
     char text[512];
 } LongText;
-
-/* The text, if it has at most `most` bytes. Otherwise its start up to a blank or an operator, followed by
- * "...", so that no number or name is cut in two. `most` is below the size of a LongText. */
-LongText text_shortened(const char *text, size_t most);
 
 void list_text_add(LongText *list, const char *name);
 

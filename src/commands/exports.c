@@ -87,7 +87,8 @@ static bool put_check(Record *record, const Problem *problem, Output *output, Er
     (void)problem;
     const Entry *labels = record_find(record, "result/check/terms");
     if (!labels || labels->type != ENTRY_TEXT)
-        return REFUSE(error, "the run has no tests on unfitted products: qis learn makes them, unless its goodness is unchecked");
+        return REFUSE(error, "the run has no tests on unfitted products: qis learn makes them, unless its "
+                             "goodness is unchecked");
     const double *scores = record_require(record, "result/check/score", ENTRY_REAL, entry_count(labels));
     TRY(record_check(record, error));
     output_titles(output, "term,score");

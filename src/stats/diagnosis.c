@@ -23,11 +23,11 @@ LongText diagnosis_combination(const Search *search, const double *direction)
         if (named++ == MOST_NAMED)
             stpcpy(end, " + ...");
         else
-            used += (size_t)snprintf(end, sizeof combination.text - used, "%s%.3g (%.50s)",
-                                     !used        ? ""
-                                     : weight < 0 ? " - "
-                                                  : " + ",
-                                     fabs(weight), entry_text(search->problem->labels, j));
+            used += message_format(end, sizeof combination.text - used, "%s%.3g (%.50s)",
+                                   !used        ? ""
+                                   : weight < 0 ? " - "
+                                                : " + ",
+                                   fabs(weight), entry_text(search->problem->labels, j));
     }
     return combination;
 }

@@ -16,8 +16,6 @@ static const double WORST_P_VALUE = 1e-3;
 static const double CHI_SQUARED_P_VALUE = 1e-5;
 /* The report of the validation names at most this many of the worst predictions. */
 enum { MOST_NAMED = 3 };
-/* A longer label is shortened in that report. */
-enum { LABEL_BYTES = 100 };
 
 /* Returns the largest eigenvalue of Hessian * (covariance of lambda), by the power method, or 0 if the
  * observables' Jacobian is known. Without the Jacobian, the Cauchy-Schwarz inequality gives: a prediction's
@@ -65,11 +63,10 @@ LongText validation_list_worst(const Entry *labels, double *scores, size_t count
     LongText list = {""};
     for (size_t named = 0; named < size_min(MOST_NAMED, count); named++) {
         size_t top = 0;
-        char item[LABEL_BYTES + 32];
+        char item[140];
         for (size_t i = 1; i < count; i++)
             top = fabs(scores[i]) > fabs(scores[top]) ? i : top;
-        snprintf(item, sizeof item, "%.100s (%+.3g sigma)",
-                 text_shortened(entry_text(labels, top), LABEL_BYTES).text, scores[top]);
+        message_format(item, sizeof item, "%.100s (%+.3g sigma)", entry_text(labels, top), scores[top]);
         if (named == 0 || scores[top] != 0)
             list_text_add(&list, item);
         scores[top] = 0;

@@ -105,9 +105,10 @@ static inline size_t reading_operator(const Reading *reading, const ZeemanBlocks
 
 enum { MOST_SHARED_TEMPERATURES = 64 };
 
-/* The derivatives of the terms' averages take two matrix products for each term, or else two for each temperature
- * and parameter, which give the derivative of the state itself. If the latter is cheaper, this lists the readings'
- * distinct `betas` and returns their number. Otherwise it returns 0. `readings` are those of the spectrum. */
+/* The derivatives of the terms' averages take two matrix products for each term, or else two for each
+ * temperature and parameter, which give the derivative of the state itself. If the latter is cheaper, this
+ * lists the readings' distinct `betas` and returns their number. Otherwise it returns 0. `readings` are those
+ * of the spectrum. */
 size_t spectrum_shared_temperatures(const FieldSpectrum *spectrum, const Reading *readings, size_t parameters,
                                     double betas[MOST_SHARED_TEMPERATURES]);
 

@@ -45,7 +45,8 @@ static void add_transition_costs(ScheduledItem *item, const FieldSpectrum *spect
     const size_t temperatures = spectrum_shared_temperatures(spectrum, readings, (size_t)derivatives, betas);
     double products = 2 * derivatives * (1 + (double)temperatures), passes = 1, matrices = 3 + derivatives;
     for (size_t i = 0; i < spectrum->count; i++) {
-        if (!reading_needs_off_diagonals(&readings[i], spectrum) || (temperatures && readings[i].observable == OBSERVE_TERM) ||
+        if (!reading_needs_off_diagonals(&readings[i], spectrum) ||
+            (temperatures && readings[i].observable == OBSERVE_TERM) ||
             (i && readings[i].observable == readings[i - 1].observable &&
              readings[i].observed == readings[i - 1].observed))
             continue;

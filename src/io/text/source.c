@@ -50,7 +50,7 @@ void source_warn(const Source *source, const char *format, ...)
     char text[1024];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    message_format_list(text, sizeof text, format, arguments);
     va_end(arguments);
     notes_add(source->notes, "%s: %s", source->name, text);
 }
@@ -60,7 +60,7 @@ void source_warn_at(const Source *source, size_t line, const char *format, ...)
     char text[1024];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    message_format_list(text, sizeof text, format, arguments);
     va_end(arguments);
     notes_add(source->notes, "%s:%zu: %s", source->name, line, text);
 }

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "base/vector.h"
 
 /* The most bytes that the text of one factor of a product needs. */
 enum { LONGEST_FACTOR = sizeof " X2147483647" };
@@ -60,6 +61,11 @@ static void write_product(char *end, const Pauli *pauli, const SiteMap *sites)
     for (int i = 0; i < count; i++)
         end += snprintf(end, LONGEST_FACTOR, "%s%c%d", i ? " " : "", factor_letter(factors[i]),
                         (int)sites->site[factor_place(factors[i])]);
+}
+
+double term_largest_weight(const TermList *terms, size_t j)
+{
+    return vector_largest(terms->weight + terms->start[j], (size_t)(terms->start[j + 1] - terms->start[j]));
 }
 
 char *term_format(const TermList *terms, size_t j, const SiteMap *sites, Pool *pool)

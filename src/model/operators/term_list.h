@@ -30,6 +30,9 @@ bool terms_append(TermList *terms, Pool *pool, const TermList *more, Error *erro
 double term_identity(const TermList *terms, size_t j);
 double term_bound(const TermList *terms, size_t j);
 
+/* The largest |weight| of a product in term j. */
+double term_largest_weight(const TermList *terms, size_t j);
+
 /* Writes term j as in "X0 Y1 + -0.5 Z2 + 2 I". NULL if the pool fails. */
 char *term_format(const TermList *terms, size_t j, const SiteMap *sites, Pool *pool);
 

@@ -10,8 +10,11 @@
 #include "stats/diagnosis.h"
 
 /* An eigenvector of H is weakly constrained if the data's errors make beta * Hamiltonian this uncertain along
- * it. */
+ * it, on a single bond or site. */
 static const double WEAK_BY_ERRORS = 0.5;
+/* That also needs one of its main terms, those with at least MAIN_COMPONENT of the largest component, to be
+ * uncertain by WEAK_FRACTION of its coupling. */
+static const double MAIN_COMPONENT = 0.3, WEAK_FRACTION = 0.15;
 /* An eigenvector of H is also weakly constrained if the search's tolerance alone makes beta * Hamiltonian
  * this uncertain along it. */
 static const double WEAK_BY_TOLERANCE = 0.01;
@@ -118,6 +121,28 @@ static void propagate_errors(const ErrorAnalysis *analysis, const Response *resp
     covariance_rescale(sigma, sigma, count, analysis->basis.curvatures, count);
 }
 
+/* Whether the data's errors leave eigenvector `a` weakly constrained. They move lambda_j scale_j by `error`
+ * times its component. A term that sums over many bonds has a large scale_j, and only one product's share of
+ * that counts. */
+static bool is_weak_by_errors(const ErrorAnalysis *analysis, size_t a, double error)
+{
+    const Search *search = analysis->search;
+    const double *axis = analysis->basis.vectors + a * search->count,
+                 largest = vector_largest(axis, search->count);
+    double local_square = 0;
+    bool is_noticeable = false;
+    for (size_t j = 0; error >= WEAK_BY_ERRORS && j < search->count; j++) {
+        const double scale = search->spectra->scale[j], change = error * fabs(axis[j]) / scale,
+                     weight = search->problem->kind == OPERATORS_PAULI
+                                  ? term_largest_weight(&search->problem->terms, j)
+                                  : scale;
+        local_square += pow(change * fmin(weight, scale), 2);
+        is_noticeable |=
+            fabs(axis[j]) >= MAIN_COMPONENT * largest && change >= WEAK_FRACTION * fabs(search->lambda[j]);
+    }
+    return is_noticeable && sqrt(local_square) >= WEAK_BY_ERRORS;
+}
+
 static void warn_of_weak_directions(const ErrorAnalysis *analysis, Notes *warnings)
 {
     const Search *search = analysis->search;
@@ -125,7 +150,8 @@ static void warn_of_weak_directions(const ErrorAnalysis *analysis, Notes *warnin
     for (size_t a = 0; a < search->count; a++) {
         const double by_errors = sqrt(fmax(0, analysis->sigma[a * search->count + a]));
         const double by_tolerance = fmin(search->options.tolerance, 1e-8) / analysis->basis.curvatures[a];
-        if ((by_errors >= WEAK_BY_ERRORS || by_tolerance >= WEAK_BY_TOLERANCE) && weak++ < MOST_WEAK_WARNINGS)
+        if ((is_weak_by_errors(analysis, a, by_errors) || by_tolerance >= WEAK_BY_TOLERANCE) &&
+            weak++ < MOST_WEAK_WARNINGS)
             notes_add(
                 warnings,
                 "the data barely constrains the combination %s: along it, beta H is uncertain by about %.2g",

@@ -160,12 +160,12 @@ static void warn_of_undetermined(const FitCovariance *fit, const double *directi
     for (size_t j = 0; j < count; j++) {
         if (fabs(direction[j]) < least * largest)
             continue;
-        char name[140];
+        char name[100];
         first = named++ ? first : j;
-        snprintf(name, sizeof name, "'%.100s' by %.3g", text_shortened(label_of(fit, j), 60).text,
-                 direction[j] * fit_parameter_size(fit, j) /
-                     (isinf(error) ? direction[first] * fit_parameter_size(fit, first)
-                                   : copysign(1, direction[first]) / error));
+        message_format(name, sizeof name, "'%.60s' by %.3g", label_of(fit, j),
+                       direction[j] * fit_parameter_size(fit, j) /
+                           (isinf(error) ? direction[first] * fit_parameter_size(fit, first)
+                                         : copysign(1, direction[first]) / error));
         list_text_add(&names, name);
     }
     if (named > 1)

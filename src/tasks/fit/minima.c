@@ -65,8 +65,8 @@ static void warn_of_other_minimum(const LocalMinimum *minimum, const FitCovarian
     LongText values = {""};
     for (size_t j = 0; j < problem->curves.free_count; j++) {
         char value[100];
-        snprintf(value, sizeof value, "'%.40s' = %.6g", entry_text(problem->labels, problem->curves.free[j]),
-                 minimum->point[j]);
+        message_format(value, sizeof value, "'%.40s' = %.6g",
+                       entry_text(problem->labels, problem->curves.free[j]), minimum->point[j]);
         list_text_add(&values, value);
     }
     notes_add(warnings, "another minimum fits about as well, with a misfit of %.6g: %s",

@@ -178,9 +178,9 @@ LongText point_label(const Multistart *fit, size_t point)
                *file = strrchr(name, '/') ? strrchr(name, '/') + 1 : name;
     LongText label;
     if (lines && lines[point])
-        snprintf(label.text, sizeof label.text, "%.80s:%lld", file, (long long)lines[point]);
+        message_format(label.text, sizeof label.text, "%.80s:%lld", file, (long long)lines[point]);
     else if (observed >= 0 && terms && terms->type == ENTRY_TEXT && (size_t)observed < entry_count(terms))
-        label = text_shortened(entry_text(terms, (size_t)observed), 80);
+        message_format(label.text, sizeof label.text, "%.80s", entry_text(terms, (size_t)observed));
     else
         snprintf(label.text, sizeof label.text, "point %zu", point + 1);
     return label;

@@ -55,8 +55,7 @@ static bool active_fit_open(ActiveFit *active, const ClassicalFit *fit, Pool *po
     TRY(pool_check(pool, error));
     for (size_t j = 0; j < terms->count; j++)
         if (!isnan(fit->couplings[j])) {
-            active->scales[active->count] = vector_largest(terms->weight + terms->start[j],
-                                                           (size_t)(terms->start[j + 1] - terms->start[j]));
+            active->scales[active->count] = term_largest_weight(terms, j);
             active->terms[active->count++] = j;
         }
     gather(active, fit->couplings, active->packed);

@@ -25,8 +25,8 @@ static bool check_measured(const Table *table, const double *values, const ShotR
     for (size_t j = 0; j < table->count; j++)
         if (isnan(values[j]) && missing++ < MOST_LISTED_TERMS) {
             first = used ? first : j;
-            used += (size_t)snprintf(names + used, sizeof names - used, "%s'%.60s'", used ? ", " : "",
-                                     table->labels[j]);
+            used += message_format(names + used, sizeof names - used, "%s'%.60s'", used ? ", " : "",
+                                   table->labels[j]);
         }
     if (!missing)
         return true;

@@ -28,7 +28,7 @@ typedef struct {
     double *observable;        /* <a|O|a> in each level a, for the operator O that is measured */
     double *boltzmann_weights; /* exp(-beta (E - lowest E)) of each level */
     double *summands;          /* each level's Boltzmann weight times the quantity that is being summed */
-    size_t temperature_count; /* from spectrum_shared_temperatures, which also fills `betas` */
+    size_t temperature_count;  /* from spectrum_shared_temperatures, which also fills `betas` */
     double betas[MOST_SHARED_TEMPERATURES];
     double *sums; /* the three sums of each reading, and then scratch space for one more reading */
 } SectorSums;
@@ -187,7 +187,8 @@ static bool sum_readings_of_observable(SectorSums *self, size_t first, size_t en
             vector_copy(self->sums + i * size, self->sums + (i - 1) * size, size);
         else
             add_diagonal_sums(self, &readings[i], self->sums + i * size);
-    return !reading_needs_off_diagonals(&readings[first], self->spectrum) || (is_term && self->temperature_count) ||
+    return !reading_needs_off_diagonals(&readings[first], self->spectrum) ||
+           (is_term && self->temperature_count) ||
            transitions_add(&self->transitions, observable, readings + first, end - first,
                            self->sums + first * size, error);
 }
@@ -270,7 +271,8 @@ bool sector_sums_add(const SectorJob *job, const Assignment *assignment, Error *
                                      .parameters = self.parameters};
     TRY(comm_agree(&self.levels.eigen.grid.comm, prepare_arrays(&self, error), error) &&
         (!spectrum->off_diagonal_count || transitions_open(&self.transitions, error)));
-    self.temperature_count = spectrum_shared_temperatures(spectrum, readings, self.parameter_count, self.betas);
+    self.temperature_count =
+        spectrum_shared_temperatures(spectrum, readings, self.parameter_count, self.betas);
     for (size_t first = 0, end = 0; first < spectrum->count; first = end) {
         while (end < spectrum->count && readings[end].observable == readings[first].observable &&
                readings[end].observed == readings[first].observed)
@@ -278,7 +280,8 @@ bool sector_sums_add(const SectorJob *job, const Assignment *assignment, Error *
         TRY(sum_readings_of_observable(&self, first, end, error));
     }
     for (size_t t = 0; t < self.temperature_count; t++)
-        TRY(transitions_add_through_state(&self.transitions, self.betas[t], readings, spectrum->count, self.sums, error));
+        TRY(transitions_add_through_state(&self.transitions, self.betas[t], readings, spectrum->count,
+                                          self.sums, error));
     for (size_t i = 0; i < spectrum->count; i++)
         add_to_totals(&self, i);
     return true;

@@ -180,21 +180,22 @@ bool transitions_open(Transitions *self, Error *error)
     return true;
 }
 
-/* Collective. Allocates the workspace for these readings, and fills in the energies and the Boltzmann weights. It also
- * checks the pool's earlier allocations. */
-static bool open_sum(TransitionSum *sum, const Transitions *self, const Reading *readings, size_t count, Pool *pool, Error *error)
+/* Collective. Allocates the workspace for these readings, and fills in the energies and the Boltzmann
+ * weights. It also checks the pool's earlier allocations. */
+static bool open_sum(TransitionSum *sum, const Transitions *self, const Reading *readings, size_t count,
+                     Pool *pool, Error *error)
 {
     const EnergyLevels *levels = self->levels;
     const size_t rows = self->observable.rows, matrices = size_max(self->parameter_count, 1);
     *sum = (TransitionSum){self,
-                               readings,
-                               count,
-                               ALLOC(pool, double, rows),
-                               ALLOC(pool, double, rows *count),
-                               ALLOC(pool, double, rows),
-                               ALLOC(pool, double, rows *count),
-                               ALLOC(pool, double, rows *matrices),
-                               ALLOC(pool, double, count *matrices)};
+                           readings,
+                           count,
+                           ALLOC(pool, double, rows),
+                           ALLOC(pool, double, rows *count),
+                           ALLOC(pool, double, rows),
+                           ALLOC(pool, double, rows *count),
+                           ALLOC(pool, double, rows *matrices),
+                           ALLOC(pool, double, count *matrices)};
     TRY(comm_agree(&levels->eigen.grid.comm, pool_check(pool, error), error));
     for (size_t r = 0; r < rows; r++) {
         sum->energies[r] = levels->eigen.levels[matrix_row(&self->observable, r)];
@@ -225,8 +226,9 @@ bool transitions_add(Transitions *self, LinearCombination observable, const Read
     return true;
 }
 
-/* Sets self->observable to the change of exp(-beta H) by one parameter's operator F, which is F_ab f[a, b] in the
- * eigenbasis. It is transformed back to the sector's own basis. `sum` has the one reading at that beta. */
+/* Sets self->observable to the change of exp(-beta H) by one parameter's operator F, which is F_ab f[a, b] in
+ * the eigenbasis. It is transformed back to the sector's own basis. `sum` has the one reading at that beta.
+ */
 static void differentiate_state(Transitions *self, const TransitionSum *sum, const Matrix *change)
 {
     const Eigensystem *eigen = &self->levels->eigen;
@@ -236,14 +238,15 @@ static void differentiate_state(Transitions *self, const TransitionSum *sum, con
         fill_inverse_gaps(sum, energy);
         fill_divided_differences(sum, 0, energy, false, sum->differences);
         for (size_t i = 0; i < change->rows * change->parts; i++)
-            matrix_at(result, 0, column)[i] = matrix_at(change, 0, column)[i] * sum->differences[i / change->parts];
+            matrix_at(result, 0, column)[i] =
+                matrix_at(change, 0, column)[i] * sum->differences[i / change->parts];
     }
     matrix_multiply(&self->spare, &eigen->vectors, AS_IS, result, AS_IS);
     matrix_multiply(result, &self->spare, AS_IS, &eigen->vectors, ADJOINT);
 }
 
-bool transitions_add_through_state(Transitions *self, double beta, const Reading *readings, size_t count, double *sums,
-                                   Error *error)
+bool transitions_add_through_state(Transitions *self, double beta, const Reading *readings, size_t count,
+                                   double *sums, Error *error)
 {
     SCOPED_POOL(scratch);
     const Sector *sector = &self->levels->sector;
@@ -258,9 +261,11 @@ bool transitions_add_through_state(Transitions *self, double beta, const Reading
             if (readings[i].observable != OBSERVE_TERM || readings[i].beta != beta)
                 continue;
             matrix_zero(&self->spare);
-            sector->back_end->add_to_matrix(sector, reading_operator(&readings[i], self->levels->blocks), 1, &self->spare);
+            sector->back_end->add_to_matrix(sector, reading_operator(&readings[i], self->levels->blocks), 1,
+                                            &self->spare);
             sums[(i * SUMS_PER_READING + 1) * self->sum_length + 1 + j] +=
-                self->parameters[j].prefactor * vector_dot(self->spare.data, self->observable.data, matrix_size(&self->spare));
+                self->parameters[j].prefactor *
+                vector_dot(self->spare.data, self->observable.data, matrix_size(&self->spare));
         }
     }
     return true;

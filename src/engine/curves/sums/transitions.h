@@ -35,10 +35,10 @@ bool transitions_open(Transitions *self, Error *error);
 bool transitions_add(Transitions *self, LinearCombination observable, const Reading *readings, size_t count,
                      double *sums, Error *error);
 
-/* Adds this rank's part to the derivatives of those of the `count` readings that measure a term at this beta. The
- * derivative of exp(-beta H) is formed once for each parameter, which is cheaper than transitions_add if the terms
- * are many. */
-bool transitions_add_through_state(Transitions *self, double beta, const Reading *readings, size_t count, double *sums,
-                                   Error *error);
+/* Adds this rank's part to the derivatives of those of the `count` readings that measure a term at this beta.
+ * The derivative of exp(-beta H) is formed once for each parameter, which is cheaper than transitions_add if
+ * the terms are many. */
+bool transitions_add_through_state(Transitions *self, double beta, const Reading *readings, size_t count,
+                                   double *sums, Error *error);
 
 #endif

@@ -91,8 +91,8 @@ static void warn_of_terms(const Problem *problem, const bool *is_named, const ch
     for (size_t j = 0; j < problem->count; j++) {
         if (!is_named[j])
             continue;
-        used += (size_t)snprintf(names + used, sizeof names - used, "%s'%.60s'", used ? ", " : "",
-                                 entry_text(problem->labels, j));
+        used += message_format(names + used, sizeof names - used, "%s'%.60s'", used ? ", " : "",
+                               entry_text(problem->labels, j));
         if (++seen < total && used < sizeof names - 70)
             continue;
         if (lines++)

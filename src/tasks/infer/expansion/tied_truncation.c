@@ -106,8 +106,7 @@ static bool add_prediction_errors(const Search *search, const Series *series, co
 static double effective_product_count(const Search *search, size_t j)
 {
     const TermList *terms = &search->problem->terms;
-    const double weight =
-        vector_largest(terms->weight + terms->start[j], (size_t)(terms->start[j + 1] - terms->start[j]));
+    const double weight = term_largest_weight(terms, j);
     return search->spectra->scale[j] / (weight * problem_extensive_divisor(search->problem));
 }
 
