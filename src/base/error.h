@@ -4,9 +4,8 @@
 
 #include <stdbool.h>
 
-/* Lets the compiler check a function's arguments as it does for printf. `text` is the position of the format
- * among the parameters, and `first` that of the first value. */
-#define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
+#include "base/message.h"
+
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 typedef enum {

@@ -6,7 +6,9 @@
 #include <stdarg.h>
 #include <stddef.h>
 
-#include "base/error.h"
+/* Lets the compiler check a function's arguments as it does for printf. `text` is the position of the format
+ * among the parameters, and `first` that of the first value. */
+#define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
 
 /* Like snprintf and vsnprintf, but a text that exceeds its precision, as in "%.60s", is shortened to whole
  * words and " ...". So is a message that exceeds `size`, which must be at least 8. They return the length

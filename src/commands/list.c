@@ -12,8 +12,9 @@ static const Command command_resume = {
     .operand = "RUN.h5",
     .purpose = "Continues a run from its file alone, and prints its result",
     .example = "mpirun -np 4 qis resume run.h5 --tol 1e-10",
-    .options = "no-errors|exact-errors|tol|max-iterations|engine|eigensolver|kernel|no-symmetry|device|"
-               "device-timeout|wall-time|checkpoint-every|quiet" OPTIONS_OF_EXPANSION};
+    .options =
+        "no-check|no-errors|exact-errors|tol|max-iterations|engine|eigensolver|kernel|no-symmetry|device|"
+        "device-timeout|wall-time|checkpoint-every|quiet" OPTIONS_OF_EXPANSION};
 
 /* The list begins with the tasks' commands, in the order of tasks/list.def, and goes on with `others`. */
 const Command *command_listed(size_t index)

@@ -21,27 +21,36 @@ bool plan_fits(const Plan *plan, double memory)
     return plan->bytes <= memory && fits_solver_indices(plan);
 }
 
-bool plan_check(const Plan *plan, int ranks, double memory, bool was_named, Error *error)
+/* Returns ". Use REMEDY, or ENGINES", without the parts that are NULL or empty. */
+static LongText advise(const char *remedy, const char *engines)
+{
+    LongText advice;
+    message_format(advice.text, sizeof advice.text, "%s%s%s%s", remedy || *engines ? ". Use " : "",
+                   remedy ? remedy : "", remedy && *engines ? ", or " : "", engines);
+    return advice;
+}
+
+bool plan_check(const Plan *plan, int ranks, double memory, bool was_named, const char *engines, Error *error)
 {
     if (plan->bytes > memory)
         return REFUSE(error,
                       "the problem is too large: the %s engine would need %s of memory on each of %d rank%s, "
-                      "and a rank has %s. %s",
+                      "and a rank has %s%s",
                       plan->engine, format_bytes(plan->bytes).text, ranks, ranks == 1 ? "" : "s",
                       format_bytes(memory).text,
                       plan->bytes - plan->curvature_bytes > memory
-                          ? plan->remedy
-                          : "Use --method lbfgs, which needs no curvature");
+                          ? advise(plan->remedy, engines).text
+                          : ". Use --method lbfgs, which needs no curvature");
     if (!fits_solver_indices(plan))
         return REFUSE(error,
-                      "the problem is too large: a rank's %s of memory overflow the 32-bit indices of %s. %s",
-                      format_bytes(plan->bytes).text, plan->solver->name, plan->remedy);
+                      "the problem is too large: a rank's %s of memory overflow the 32-bit indices of %s%s",
+                      format_bytes(plan->bytes).text, plan->solver->name, advise(plan->remedy, engines).text);
     if (!was_named && plan->seconds > MOST_AUTO_ENGINE_SECONDS)
         return REFUSE(error,
                       "the problem is too large for an exact trace: one evaluation would need about %s on %d "
-                      "rank%s, with %s of memory each. %s, use more ranks, or insist with --engine %s",
+                      "rank%s, with %s of memory each%s, or insist with --engine %s",
                       format_seconds(plan->seconds).text, ranks, ranks == 1 ? "" : "s",
-                      format_bytes(plan->bytes).text, plan->remedy, plan->engine);
+                      format_bytes(plan->bytes).text, advise("more ranks", engines).text, plan->engine);
     return true;
 }
 

@@ -14,7 +14,7 @@ typedef struct {
     double seconds;     /* the wall time of an evaluation, with the work shared among the ranks */
     double speedup;     /* `work` / `seconds`; it is set only by the command `qis plan` */
     double bytes;       /* the peak memory of one rank */
-    /* advice to print if the memory is too small, as a sentence without its full stop */
+    /* what this engine could use if the memory is too small, such as "more nodes"; or NULL */
     const char *remedy;
 
     /* The remaining members describe how the work is divided. An engine sets those that apply to it. */
@@ -41,8 +41,10 @@ typedef struct {
 bool plan_fits(const Plan *plan, double memory);
 
 /* Refuses a plan that does not fit into a rank's memory. Unless the user named the engine, it also refuses
- * one that would take hours for each evaluation. */
-bool plan_check(const Plan *plan, int ranks, double memory, bool was_named, Error *error);
+ * one that would take hours for each evaluation. `engines` is the advice on other engines, and may be empty.
+ */
+bool plan_check(const Plan *plan, int ranks, double memory, bool was_named, const char *engines,
+                Error *error);
 
 /* Collective. Sets *memory to the bytes that a rank may use. A node's memory is divided equally among its
  * ranks, and the smallest amount on any rank is taken. */

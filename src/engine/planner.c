@@ -85,6 +85,27 @@ static LongText suggest_engines(const Problem *problem, unsigned requests)
     return advice;
 }
 
+/* Returns the engines that may serve if a plan is too large, such as "--engine expansion for local terms".
+ * They all take this kind of problem. An exact engine can help only if the user has named another one that
+ * diagonalises. */
+static LongText suggest_smaller_engines(const Engine *engine, const Plan *plan)
+{
+    LongText advice = {""};
+    Error ignored;
+    for (size_t i = 1, used = 0; engine_name(i); i++) {
+        const EngineOptions options = {.name = engine_name(i), .requests = engine->options.requests};
+        const EngineType *type = next_candidate(&(size_t){0}, engine->problem, &options, &ignored);
+        if (type && !type->is_external && !text_equal(type->name, engine->type->name) &&
+            (!type->is_exact || (engine->options.name && plan->solver)))
+            used += message_format(advice.text + used, sizeof advice.text - used, "%s--engine %s%s",
+                                   used ? ", or " : "", type->name,
+                                   type->is_exact       ? ""
+                                   : type->is_expansion ? " for local terms"
+                                                        : " for a statistical trace");
+    }
+    return advice;
+}
+
 bool planner_check(const Problem *problem, const EngineOptions *options, const EngineType **type,
                    Error *error)
 {
@@ -144,7 +165,11 @@ static bool choose_engine_and_check_size(Engine *engine, Error *error)
     demand.samples = PILOT_SAMPLES;
     TRY(!plan.samples || engine->type->cost(engine->type, &demand, &pilot, error));
     engine->pilot_work = pilot.work;
-    return plan_check(&plan, demand.ranks, engine->memory, options->name, error);
+    /* Other engines are looked for only if they are needed, since an expansion opens an engine for every
+     * cluster. */
+    return plan_check(&plan, demand.ranks, engine->memory, options->name, "", error) ||
+           plan_check(&plan, demand.ranks, engine->memory, options->name,
+                      suggest_smaller_engines(engine, &plan).text, error);
 }
 
 bool engine_open(Engine *engine, Error *error)

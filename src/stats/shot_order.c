@@ -58,11 +58,12 @@ static int by_basis_and_position(const void *one, const void *other, void *bases
     return a != b ? (a > b) - (a < b) : (i > j) - (i < j);
 }
 
-/* Groups every `stride`-th shot by its basis, and leaves out the bases that have too few shots. */
-static bool group_by_basis(OrderedShots *self, size_t stride, Pool *pool, Error *error)
+/* Groups every `stride`-th of the first `rows` shots by its basis, and leaves out the bases that have too few
+ * shots. */
+static bool group_by_basis(OrderedShots *self, size_t rows, size_t stride, Pool *pool, Error *error)
 {
     const uint64_t *bases = self->sequence->bases;
-    const size_t count = self->sequence->count / stride;
+    const size_t count = rows / stride;
     bool has_one_basis = true;
     self->shots = ALLOC(pool, size_t, count);
     self->starts = ALLOC(pool, size_t, count / FEWEST_SHOTS + 1);
@@ -278,6 +279,20 @@ static Repetition find_repetition(const ShotSequence *sequence)
                         runs == sequence->sample_count && (double)count > 1.1 * (double)repeats * distinct};
 }
 
+/* The least number of rows whose exact copies, one after the other, make up the file. */
+static size_t find_period(const ShotSequence *sequence)
+{
+    for (size_t period = 1; 2 * period <= sequence->count; period++) {
+        const size_t rest = sequence->count - period;
+        if (sequence->total % period == 0 &&
+            memcmp(sequence->outcomes, sequence->outcomes + period * sequence->words,
+                   rest * sequence->words * sizeof(uint64_t)) == 0 &&
+            memcmp(sequence->bases, sequence->bases + period, rest * sizeof(uint64_t)) == 0)
+            return period;
+    }
+    return sequence->total;
+}
+
 /* Chooses the length of the blocks for a correlation that vanishes after `window` rows. Returns 0 if there
  * are too few rows for blocks. */
 static size_t choose_block_length(size_t total, double window)
@@ -322,9 +337,13 @@ bool shot_order_judge(const ShotSequence *sequence, const char *name, ShotCorrel
 {
     SCOPED_POOL(scratch);
     *correlation = (ShotCorrelation){0};
-    if (sequence->has_weights || sequence->total < FEWEST_SHOTS)
+    const size_t period = sequence->has_weights ? 0 : find_period(sequence);
+    /* A short pattern that is repeated is no experiment's output, but a way to write down counts. */
+    if (period < FEWEST_SHOTS)
         return true;
-    const Repetition repetition = find_repetition(sequence);
+    Repetition repetition = find_repetition(sequence);
+    if (repetition.repeats < sequence->total / period)
+        repetition = (Repetition){.repeats = sequence->total / period};
     if (repetition.repeats > 1) {
         correlation->inflation = correlation->least_inflation = (double)repetition.repeats;
         notes_add(
@@ -337,7 +356,8 @@ bool shot_order_judge(const ShotSequence *sequence, const char *name, ShotCorrel
     }
     OrderedShots self = {.sequence = sequence};
     uint64_t *changes = ALLOC(&scratch, uint64_t, 2 * sequence->words);
-    TRY(group_by_basis(&self, repetition.are_adjacent ? repetition.repeats : 1, &scratch, error));
+    TRY(group_by_basis(&self, size_min(period, sequence->count),
+                       repetition.are_adjacent ? repetition.repeats : 1, &scratch, error));
     bool is_sorted = true;
     for (size_t g = 0; g < self.group_count; g++)
         is_sorted =

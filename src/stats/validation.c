@@ -75,10 +75,15 @@ LongText validation_list_worst(const Entry *labels, double *scores, size_t count
 }
 
 void validation_judge(Record *record, const Entry *labels, double *scores, size_t count, double chi_squared,
-                      Notes *warnings)
+                      double freedom, Notes *warnings)
 {
-    const bool is_flagged = (double)count * normal_two_tails(vector_largest(scores, count)) < WORST_P_VALUE ||
-                            chi_squared_tail(chi_squared, (double)count) < CHI_SQUARED_P_VALUE;
+    /* With errors that are estimated, chi^2 / count has Fisher's F distribution. */
+    const double tail =
+        isinf(freedom) ? chi_squared_tail(chi_squared, (double)count)
+                       : beta_distribution(freedom / (freedom + chi_squared), freedom / 2, (double)count / 2);
+    const bool is_flagged =
+        vector_largest(scores, count) > student_threshold(WORST_P_VALUE / (double)count, freedom) ||
+        tail < CHI_SQUARED_P_VALUE;
     const LongText names = validation_list_worst(labels, scores, count);
     record_put_text(record, "validation", is_flagged ? "failed" : "passed");
     record_put_real(record, "validation_chi2", chi_squared);
@@ -112,6 +117,6 @@ bool validation_store(Record *record, const Search *search, const Response *resp
                              bound * pow(term_bound(&search->problem->observed, i), 2));
         scores[i] = (values[i] - response->observed[i]) / hypot(own_errors[i], errors ? errors[i] : 0);
     }
-    validation_judge(record, labels, scores, count, vector_dot(scores, scores, count), warnings);
+    validation_judge(record, labels, scores, count, vector_dot(scores, scores, count), INFINITY, warnings);
     return true;
 }

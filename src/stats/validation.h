@@ -11,9 +11,10 @@ bool validation_store(Record *record, const Search *search, const Response *resp
                       Error *error);
 
 /* Stores the verdict on `count` held-out values, and warns if it is "failed". A score is (value - prediction)
- * / its standard error. The scores are overwritten. */
+ * / its standard error. The scores are overwritten. If the errors come from the scatter of a fit, `freedom`
+ * is that fit's degrees of freedom. Otherwise it is infinite. */
 void validation_judge(Record *record, const Entry *labels, double *scores, size_t count, double chi_squared,
-                      Notes *warnings);
+                      double freedom, Notes *warnings);
 
 /* Lists the few labels that have the largest |score|, with their scores, and zeroes those scores. */
 LongText validation_list_worst(const Entry *labels, double *scores, size_t count);

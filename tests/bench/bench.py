@@ -23,6 +23,7 @@ os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1"
 import calls  # noqa: E402
 import curves  # noqa: E402
 import expansion  # noqa: E402
+import imperfect  # noqa: E402
 import magnets  # noqa: E402
 import records  # noqa: E402
 from gibbs import Family, read_table  # noqa: E402
@@ -214,7 +215,7 @@ def files():
 
 SECTIONS = {one.__name__: one for one in [baseline, cases, bars, ranks, eigensolvers, kernels, plan, projection,
                                           files, *expansion.SECTIONS, *magnets.SECTIONS, *curves.SECTIONS,
-                                          *records.SECTIONS, *calls.SECTIONS]}
+                                          *records.SECTIONS, *imperfect.SECTIONS, *calls.SECTIONS]}
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("--full", action="store_true", help="run the script to its end, and the largest cases: two hours")
 parser.add_argument("--case", action="append", dest="cases", help="of baseline, or a large one of cases")

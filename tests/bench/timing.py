@@ -12,6 +12,7 @@ from support import QIS, SOURCE, Output, write
 class Comparison:
     """For --against: another build of qis, and the times of both for each command."""
     program = None
+    options = []  # more words for that build
     times = {}
     SECONDS, MOST_TURNS = 12, 15  # a command is repeated until it has taken so long, or so often
 
@@ -23,7 +24,7 @@ def timed(*words, ranks=2, program=QIS, repeats=1):
     others, own = Comparison.times.setdefault((" ".join(Path(str(word)).name for word in words), ranks,
                                                hash_inputs(words)), ([], []))
     while True:
-        others.append(time_process(words, ranks, Comparison.program, 1)[1])
+        others.append(time_process([*words, *Comparison.options], ranks, Comparison.program, 1)[1])
         found, seconds, peak = time_process(words, ranks, QIS, 1)
         own.append(seconds)
         if sum(others + own) > Comparison.SECONDS or len(own) >= Comparison.MOST_TURNS:

@@ -82,11 +82,11 @@ def spin_glass(seed, width=4, height=8, shots=20000, strength=0.6):
     return ["learn", save_bits(bits), "--terms", save_terms(terms)], truth
 
 
-def circuit(seed, sites=6, shots=100000, noise=0.03):
-    """A noisy circuit for an Ising chain, learned with --sparse. It has no true couplings."""
+def circuit(seed, sites=6, shots=20000, noise=0.01, flips=(0.01, 0.05)):
+    """A circuit for an Ising chain, with noisy gates and readout, learned with --sparse. It has no true couplings."""
     random = np.random.default_rng(seed)
     bits = noisy_circuit(sites, [np.pi / 2, *random.uniform(0.6, 0.9, sites - 1)], noise, shots, random)
-    return ["learn", save_bits(bits), "--pairs", "--sparse"], None
+    return ["learn", save_bits(misread(bits, *flips, random)), "--pairs", "--sparse"], None
 
 
 def annealer_shots(seed, sites=8, shots=100000, field=0.8):

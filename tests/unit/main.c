@@ -28,10 +28,10 @@ void fill_randomly(double *values, size_t count, Random *random)
 
 int main(void)
 {
-    static AddTests *const files[] = {add_base_tests,      add_comm_tests,    add_model_tests,
-                                      add_linalg_tests,    add_kernel_tests,  add_engine_tests,
-                                      add_selection_tests, add_library_tests, add_subnormal_tests,
-                                      add_plan_tests,      add_sector_tests};
+    static AddTests *const files[] = {add_base_tests,      add_distribution_tests, add_comm_tests,
+                                      add_model_tests,     add_linalg_tests,       add_kernel_tests,
+                                      add_engine_tests,    add_selection_tests,    add_library_tests,
+                                      add_subnormal_tests, add_plan_tests,         add_sector_tests};
     if (!world_start(&world, &error))
         return EXIT_FAILURE;
     blas_share_cores(&world, 1);

@@ -1,4 +1,7 @@
 /* Tests of src/base. */
+#include <stdio.h>
+
+#include "base/message.h"
 #include "base/record.h"
 #include "unit.h"
 
@@ -52,8 +55,35 @@ START_TEST(a_restored_record_must_hold_its_state)
 }
 END_TEST
 
+START_TEST(a_message_is_formatted_as_by_printf)
+{
+    char found[200], expected[200];
+#define ARGUMENTS \
+    "%s|%5.2f|%+.3g|%zu|%lld|%c|%%|%.*s|%*d|%.20s", "a", 1.0, -2e9, SIZE_MAX, -1LL, 'x', 2, "abc", 4, 7, "b"
+    EXPECT(message_format(found, sizeof found, ARGUMENTS) ==
+           (size_t)snprintf(expected, sizeof expected, ARGUMENTS));
+#undef ARGUMENTS
+    EXPECT(text_equal(found, expected));
+}
+END_TEST
+
+START_TEST(a_message_is_shortened_between_words)
+{
+    static const char term[] = "0.125 Z10 Z11 + 0.375 Z11 Z12 + 0.625 Z12 Z13";
+    char found[sizeof term + 2];
+    for (size_t size = 12; size < sizeof term; size++) {
+        const size_t kept = message_format(found, size, "%s", term) - strlen(" ...");
+        EXPECT(strlen(found) < size && strncmp(found, term, kept) == 0 && term[kept] == ' ');
+    }
+    message_format(found, sizeof found, "'%.24s'", term);
+    EXPECT(text_equal(found, "'0.125 Z10 Z11 + ...'"));
+}
+END_TEST
+
 void add_base_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_message_is_formatted_as_by_printf);
+    tcase_add_test(tests, a_message_is_shortened_between_words);
     tcase_add_test(tests, printed_numbers_read_back_exactly);
     tcase_add_loop_test(tests, binomials_have_their_mean_and_variance, 0, 5);
     tcase_add_test(tests, a_pool_remembers_a_size_that_overflows);

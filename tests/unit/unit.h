@@ -33,6 +33,6 @@ void fill_randomly(double *values, size_t count, Random *random);
 typedef void AddTests(TCase *tests);
 AddTests add_base_tests, add_comm_tests, add_model_tests, add_linalg_tests, add_kernel_tests,
     add_engine_tests, add_selection_tests, add_library_tests, add_subnormal_tests, add_plan_tests,
-    add_sector_tests;
+    add_sector_tests, add_distribution_tests;
 
 #endif

@@ -69,8 +69,7 @@ static double bytes_of_block(const SectorLabel *sector, double elements)
            ELEMENT_BYTES * elements;
 }
 
-/* Begins a plan: describes the sectors and the symmetry, but sets no costs. `remedy` is the advice to print
- * if the memory is too small. */
+/* Begins a plan: describes the sectors and the symmetry, but sets no costs. `remedy` is Plan.remedy. */
 static Plan plan_outline(const Magnet *magnet, const char *remedy)
 {
     Plan plan = {.remedy = remedy, .is_real = true, .sectors = (double)magnet->sector_count};
@@ -105,8 +104,7 @@ static void add_classical_costs(const Magnet *magnet, const Demand *demand, Plan
 bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, SectorSchedule *schedule,
                     Error *error)
 {
-    *plan = plan_outline(magnet, "Use more nodes, --engine chebyshev, --engine expansion for local terms, or "
-                                 "--engine typicality for a statistical trace");
+    *plan = plan_outline(magnet, "more nodes");
     plan->engine = "dense";
     if (magnet->is_diagonal && !demand->options->solver) {
         add_classical_costs(magnet, demand, plan);
@@ -157,10 +155,7 @@ double relative_cost_of_sector(const SectorLabel *sector, size_t samples)
 
 Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples)
 {
-    Plan plan = plan_outline(
-        magnet,
-        samples ? "Use fewer ranks on a node, or --engine expansion for local terms"
-                : "Use --engine expansion for local terms, or --engine typicality for a statistical trace");
+    Plan plan = plan_outline(magnet, samples ? "fewer ranks on a node" : NULL);
     const bool is_fit = !problem_is_forward(demand->problem);
     const double norm = workload_norm(demand->problem), exact_accuracy = is_fit ? 1e-4 : 0;
     const double degree = chebyshev_usual_degree(norm, samples ? 1e-3 : exact_accuracy),

@@ -29,7 +29,6 @@ static Plan plan_trace(const void *system)
 {
     Plan plan = series_plan(&((const PauliSystem *)system)->workload, true);
     plan.engine = "chebyshev";
-    plan.remedy = "Use --engine expansion for local terms, or --engine typicality for a statistical trace";
     return plan;
 }
 

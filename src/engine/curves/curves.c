@@ -10,6 +10,12 @@
 #include "engine/expansion/by_order/phase_check.h"
 #include "model/curves/instrument.h"
 
+static bool check_size(const Engine *engine, const Plan *plan, Error *error)
+{
+    return plan_check(plan, engine->comm->size, engine->memory, engine->options.name,
+                      engine->type->is_expansion ? "" : "--engine expansion for local terms", error);
+}
+
 /* Listing clusters for up to this many core-seconds is allowed whatever --max-work says. */
 static const double NEGLIGIBLE_LISTING_WORK = 0.05;
 
@@ -64,7 +70,7 @@ static bool check_lowest_resolution(Engine *engine, Error *error)
         curves_plan(engine, request, engine->comm->size, plans, error));
     for (size_t i = 0; i < COUNT_OF(plans); i++) {
         engine->has_large_matrices |= plans[i].solver && plans[i].order >= 512;
-        TRY(plan_check(&plans[i], engine->comm->size, engine->memory, engine->options.name, error));
+        TRY(check_size(engine, &plans[i], error));
     }
     return true;
 }
@@ -121,7 +127,7 @@ static bool make_schedule(const Engine *engine, CurveSchedule *schedule, const S
     TRY(curve_schedule_make(schedule, list, sets, &demand, error));
     schedule->plan.engine = engine->type->name;
     if (engine->type->is_expansion)
-        schedule->plan.remedy = "Use a lower --order";
+        schedule->plan.remedy = "a lower --order";
     return true;
 }
 
@@ -146,7 +152,7 @@ static bool schedule_and_check(Engine *engine, size_t sets, Error *error)
     const Plan *plan = &self->schedule.plan;
     TRY(comm_agree(engine->comm,
                    make_schedule(engine, &self->schedule, &self->list, sets, engine->comm->size, error) &&
-                       plan_check(plan, engine->comm->size, engine->memory, engine->options.name, error),
+                       check_size(engine, plan, error),
                    error));
     engine->solver = plan->solver ? plan->solver : engine->solver;
     return true;

@@ -148,9 +148,7 @@ static void summarise_in_plan(CurveSchedule *self)
 bool curve_schedule_make(CurveSchedule *self, const SpectrumList *list, size_t sets, const Demand *demand,
                          Error *error)
 {
-    *self = (CurveSchedule){.plan = {.engine = "dense",
-                                     .is_real = true,
-                                     .remedy = "Use more nodes, or --engine expansion for local terms"}};
+    *self = (CurveSchedule){.plan = {.engine = "dense", .is_real = true, .remedy = "more nodes"}};
     for (const FieldSpectrum *spectrum = list->spectra; spectrum < list->spectra + list->spectrum_count;
          spectrum++) {
         const ZeemanBlocks *blocks = spectrum->blocks;

@@ -38,7 +38,6 @@ static Plan plan_walsh(const Workload *workload)
     const Frame *frame = &workload->algebra->frame;
     Plan plan = workload_plan_sectors(workload, clamp(frame->bits, 0, 15));
     plan.is_classical = true;
-    plan.remedy = "Use --engine expansion for local terms, or --engine typicality for a statistical trace";
     plan.work = ldexp(2e-8, frame->bits);
     workload_share_work(workload, plan.sectors, &plan);
     plan.bytes = BASE_BYTES;
@@ -89,8 +88,7 @@ static Plan plan_diagonalising(const Workload *workload)
     const Eigensolver *named = workload->named_solver;
     Plan plan = workload_plan_sectors(workload, named && named->is_distributed ? clamp(frame->bits, 3, 7)
                                                                                : clamp(frame->bits, 0, 3));
-    plan.remedy = "Use more nodes, --engine chebyshev, --engine expansion for local terms, or --engine "
-                  "typicality for a statistical trace";
+    plan.remedy = "more nodes";
     const double rows = plan.order * (plan.is_real ? 1 : 2);
     const double measuring =
         plan.order / DOUBLE_LANES * rows * workload->measured_flip_count * CACHED_ROW_SECONDS;

@@ -61,7 +61,7 @@ static Plan plan_trace(const void *system)
 {
     Plan plan = series_plan(&((const PauliSystem *)system)->workload, false);
     plan.engine = "typicality";
-    plan.remedy = "Use fewer ranks on a node, or --engine expansion for local terms";
+    plan.remedy = "fewer ranks on a node";
     return plan;
 }
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from typing import Any, Union
 
 from ._errors import QisError
-from ._inputs.request import Operand
+from ._inputs.records import are_listed_shots
+from ._inputs.request import FITTED, Operand
 from ._inputs.tables import are_row_dicts
 from ._result import Result
 from ._run import run_command
@@ -44,27 +45,33 @@ def simulate(hamiltonian: Any, **options: Any) -> Result:
 
 
 def estimate(records: Any, terms: Any = None, **options: Any) -> Result:
-    """Estimates the means of `terms` from measured shots, with their errors and covariance."""
+    """Estimates the means of `terms` from measured shots, with their errors and covariance.
+
+    `readout` undoes readout errors. It is a chance, a pair (P01, P10), a table, or a dict from sites to pairs.
+    """
     return run("estimate", [("records", "records", records)], {"terms": terms, **options})
 
 
 def learn(records: Any, terms: Any = None, **options: Any) -> Result:
     """Learns classical couplings and their errors from measured shots. It fits the given `terms`, or with pairs=True a
-    field Z on every site and a coupling ZZ on every pair.
+    field Z on every site and a coupling ZZ on every pair. summary["goodness"] says whether the model fits.
     """
     return run("learn", [("records", "records", records)], {"terms": terms, **options})
 
 
 def fit_operands(model: Any, curves: tuple[Any, ...]) -> list[Operand]:
     """The operands of a fit. The curves may be given one by one, or in a single list."""
-    are_in_a_list = len(curves) == 1 and isinstance(curves[0], (list, tuple)) and not are_row_dicts(curves[0])
+    are_in_a_list = len(curves) == 1 and isinstance(curves[0], (list, tuple)) and not (
+        are_row_dicts(curves[0]) or are_listed_shots(curves[0]))
     listed = curves[0] if are_in_a_list else curves
     return [("model", "hamiltonian", model),
-            *((f"curve {number}", "curve", curve) for number, curve in enumerate(listed, 1))]
+            *((f"curve {number}", FITTED, curve) for number, curve in enumerate(listed, 1))]
 
 
 def fit(model: Any, *curves: Any, **options: Any) -> Result:
-    """Fits couplings and g factors to curves over temperature and field. `model` is a table of first guesses."""
+    """Fits couplings and g factors to curves over temperature and field, or to measured shots. `model` is a table of
+    first guesses. summary["goodness"] says whether the model fits.
+    """
     return run("fit", fit_operands(model, curves), options)
 
 

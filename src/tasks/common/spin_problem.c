@@ -50,8 +50,9 @@ static bool check_repeated_terms(const Table *table, const Problem *problem, Err
 }
 
 /* Refuses a value that lies outside the spectral range of its term. */
-static bool check_spectral_ranges(const Table *table, const Problem *problem, Error *error)
+static bool check_spectral_ranges(const SpinInput *input, const Problem *problem, Error *error)
 {
+    const Table *table = input->table;
     for (size_t j = 0; j < table->count; j++) {
         Interval range;
         TRY(term_range(&table->terms, j, table->numbers[j], &range, error));
@@ -60,7 +61,11 @@ static bool check_spectral_ranges(const Table *table, const Problem *problem, Er
             return REFUSE(
                 error, "%s:%zu: the value %.12g is outside the range of '%.60s', which is [%.12g, %.12g]%s",
                 table->name, table->lines[j], table->numbers[j], table->labels[j], range.lowest,
-                range.highest, problem->errors ? ". If that is noise, try --slack" : "");
+                range.highest,
+                input->is_of_records
+                    ? ". Either --readout is too large, or that is noise and --slack allows for it"
+                : problem->errors ? ". If that is noise, try --slack"
+                                  : "");
     }
     return true;
 }
@@ -338,6 +343,6 @@ bool spin_problem_store(Record *record, const SpinInput *input, const TableConte
         TRY(store_errors(record, input, context, error) && store_bounds(record, input, error) &&
             clamp_rounded_values(record, table, context->notes, error) &&
             problem_view(&problem, input->type, record, error) &&
-            check_spectral_ranges(table, &problem, error) && check_repeated_terms(table, &problem, error));
+            check_spectral_ranges(input, &problem, error) && check_repeated_terms(table, &problem, error));
     return record_check(record, error);
 }

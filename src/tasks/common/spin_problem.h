@@ -16,7 +16,7 @@ typedef struct {
     const Table *prior;     /* the known part of the Hamiltonian, or NULL */
     const Table *observed;  /* the terms to simulate, or the data held out from a fit; or NULL */
     const char *covariance; /* the path of a covariance file, or NULL */
-    /* The table was estimated from shots, so --covariance, --slack and --shots do not apply to it. */
+    /* The table was estimated from shots, so --covariance and --shots do not apply to it. */
     bool is_of_records;
     double slack; /* the deviation allowed from each value, in units of its error; negative for none */
     bool refits;  /* --refit: fit the terms that --slack leaves nonzero again, without slack */

@@ -146,6 +146,26 @@ static bool make_curve_points(CurveInput *input, const Options *options, Error *
                            values[OPTION_FIELD], &input->context, error);
 }
 
+static bool has_summary_line(const Source *source, const char *key)
+{
+    for (size_t i = 0; i < source->comment_count; i++)
+        if (strncmp(source->comments[i] + strspn(source->comments[i], "# "), key, strlen(key)) == 0)
+            return true;
+    return false;
+}
+
+/* Warns if a curve is the output of qis estimate, and comes without its covariance. qis simulate also states
+ * its shots, but draws each value independently. */
+static void warn_of_missing_covariance(const CurveFile *curve, const Source *source, const Options *options)
+{
+    if (!options->values[OPTION_COVARIANCE] && curve->count > 1 && curve->has_errors &&
+        has_summary_line(source, "shots:") && !has_summary_line(source, "engine:"))
+        source_warn(
+            source,
+            "its values are taken to be independent. If they come from the same shots, the error bars are "
+            "wrong, often by a factor of 2: give their --covariance, or fit the records themselves");
+}
+
 /* Reads one file as a curve or, for a fit, perhaps as records. */
 static bool read_curve_or_records(CurveFile *curve, const char *path, CurveInput *input,
                                   const Options *options, Error *error)
@@ -155,9 +175,13 @@ static bool read_curve_or_records(CurveFile *curve, const char *path, CurveInput
     bool are_records = false;
     TRY(reread_input_open(&file, path, options->memory_inputs, error) &&
         (input->type->direction != DIRECTION_INVERSE || record_curves_recognise(&file, &are_records, error)));
-    return are_records ? record_curves_read(curve, &file, input, options, error)
-                       : reread_input_source(&file, &source, error) &&
-                             curve_file_read_source(curve, &source, &input->context, error);
+    if (are_records)
+        return record_curves_read(curve, &file, input, options, error);
+    TRY(reread_input_source(&file, &source, error) &&
+        curve_file_read_source(curve, &source, &input->context, error));
+    if (input->type->direction == DIRECTION_INVERSE)
+        warn_of_missing_covariance(curve, &source, options);
+    return true;
 }
 
 /* Refuses the options for records if there are none, and a --beta that no curve has needed. */
@@ -223,8 +247,7 @@ static bool read_covariance(CurveInput *input, const char *path, Pool *pool, Err
 }
 
 /* Reads the measured curves of a fit, and then that of --validate. For a simulation, reads the points from
- * the file of
- * --like, or makes them from the options. */
+ * the file of --like, or makes them from the options. */
 static bool read_curves(CurveInput *input, const Options *options, Pool *pool, Error *error)
 {
     const bool is_fit = input->type->direction == DIRECTION_INVERSE;

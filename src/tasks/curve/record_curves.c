@@ -26,12 +26,12 @@ enum { FEWEST_SHOTS = 20 };
 static const double UNSEEN_OUTCOMES = 1;
 
 /* Whether a cell could be a basis, an outcome or a count. Sets `is_name` if it is a title that only records
- * have. */
+ * have. A number within a unit, as in "C/T [J/mol/K2]", is no site's. */
 static bool is_cell_of_records(const char *cell, bool *is_name)
 {
     const ColumnRole role = role_of_name(cell);
-    *is_name |=
-        (role == ROLE_SITE && !number_is_index(cell)) || (role >= ROLE_OUTCOME && role <= ROLE_PROBABILITY);
+    *is_name |= (role == ROLE_SITE && !number_is_index(cell) && !strstr(cell, " [")) ||
+                (role >= ROLE_OUTCOME && role <= ROLE_PROBABILITY);
     return cell_is_basis(cell) || cell_spin(cell) || !cell[strspn(cell, "0123456789abcdefx:'()[] ")];
 }
 

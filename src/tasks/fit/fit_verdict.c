@@ -162,5 +162,5 @@ bool fit_verdict_store(const Multistart *fit, FitCovariance *covariance, bool wa
     TRY(find_covariance(&residuals, covariance, variance, error) &&
         (!wants_check || judge(&residuals, covariance, chi_squared, freedom, warnings, error)));
     record_put_real(fit->record, "error_scale", covariance->error_scale);
-    return held_out_compare(&residuals, covariance, warnings, error);
+    return held_out_compare(&residuals, covariance, freedom, warnings, error);
 }

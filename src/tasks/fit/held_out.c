@@ -86,8 +86,8 @@ static void find_errors(const Residuals *residuals, const FitCovariance *covaria
     }
 }
 
-bool held_out_compare(const Residuals *residuals, const FitCovariance *covariance, Notes *warnings,
-                      Error *error)
+bool held_out_compare(const Residuals *residuals, const FitCovariance *covariance, double freedom,
+                      Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
     const Multistart *fit = residuals->fit;
@@ -126,6 +126,7 @@ bool held_out_compare(const Residuals *residuals, const FitCovariance *covarianc
                     hypot(errors[i], predicted_errors[i]);
     }
     TRY(find_chi_squared(columns, count, covariance->reported, parameters, &chi_squared, error));
-    validation_judge(record, labels, scores, count, chi_squared, warnings);
+    validation_judge(record, labels, scores, count, chi_squared, curves->errors ? INFINITY : fmax(freedom, 1),
+                     warnings);
     return true;
 }

@@ -7,7 +7,7 @@
 
 /* Stores the verdict of stats/validation.h, and each point's comparison under result/validation/. Does
  * nothing if no curve is held out. */
-bool held_out_compare(const Residuals *residuals, const FitCovariance *covariance, Notes *warnings,
-                      Error *error);
+bool held_out_compare(const Residuals *residuals, const FitCovariance *covariance, double freedom,
+                      Notes *warnings, Error *error);
 
 #endif

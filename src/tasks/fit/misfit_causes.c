@@ -6,9 +6,9 @@
 
 /* Below this p-value the residuals are said to have a trend. */
 static const double TREND_P_VALUE = 0.01;
-/* Without a trend, the misfit is blamed on outliers if the points beyond this many errors have most of chi^2.
- */
-static const double OUTLIER_SCORE = 4;
+/* Without a trend, the misfit is blamed on a few points beyond OUTLIER_SCORE errors if the mean squared score
+ * of the others is below FAIR_MEAN_SQUARE. */
+static const double OUTLIER_SCORE = 4, FAIR_MEAN_SQUARE = 1.5;
 enum { MOST_NAMED_POINTS = 3 };
 
 /* A point's residual (data - model), divided by its sigma. It is not whitened, so it belongs to that point
@@ -118,7 +118,8 @@ static const char *causes_of_scatter(const Residuals *residuals, const double *s
     if (local_squares > squares / 2)
         return "The usual causes are a missing term, readout errors, a state that is not thermal, and values "
                "from the same shots without their --covariance";
-    return outliers <= MOST_NAMED_POINTS && outlying_squares > (squares - (double)residuals->count) / 2
+    return outliers <= MOST_NAMED_POINTS && outliers > 0 &&
+                   squares - outlying_squares < FAIR_MEAN_SQUARE * (double)residuals->count
                ? "A few points have most of the misfit, as outliers and typing errors do"
                : "The residuals show no clear trend, so the usual cause is errors that are too small";
 }

@@ -131,7 +131,7 @@ def test_bad_curves(text, message):
     ("# units: K\nterm,coefficient,lower\nS0.S1,1,2\n", "", "not within its bounds"),
     ("# units: K\nterm,coefficient (meV)\nS0.S1,1\n", "", "# units"), (MODEL, "--axis w", "--axis"),
     (MODEL, "--engine chebyshev", "dense or expansion"), (MODEL, "--order 4", "--engine expansion"),
-    (MODEL, "e.csv", "cannot be weighed"), (MODEL, "--beta 2", "no option --beta"),
+    (MODEL, "e.csv", "cannot be weighed"), (MODEL, "--beta 2", "its own temperature"),
     ("# units: K\nSS@nn,1\n", "--lattice chain:inf", "--engine expansion"),
     ("# units: K\nSS@nn,1\n", "--lattice chain:30", "--engine expansion"),
     ("# units: K\nSS@nn,1\n", "--lattice chain:300", "--engine expansion")], ids=range(23))

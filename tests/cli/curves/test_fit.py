@@ -4,7 +4,7 @@ import pytest
 from binding import pyqis
 from laboratory import DIMER, TEMPERATURES, agree, bleaney_bowers, curve, fit, last, model, table
 from magnet import Magnet
-from scipy import optimize
+from scipy import optimize, stats
 from support import close, local2, qis, stored, thermal_values, write
 
 T = TEMPERATURES
@@ -34,7 +34,10 @@ def test_the_fit_and_its_errors_are_those_of_scipy(has_errors):
                 options=["-o", "run.h5"])
     bars = np.sqrt(covariance.diagonal())
     close((found["coefficient"] - expected) / bars, 0, 1e-3)
-    agree(found["error"], bars, 1e-3)
+    # The scatter of a few points gives the noise only roughly, so the error bars are widened by Student's t. Other
+    # shapes of the noise than SciPy's constant one keep a small weight.
+    agree(found["error"], bars * (1 if has_errors else stats.t.ppf(stats.norm.cdf(1), len(T) - 3)),
+          1e-3 if has_errors else 5e-3)
     correlations = qis("export", "run.h5", "--what", "correlations")
     close([correlations[term] for term in found.terms], covariance / np.outer(bars, bars), 1e-3)
     misses = (stored("run.h5", "result/curve") - data) / (errors if has_errors else np.sqrt(np.mean(data**2)))

@@ -82,7 +82,7 @@ def test_a_file_says_what_is_wrong_with_it():
     with h5py.File("foreign.h5", "w") as file:
         file["numbers"] = [1, 2, 3]
     with h5py.File(write("newer.h5", whole), "r+") as file:
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 99
     for path, words in [(write("cut.h5", whole[:len(whole) // 2]), "truncated"), (write("empty.h5", ""), "empty"),
                         (write("flipped.h5", flipped), "damaged"), ("foreign.h5", "another program"),
                         (write("text.h5", "term,value\n"), "not HDF5"), ("newer.h5", "newer qis"),

@@ -1,4 +1,6 @@
 """Options and commands that work with an engine through its requests alone, and the refusals of those that cannot."""
+import re
+
 import numpy as np
 import pytest
 from conditional import chances, features, states
@@ -104,7 +106,7 @@ def test_a_plan_of_records_names_the_engine_that_learn_takes(words):
 
 def test_a_plan_refuses_the_inputs_of_another_task():
     sample(RING, 6, 500, 1)
-    for words, message in [(["--slack", 1], "plan of qis learn, and qis learn has no option --slack"),
+    for words, message in [(["--units", "K"], "plan of qis learn, and qis learn has no option --units"),
                            (["--starts", 3], "has no option --starts"), (["--covariance", "shots.txt"], "is an output"),
                            ([*PSEUDO, "--exact-errors"], "--exact-errors does not go with the pseudolikelihood")]:
         assert message in refusal("plan", "shots.txt", "--pairs", *words)
@@ -118,3 +120,15 @@ def test_a_plan_refuses_the_inputs_of_another_task():
     (["Z0 Z1"], [*SAMPLED, "--curve", "chi", "--temperature", 1], "and field. Use --engine dense or expansion")])
 def test_a_refusal_names_the_obstacle_and_the_engines_that_would_serve(terms, words, message):
     assert refusal("simulate", write("h.csv", hamiltonian_table(terms, np.ones(len(terms)))), *words).endswith(message)
+
+
+@pytest.mark.parametrize("words", [["boost"], ["simulate"], ["simulate", "--beta", "inf"], ["simulate", "--engine", "dense"],
+                                   ["simulate", "--curve", "chi", "--temperature", 1]], ids=str)
+def test_a_problem_that_is_too_large_is_sent_only_to_engines_that_take_it(words):
+    def model(sites):
+        return write("h.csv", qis("model", "tfim", "--lattice", f"chain:{sites}").text)
+
+    engines = re.findall(r"--engine (\w+)", refusal(words[0], model(36), *words[1:]))
+    assert ("expansion" in engines) == (words[0] == "simulate" and "inf" not in words)
+    for engine in engines:
+        qis(words[0], model(6), *words[1:] * ("dense" not in words), "--engine", engine, code=(0, 3))

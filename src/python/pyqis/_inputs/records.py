@@ -193,6 +193,33 @@ def is_qiskit_counts(counts: Any) -> bool:
     return (hasattr(counts, "num_bits") or hasattr(counts, "hex_outcomes")) and "qiskit" in libraries_of(counts)
 
 
+def are_listed_shots(items: Any) -> bool:
+    """Whether it is a list of shots, each a bit string or a row of numbers."""
+    first = items[0] if isinstance(items, (list, tuple)) and items else None
+    return (bool(re.fullmatch("([XYZ]+ )?[01 ]+", first)) if isinstance(first, str)
+            else is_sequence(first) and not is_frame(first) and np.ndim(first) == 1
+            and np.asarray(first).dtype.kind in "biufU")
+
+
+def are_records(thing: Any, sites: Sites) -> bool:
+    """Whether the data of a fit needs read_records. Other tables go to the library as they are, which tells records
+    from curves by the titles of their columns.
+    """
+    if hasattr(thing, "iloc") and not is_frame(thing):
+        return bool(thing.dtype.kind != "f")
+    if is_frame(thing) or isinstance(thing, Mapping) and any(map(is_sequence, thing.values())):
+        titles = list(thing.columns if is_frame(thing) else thing)
+        return any(not isinstance(title, str) or title in (sites.order or []) or re.fullmatch(r"\d+|[XYZ]+|q\(.*", title)
+                   for title in titles)
+    if isinstance(thing, np.ndarray):
+        return not thing.dtype.names and thing.dtype.kind != "f" or thing.dtype.kind == "f" and bool(
+            np.isin(thing, [-1, 0, 1]).all())
+    if isinstance(thing, Mapping):
+        return all(not isinstance(key, str) or re.fullmatch("[0-9a-fx ]+|[XYZ]+", key) for key in thing)
+    return (are_listed_shots(thing) or hasattr(thing, "recipes")
+            or not {"cirq", "dimod", "qiskit"}.isdisjoint(libraries_of(thing)))
+
+
 def read_records(thing: Any, sites: Sites, site0: Any) -> PendingInput:
     """Reads shots from any supported object. `site0` is the user's option that says at which end of a bit string site 0
     stands.

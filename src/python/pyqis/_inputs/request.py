@@ -12,17 +12,20 @@ from .._errors import InputError
 from .._types import Outcome, InputBuffer, Request
 from .columns import as_file, from_outcome, has_unit, is_sequence
 from .lattices import read_edges
-from .records import read_records
+from .readout import is_for_all_sites, read_readout
+from .records import are_records, read_records
 from .sites import Sites
 from .tables import PendingInput, read_covariance, read_curve, read_plan, read_table, read_values, ready
 
 # For each kind of table, the titles of the numbers that may stand beside a term
 NUMBER_COLUMNS: dict[str, list[str]] = {"data": ["value", "error"], "hamiltonian": ["coefficient"], "terms": []}
 READERS: dict[str, Callable[[Any, Sites], PendingInput]] = {
-    "curve": read_curve, "plan": read_plan, "covariance": read_covariance, "edges": read_edges}
+    "curve": read_curve, "plan": read_plan, "covariance": read_covariance, "edges": read_edges, "readout": read_readout}
 # The options whose value is an input, each with the kind of that input
 INPUT_OPTIONS = {"prior": "hamiltonian", "start": "hamiltonian", "observe": "terms", "terms": "terms",
-                 "validate": "data", "like": "curve", "bases": "plan", "covariance": "covariance", "lattice": "edges"}
+                 "validate": "data", "like": "curve", "bases": "plan", "covariance": "covariance", "lattice": "edges",
+                 "readout": "readout"}
+FITTED = "curve or records"  # the kind of the data of a fit
 
 Operand = tuple[str, str, Any]  # an input's name in messages, its kind, and the user's object
 
@@ -52,11 +55,23 @@ def with_covariance_of_data(operands: list[Operand], options: Mapping[str, Any])
     """If the data are a Result of `estimate` with a covariance, returns the options with that covariance added. The
     user's own `covariance` option takes precedence, and False turns it off.
     """
-    data = next((thing for _, kind, thing in operands if kind == "data"), None)
-    outcome, given = outcome_of(data), options.get("covariance")
-    if given is None and outcome and "result/covariance" in outcome.arrays and "value" in outcome.table:
-        return {**options, "covariance": data}
+    data, given = [thing for _, kind, thing in operands if kind in ("data", FITTED)], options.get("covariance")
+    if given is None and any(outcome and "result/covariance" in outcome.arrays and "value" in outcome.table
+                             for outcome in map(outcome_of, data)):
+        if len(data) > 1:
+            raise InputError("the covariance of an estimate cannot be joined with other data. Give the records "
+                             "themselves, or covariance=False to treat the values as independent")
+        return {**options, "covariance": data[0]}
     return {**options, "covariance": None} if given is False else options
+
+
+def kind_of_option(command: str, name: str, value: Any) -> str | None:
+    """The kind of input that an option's value is, or None if the value is a word of the command line."""
+    if name == "covariance" and command in ("estimate", "learn"):
+        return "text"
+    if name == "validate" and command == "fit":
+        return FITTED
+    return None if name == "readout" and is_for_all_sites(value) else INPUT_OPTIONS.get(name)
 
 
 class RequestBuilder:
@@ -90,6 +105,8 @@ class RequestBuilder:
         if kind == "terms with values":
             terms, values, errors = thing
             return read_values(terms, values, errors, self.sites)
+        if kind == FITTED:
+            kind = "records" if are_records(thing, self.sites) else "curve"
         if kind == "records":
             return read_records(thing, self.sites, self.site0)
         if kind not in READERS:
@@ -118,7 +135,7 @@ def make_request(command: str, operands: list[Operand], options: Mapping[str, An
     request.operands = [builder.add_input(*operand) for operand in operands]
     for keyword, value in with_covariance_of_data(operands, options).items():
         name = keyword.replace("_", "-")
-        kind = "text" if name == "covariance" and command in ("estimate", "learn") else INPUT_OPTIONS.get(name)
+        kind = kind_of_option(command, name, value)
         if isinstance(value, (bool, np.bool_)):
             request.options[name] = bool(value)
         elif name == "what" and command == "show":

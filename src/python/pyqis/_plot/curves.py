@@ -16,6 +16,7 @@ from .._types import Array
 from .run import MOST_NAMED_CURVES, Run, safe_label
 
 MARKERS = "os^Dv<>ph*"
+MOST_NAMED_TERMS = 40  # on a horizontal axis
 SYMBOLS = {"chi": "χ", "chiT": "χT", "mu_eff": r"$\mathregular{μ_{eff}}$", "magnetization": "M", "heat_capacity": "C",
            "entropy": "S", "temperature": "T", "beta": "β", "field": "B"}
 
@@ -29,6 +30,7 @@ class Series:
     data: Array | None  # the measured values; None for a simulated curve
     errors: Array | None
     truncation: Array | None  # the estimated truncation error of `model`
+    terms: list[str] | None = None  # if the points are averages of terms in one state, their names; `x` numbers them
 
 
 def text_of(run: Run, name: str, index: int) -> str:
@@ -73,6 +75,13 @@ def split_into_series(run: Run, curve: int, is_named: bool) -> tuple[str, list[S
     columns = ["problem/points/value", "problem/points/error", "result/curve_truncation"]
     if run.attrs["task"] == "curve":
         columns = ["", "result/curve_error", "result/truncation"]
+    is_held_out = curve == len(arrays["problem/curves/title"]) - 1 and bool(arrays.get("problem/curves/held_out", 0))
+    name = safe_label(Path(text_of(run, "curves/name", curve)).name)
+    if len(points) > 1 and observed[points].min() >= 0 and not any(np.ptp(groups) for groups in settings.values()):
+        label = ", ".join(filter(None, [run.name * is_named, name, "held out" * is_held_out]))
+        errors = [arrays[column][points] if column in arrays else None for column in columns]
+        return "term", [Series(label, np.arange(len(points)), arrays["result/curve"][points], errors[0], errors[1], None,
+                               [safe_label(text_of(run, "problem/observed/terms", term)) for term in observed[points]])]
     series = []
     for key in np.unique(keys, axis=0):
         own = points[(keys == key).all(axis=1)]
@@ -83,7 +92,7 @@ def split_into_series(run: Run, curve: int, is_named: bool) -> tuple[str, list[S
                  f"{symbol} = {np.median(arrays[f'problem/points/{held}'][own]):.4g} {unit}".strip() if symbol else "",
                  {"1,0,0": "x", "0,1,0": "y", "0,0,1": "z", "0,0,0": "powder"}.get(direction, direction)
                  * bool((directions != directions[0]).any())]
-        label = ", ".join(filter(None, names)) or safe_label(Path(text_of(run, "curves/name", curve)).name)
+        label = (", ".join(filter(None, names)) or name) + ", held out" * is_held_out
         series.append(Series(label, arrays[f"problem/points/{across}"][own], arrays["result/curve"][own],
                              *(arrays[name][own] if name in arrays else None for name in columns)))
     return text_of(run, f"problem/curves/{across}_title", curve), series
@@ -96,8 +105,8 @@ def draw_series(top: Axes, bottom: Axes | None, series: Series, colour: Any, mar
         top.errorbar(series.x, series.data, series.errors, label=series.label, **marks)
     if series.data is not None and bottom is not None:
         bottom.errorbar(series.x, series.data - series.model, series.errors, **marks)
-    top.plot(series.x, series.model, color=colour, linewidth=1.2, marker="_" if np.ptp(series.x) == 0 else "",
-             label=series.label if series.data is None else None)
+    top.plot(series.x, series.model, color=colour, linewidth=1.2, marker="_" if np.ptp(series.x) == 0 or series.terms else "",
+             linestyle="" if series.terms else "-", label=series.label if series.data is None else None)
     if series.truncation is not None:
         top.fill_between(series.x, series.model - series.truncation, series.model + series.truncation, color=colour,
                          alpha=0.2, linewidth=0)
@@ -141,6 +150,9 @@ def draw_curves(runs: list[Run]) -> Figure:
         top.set_xscale("log" if 0 < 30 * xs.min() < xs.max() > 6 * np.median(xs) else "linear")
         top.set_ylabel(axis_label(title))
         (bottom or top).set_xlabel(axis_label(across))
+        terms = series[0].terms
+        if terms and len(terms) <= MOST_NAMED_TERMS and all(one.terms == terms for one in series):
+            (bottom or top).set_xticks(series[0].x, terms, rotation=90, fontsize="xx-small")
         if 1 < len(series) <= MOST_NAMED_CURVES or " = " in series[0].label and len(series) == 1:
             top.legend(frameon=False)
         if bottom is not None:

@@ -88,9 +88,10 @@ def draw(runs: list[Run], wanted: list[str]) -> Figure:
                          else "the run has nothing to show in the panel 'curves'")
     shows_curves = "curves" in wanted or (not wanted and len(with_curves) == len(runs))
     figure = draw_curves(with_curves) if shows_curves else draw_panels(runs, wanted)
-    unfinished = [f"{run.name}: {run.attrs['status']}" for run in runs if run.attrs["status"] != "converged"]
-    if unfinished:
-        figure.suptitle(", ".join(unfinished), color="C3")
+    faults = [f"{run.name}: {run.attrs['status']}" for run in runs if run.attrs["status"] != "converged"]
+    faults += [f"{run.name}: poor fit" for run in runs if run.attrs.get("goodness") == "poor"]
+    if faults:
+        figure.suptitle(", ".join(faults), color="C3")
     return figure
 
 
