@@ -60,7 +60,8 @@ static void explain_status(Notes *warnings, const Search *search, Status status)
                   problem->start ? " Only matrices that keep Y0's eigenvalues on the edge of the domain count"
                   : !problem_matches_averages(problem) ? ""
                   : problem_has_bounds(problem)        ? " Try a larger --slack, or wider bounds"
-                                                : " If the data is noisy, give its errors and try --slack 1");
+                  : problem->errors                    ? " If that is the data's noise, try --slack 1"
+                                    : " If the data is noisy, give its errors and try --slack 1");
 }
 
 /* Warns if a term's operator is very small. The tolerance is absolute, so it hardly constrains such a

@@ -132,6 +132,14 @@ static bool list_candidates(Chooser *self, const PackedShots *shots, double *scr
     for (int length = 0; length <= 3; length++)
         for (int centre = 0; centre < sites; centre += length < 2 ? 1 : 1 + sites / MOST_CENTRES)
             TRY(add_supports_around(self, centre, length, error));
+    /* A model with few bonds has few paths, but the state may still have correlations of three or four spins,
+     * as a parity has. Sites with consecutive numbers then take the place of paths. */
+    const bool has_few_paths = 2 * self->of_shape[SHAPE_TRIPLE].count < (size_t)sites;
+    for (int32_t i = 0; has_few_paths && i + 2 < sites; i += 1 + sites / MOST_CENTRES) {
+        const int32_t row[] = {i, i + 1, i + 2, i + 3};
+        TRY(add_support(self, SHAPE_TRIPLE, row, 3, 0, error) &&
+            (i + 3 >= sites || add_support(self, SHAPE_QUADRUPLE, row, 4, 0, error)));
+    }
     self->near_count = self->supports.count;
     TRY(far_pairs_visit(model, shots, add_far_pair, self, screened, error));
     for (Candidates *list = self->of_shape; list < self->of_shape + SHAPES; list++)

@@ -128,8 +128,7 @@ static bool store_covariance(const Options *options, Table *table, const ShotRea
                       "%s: more than %d terms need --engine expansion, and must each act on a few sites",
                       table->name, MOST_COVARIANCE_TERMS);
     return store_dense_covariance(table, reader, record, error) &&
-           (option_is_on(options, OPTION_NO_CHECK) ||
-            shot_records_store(record, TESTED_SHOTS, reader, true, error));
+           shot_records_store(record, TESTED_SHOTS, reader, true, error);
 }
 
 /* Stores a problem for the task infer, whose data are the terms' means over the shots. */
@@ -151,6 +150,36 @@ static bool store_for_infer(Inputs *inputs, const Options *options, Table *table
     return reader->unit_shots == 0 || store_covariance(options, table, reader, record, error);
 }
 
+/* The shots are read only on the sites of the fitted terms, so any other site of the prior is hidden. The
+ * pseudolikelihood needs the outcome of every neighbour of a spin, and refuses a prior that couples one to a
+ * hidden site. */
+static bool check_hidden_sites(const ProblemType *type, const ShotReader *reader, bool is_pseudolikelihood,
+                               Record *record, Error *error)
+{
+    Problem problem;
+    TRY(problem_view(&problem, type, record, error));
+    for (size_t p = 0; problem.prior.count && p < terms_products(&problem.prior); p++) {
+        Factor factors[MOST_FACTORS];
+        const int count = pauli_factors(&problem.prior.pauli[p], factors);
+        int64_t hidden_site = -1, measured = 0;
+        for (int i = 0; i < count; i++) {
+            const int64_t site = problem_site(&problem, factor_place(factors[i]));
+            const bool is_measured = (size_t)site_map_find(reader->sites, site) < reader->rows->places;
+            measured += is_measured;
+            hidden_site = is_measured ? hidden_site : site;
+        }
+        if (hidden_site >= 0 && measured && is_pseudolikelihood)
+            return REFUSE(
+                error,
+                "the prior couples site %lld to the fitted sites, but no fitted term names it, so the "
+                "pseudolikelihood lacks its outcomes. Add a term on it, or use --engine montecarlo",
+                (long long)hidden_site);
+        if (hidden_site >= 0)
+            record_put_integer(record, "check/has_hidden_sites", 1);
+    }
+    return true;
+}
+
 /* Stores a problem for the task learn, whose data are the shots themselves. */
 static bool store_for_learn(Inputs *inputs, const ProblemType *type, const Options *options, Table *table,
                             const ShotReader *reader, Record *record, Error *error)
@@ -160,7 +189,8 @@ static bool store_for_learn(Inputs *inputs, const ProblemType *type, const Optio
     const EngineType *engine = given_engine(options);
     const char *method = options->values[OPTION_METHOD];
     const int measured_sites = inputs->context.sites.count;
-    if (options->values[OPTION_VALIDATE] && (!engine || (method && text_equal(method, PSEUDOLIKELIHOOD))))
+    const bool is_pseudolikelihood = !engine || (method && text_equal(method, PSEUDOLIKELIHOOD));
+    if (options->values[OPTION_VALIDATE] && is_pseudolikelihood)
         return REFUSE(error, "--validate does not go with the pseudolikelihood, which predicts no averages. "
                              "Use --engine montecarlo, without --method " PSEUDOLIKELIHOOD);
     TRY(shot_basis_check(table, reader, error) && inputs_store_spins(inputs, options, input, record, error));
@@ -169,7 +199,8 @@ static bool store_for_learn(Inputs *inputs, const ProblemType *type, const Optio
             error,
             "with --validate, the held-out terms and the prior may name only the sites of the fitted terms");
     TRY(shot_records_store(record, FITTED_SHOTS, reader, false, error) &&
-        shot_targets_store(record, table, reader, type, error));
+        shot_targets_store(record, table, reader, type, error) &&
+        check_hidden_sites(type, reader, is_pseudolikelihood, record, error));
     /* Monte Carlo takes the covariance of ideal shots from the model, and that of others from the shots. */
     if (engine && !shot_reader_is_ideal(reader) && reader->unit_shots > 0 &&
         table->count <= MOST_SAMPLED_TERMS)

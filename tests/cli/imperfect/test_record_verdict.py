@@ -73,6 +73,27 @@ def test_a_prior_is_part_of_the_model():
         assert qis(*words, "--prior", prior).summary["goodness"] == goodness
 
 
+def test_a_prior_on_a_site_that_is_not_fitted_is_summed_over_or_refused():
+    words, truth = classical_chain(1, sites=5, shots=100000)
+    terms = chain(5, ["ZZ"], "Z")
+    is_known = np.array(["Z4" in term for term in terms])
+    save_terms(np.array(terms)[~is_known])
+    words += ["--prior", write("prior.csv", hamiltonian_table(np.array(terms)[is_known], truth[is_known]))]
+    for more, goodness in [([], "good"), (SAMPLED, "unchecked")]:
+        found = qis(*words, *more)
+        assert abs(misses(found, truth[~is_known])).max() < 3.5 and found.summary["goodness"] == goodness
+    assert "the prior couples site 4" in refusal(*words, *PSEUDO)
+
+
+@pytest.mark.parametrize("more", [["--pairs"], ["--pairs", "--sparse"]])
+@pytest.mark.parametrize("sites", [3, 4])
+def test_a_parity_is_no_model_of_pairs(sites, more):
+    bits = np.random.default_rng(1).integers(0, 2, (2000, sites))
+    bits[:1000, 0] = bits[:1000, 1:].sum(1) % 2
+    found = qis("learn", save_bits(bits), "--independent", *more)
+    assert f"in {' '.join(chain(sites, [], 'Z'))} (" in found.messages
+
+
 def test_without_a_test_the_model_is_unchecked():
     words = classical_annealer(1)[0]
     skipped = qis(*words, "--no-check")

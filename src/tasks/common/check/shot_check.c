@@ -158,6 +158,11 @@ bool shot_check_run(const TaskRun *run, const double *couplings, double fit_work
     record_remove(run->record, "result/check/");
     if (!run->settings->wants_check || !status_meets_tolerance(run->status))
         return true;
+    if (record_find(run->record, "check/has_hidden_sites")) {
+        notes_add(run->warnings,
+                  "the model is unchecked, since the prior acts on sites that no fitted term names");
+        return true;
+    }
     run->evaluator->announce(run->evaluator, "checking the model");
     TRY(model_products_list(&self.model, run->problem, couplings, error));
     if (is_classical(&self.model) ? test_classical_model(&self, error)
