@@ -314,6 +314,7 @@ libcore_la_SOURCES = \
     src/stats/shot_order.c src/stats/shot_order.h \
     src/stats/shot_sequence.c src/stats/shot_sequence.h \
     src/stats/validation.c src/stats/validation.h \
+    src/stats/weight_bias.c src/stats/weight_bias.h \
     src/stats/bars/hessian_samples.c src/stats/bars/hessian_samples.h \
     src/stats/bars/response.c src/stats/bars/response.h \
     src/stats/bars/store.c src/stats/bars/store.h \

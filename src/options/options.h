@@ -21,8 +21,8 @@ typedef struct {
     const char *values[OPTION_COUNT];
     const MemoryInputs *memory_inputs; /* the inputs that a library's caller holds in memory; else NULL */
     const SingleTerms *single_terms;   /* the terms from qis_add_term, perhaps none; NULL in the program */
-    /* Whether --resume continues a run that has taken its shots for independent, as --independent does. */
-    bool resumes_independent_shots;
+    /* Whether --resume continues a run of a release that did not look at the order of the shots. */
+    bool resumes_unordered_shots;
     Pool pool;
 } Options;
 

@@ -83,9 +83,9 @@ bool start_run(const Command *command, const Options *options, Record *record, S
     TRY(open_output(storage, options, error));
     if (option_is_on(options, OPTION_RESUME) && storage_exists(storage)) {
         TRY(run_file_load(record, storage->name, error));
-        /* Below format version 3, a run has taken any shots for independent, and must go on with that. */
         Options as_started = *options;
-        as_started.resumes_independent_shots = record_number(record, "format_version", 0) < 3;
+        as_started.resumes_unordered_shots =
+            record_number(record, "format_version", 0) < 3 && !record_find(record, "check/knows_order");
         return command->read(&as_started, &given, notes, error) &&
                resume(record, storage->name, &given, error);
     }

@@ -26,6 +26,10 @@ enum { MOST_RESTORATIONS = 2 };
  * lambda_j scale_j has an error below NARROW_ERROR. Terms are restored strongest first, by the same ratio. */
 static const double DROPPED_FRACTION = 0.25, WEAK_RATIO = 0.5, NARROW_ERROR = 0.03;
 
+/* A kept term makes the choice unreliable if it is within SECURE_RATIO * Z error bars of zero, and its
+ * lambda_j scale_j has an error above WIDE_ERROR. */
+static const double SECURE_RATIO = 1.2, WIDE_ERROR = 0.1;
+
 static bool is_in_phase(const Refit *refit, int phase)
 {
     return refit->phase && *refit->phase == phase;
@@ -197,10 +201,25 @@ bool refit_next_phase(const Refit *refit, Status status)
     return true;
 }
 
-void refit_explain(const Refit *refit, Notes *warnings)
+void refit_explain(const Refit *refit, const double *errors, Notes *warnings)
 {
-    if (is_in_phase(refit, ABANDONED))
+    const Search *search = refit->search;
+    if (is_in_phase(refit, ABANDONED)) {
+        notes_add(warnings, "the exact refit failed: no state was found with the exact values of the "
+                            "surviving terms. The result is their fit with slack, whose couplings are too "
+                            "small, and some of the kept terms may be false");
+        return;
+    }
+    size_t uncertain = 0;
+    for (size_t j = 0; refit->phase && *refit->phase != WITH_SLACK && errors && j < search->count; j++)
+        uncertain +=
+            is_fitted(refit, j) &&
+            fabs(search->lambda[j]) < SECURE_RATIO * refit->slack * errors[j] * search->problem->beta &&
+            errors[j] * search->problem->beta * search->spectra->scale[j] > WIDE_ERROR;
+    if (uncertain)
         notes_add(warnings,
-                  "--refit failed: no state was found with the exact values of the surviving terms. "
-                  "The result is their fit with --slack, whose couplings are too small");
+                  "the choice of terms is unreliable: %zu of those kept have wide error bars and are barely "
+                  "significant. In a nearly pure state, false terms can stand in for true ones. More shots, "
+                  "or a warmer state, would tell them apart",
+                  uncertain);
 }

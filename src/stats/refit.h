@@ -34,6 +34,6 @@ bool refit_next_phase(const Refit *refit, Status status);
 bool refit_prune(const Refit *refit, const double *errors);
 
 /* Warns if the exact fit failed, so that the result is the fit with slack. */
-void refit_explain(const Refit *refit, Notes *warnings);
+void refit_explain(const Refit *refit, const double *errors, Notes *warnings);
 
 #endif

@@ -20,12 +20,19 @@ static const double LEAST_INFLATION = 1.05;
  * (shots in a basis) / TREND_FRACTION. */
 enum { TREND_FRACTION = 64 };
 /* Interleaved Markov chains are looked for at every lag up to MOST_CHAINS, with SCANNED_PAIRS pairs each. */
-enum { MOST_CHAINS = 1024, SCANNED_PAIRS = 256 };
+enum { MOST_CHAINS = 4096, SCANNED_PAIRS = 256 };
 /* A block is BLOCK_WINDOWS times as long as the lag at which the autocorrelation vanishes, as far as that
  * gives FEWEST_BLOCKS to MOST_BLOCKS blocks. */
 enum { BLOCK_WINDOWS = 4, FEWEST_BLOCKS = 32, MOST_BLOCKS = 1024 };
 /* Shots count as repeated if the common divisor of their counts has a probability below this by chance. */
 static const double REPEAT_CHANCE = 1e-7;
+/* A divisor with a probability below this gets only a warning. It needs FEWEST_DIVIDED distinct shots, since
+ * round counts of a few outcomes are often written by hand. */
+static const double SUSPICIOUS_CHANCE = 1e-3;
+enum { FEWEST_DIVIDED = 6 };
+/* The first rows of a file recur by chance too seldom to matter, once they include this many changes of
+ * outcome. */
+enum { RECURRING_CHANGES = 48 };
 /* Rows count as sorted if so many nested groups of them agree with some order of the columns. */
 enum { SORTED_GROUPS = 64 };
 /* In sorted rows, a column that changes only once does so at one of a few places. More such places than this
@@ -169,6 +176,7 @@ typedef struct {
     bool has_trend;   /* it changes over the length of the file */
     double inflation; /* the integrated autocorrelation time 1 + 2 sum of C(lag), without any trend */
     double window;    /* the lag at which the autocorrelation has vanished */
+    size_t chains;    /* the number of interleaved Markov chains */
 } Memory;
 
 static Memory measure_memory(const OrderedShots *self, int observable)
@@ -183,8 +191,11 @@ static Memory measure_memory(const OrderedShots *self, int observable)
     const double first = autocorrelation(self, observable, step, 1);
     if (first <= (SIGNIFICANT + (step > 1)) * error)
         return memory;
-    const size_t far = step * size_max((size_t)self->group_size / TREND_FRACTION / step, 4);
-    if ((memory.has_trend = autocorrelation(self, observable, far, 1) > first / 2))
+    const size_t far = size_max((size_t)self->group_size / (step > 1 ? 8 : TREND_FRACTION), 4);
+    memory.chains = step;
+    /* Neither sorting nor a drift makes distant rows more alike than neighbours, so interleaved chains have
+     * no trend. */
+    if ((memory.has_trend = step == 1 && autocorrelation(self, observable, far, 1) > first / 2))
         return memory;
     /* The lags double, and C is summed over the lags between them by the trapezoidal rule. */
     size_t lag = 1;
@@ -256,9 +267,10 @@ static bool are_sorted(const OrderedShots *self, size_t first, size_t end, size_
 
 /* What the sampled distinct shots say about repeated rows. */
 typedef struct {
-    uint64_t repeats;    /* the number of times that every shot seems to be repeated, or 1 */
-    bool are_adjacent;   /* the copies of a shot follow each other */
-    bool stand_together; /* many shots occur more than once, and never with another shot in between */
+    uint64_t repeats;          /* the number of times that every shot seems to be repeated, or 1 */
+    uint64_t possible_repeats; /* as `repeats`, but with weaker evidence */
+    bool are_adjacent;         /* the copies of a shot follow each other */
+    bool stand_together;       /* many shots occur more than once, and never with another shot in between */
 } Repetition;
 
 static Repetition find_repetition(const ShotSequence *sequence)
@@ -275,22 +287,42 @@ static Repetition find_repetition(const ShotSequence *sequence)
     }
     const double distinct = (double)sequence->sample_count;
     const uint64_t repeats = divisor > 1 && pow((double)divisor, 1 - distinct) < REPEAT_CHANCE ? divisor : 1;
-    return (Repetition){repeats, runs * repeats <= count,
+    const bool is_suspicious =
+        distinct >= FEWEST_DIVIDED && pow((double)divisor, 1 - distinct) < SUSPICIOUS_CHANCE;
+    return (Repetition){repeats, is_suspicious ? divisor : 1, runs * repeats <= count,
                         runs == sequence->sample_count && (double)count > 1.1 * (double)repeats * distinct};
 }
 
-/* The least number of rows whose exact copies, one after the other, make up the file. */
-static size_t find_period(const ShotSequence *sequence)
+/* The number of rows, from `later` on, that equal the file's first rows. */
+static size_t recurring_rows(const ShotSequence *sequence, size_t later)
 {
-    for (size_t period = 1; 2 * period <= sequence->count; period++) {
-        const size_t rest = sequence->count - period;
-        if (sequence->total % period == 0 &&
-            memcmp(sequence->outcomes, sequence->outcomes + period * sequence->words,
-                   rest * sequence->words * sizeof(uint64_t)) == 0 &&
-            memcmp(sequence->bases, sequence->bases + period, rest * sizeof(uint64_t)) == 0)
-            return period;
+    size_t row = 0;
+    while (later + row < sequence->count && sequence->bases[row] == sequence->bases[later + row] &&
+           memcmp(sequence->outcomes + row * sequence->words,
+                  sequence->outcomes + (later + row) * sequence->words,
+                  sequence->words * sizeof *sequence->outcomes) == 0)
+        row++;
+    return row;
+}
+
+/* Returns the first row from which the file begins anew, or 0. `length` gets the number of rows that recur
+ * there. They must either be too varied to recur by chance, or make the file a whole number of copies. */
+static size_t find_restart(const ShotSequence *sequence, size_t *length)
+{
+    const size_t words = sequence->words, first_run = recurring_rows(sequence, 1) + 1;
+    size_t telling_rows = 1;
+    for (size_t changes = 0; changes < RECURRING_CHANGES && telling_rows < sequence->count; telling_rows++)
+        changes +=
+            memcmp(sequence->outcomes + telling_rows * words, sequence->outcomes + (telling_rows - 1) * words,
+                   words * sizeof *sequence->outcomes) != 0;
+    for (size_t row = first_run; row < sequence->count; row++) {
+        *length = recurring_rows(sequence, row);
+        if (*length >= telling_rows ||
+            (row + *length == sequence->count && sequence->total % row == 0 && *length >= row))
+            return row;
+        row += *length < first_run ? *length : 0; /* These rows all equal the first, and are too few. */
     }
-    return sequence->total;
+    return 0;
 }
 
 /* Chooses the length of the blocks for a correlation that vanishes after `window` rows. Returns 0 if there
@@ -301,7 +333,7 @@ static size_t choose_block_length(size_t total, double window)
     while (length * MOST_BLOCKS < total ||
            ((double)length < BLOCK_WINDOWS * window && 2 * length * FEWEST_BLOCKS <= total))
         length *= 2;
-    return length * FEWEST_BLOCKS <= total ? length : 0;
+    return length * FEWEST_BLOCKS <= total && (double)length >= window ? length : 0;
 }
 
 /* Looks for the memory of a Markov chain and for a trend, and warns of either. */
@@ -311,16 +343,21 @@ static void judge_memory(const OrderedShots *self, Repetition repetition, const 
     const Memory spins = measure_memory(self, SPINS), bonds = measure_memory(self, BONDS);
     const double repeats = (double)repetition.repeats, slowest = fmax(spins.inflation, bonds.inflation);
     const size_t total = self->sequence->total;
-    if (slowest >= LEAST_INFLATION) {
+    /* Copies that follow each other at a fixed distance look like interleaved chains. */
+    const bool is_from_copies =
+        repeats > 1 && !repetition.are_adjacent && size_max(spins.chains, bonds.chains) > 1;
+    if (slowest >= LEAST_INFLATION && !is_from_copies) {
         const double window = fmax(spins.window, bonds.window) * self->spacing;
         *correlation = (ShotCorrelation){repeats * slowest, repeats * fmin(spins.inflation, bonds.inflation),
                                          repetition.are_adjacent ? choose_block_length(total, window) : 0};
-        notes_add(
-            notes,
-            "%s: successive shots are correlated, as those of a Markov chain are, so its %zu shots count "
-            "as about %.0f independent ones. The error bars allow for that. If the rows are independent "
-            "shots that were only sorted or grouped, give --independent",
-            name, total, (double)total / correlation->inflation);
+        notes_add(notes,
+                  "%s: successive shots are correlated, as those of a Markov chain are, so its %zu shots "
+                  "count as about %.0f independent ones. %s. If the rows are independent shots that were "
+                  "only sorted or grouped, give --independent",
+                  name, total, (double)total / correlation->inflation,
+                  correlation->block_length ? "The error bars allow for that"
+                                            : "The file is too short to measure that for each term, so all "
+                                              "error bars are widened alike, and some may be too small");
     }
     if (spins.has_trend || bonds.has_trend)
         notes_add(
@@ -337,26 +374,41 @@ bool shot_order_judge(const ShotSequence *sequence, const char *name, ShotCorrel
 {
     SCOPED_POOL(scratch);
     *correlation = (ShotCorrelation){0};
-    const size_t period = sequence->has_weights ? 0 : find_period(sequence);
+    if (sequence->has_weights || sequence->total < FEWEST_SHOTS)
+        return true;
+    size_t recurring = 0;
+    const size_t restart = find_restart(sequence, &recurring);
+    const bool is_periodic = restart && (double)(restart + recurring) >= 0.99 * (double)sequence->count;
     /* A short pattern that is repeated is no experiment's output, but a way to write down counts. */
-    if (period < FEWEST_SHOTS)
+    if (is_periodic && restart < FEWEST_SHOTS)
         return true;
     Repetition repetition = find_repetition(sequence);
-    if (repetition.repeats < sequence->total / period)
-        repetition = (Repetition){.repeats = sequence->total / period};
+    const uint64_t copies = is_periodic ? (sequence->total + restart / 2) / restart : 1;
+    if (copies > repetition.repeats)
+        repetition = (Repetition){.repeats = copies};
     if (repetition.repeats > 1) {
         correlation->inflation = correlation->least_inflation = (double)repetition.repeats;
-        notes_add(
-            notes,
-            "%s: every shot occurs %llu times or a multiple of that, so the rows are taken for repeated "
-            "copies of %llu shots. The error bars allow for that. If they are counts of independent "
-            "shots that were written out, give --independent",
-            name, (unsigned long long)repetition.repeats,
-            (unsigned long long)(sequence->total / repetition.repeats));
+        notes_add(notes,
+                  "%s: its shots occur %llu times each, or a multiple of that, so the rows are taken for "
+                  "repeated copies of %llu shots. The error bars allow for that. If they are counts of "
+                  "independent shots that were written out, give --independent",
+                  name, (unsigned long long)repetition.repeats,
+                  (unsigned long long)(sequence->total / repetition.repeats));
+    } else if (restart) {
+        notes_add(notes,
+                  "%s: its first %zu shots occur again from shot %zu on. They count as new ones, so the "
+                  "error bars are too small: remove the copies",
+                  name, recurring, restart + 1);
+    } else if (repetition.possible_repeats > 1) {
+        notes_add(notes,
+                  "%s: the count of every outcome is a multiple of %llu. That is taken for chance, and "
+                  "--independent says so. If instead each shot was repeated, the error bars are too small: "
+                  "keep one row of each shot",
+                  name, (unsigned long long)repetition.possible_repeats);
     }
     OrderedShots self = {.sequence = sequence};
     uint64_t *changes = ALLOC(&scratch, uint64_t, 2 * sequence->words);
-    TRY(group_by_basis(&self, size_min(period, sequence->count),
+    TRY(group_by_basis(&self, is_periodic ? restart : sequence->count,
                        repetition.are_adjacent ? repetition.repeats : 1, &scratch, error));
     bool is_sorted = true;
     for (size_t g = 0; g < self.group_count; g++)

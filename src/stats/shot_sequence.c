@@ -74,7 +74,7 @@ static bool count_shot(ShotSequence *sequence, uint64_t hash, Error *error)
 
 static size_t most_kept(const ShotSequence *sequence)
 {
-    return size_min(MOST_KEPT_SHOTS, MOST_KEPT_WORDS / sequence->words);
+    return size_min(MOST_KEPT_SHOTS, MOST_KEPT_WORDS / size_max(sequence->words, 1));
 }
 
 bool shot_sequence_add(ShotSequence *sequence, const char *outcome, size_t width, bool one_is_plus,

@@ -92,8 +92,9 @@ void validation_judge(Record *record, const Entry *labels, double *scores, size_
     if (is_flagged)
         notes_add(warnings,
                   "the fit does not predict the held-out values: chi^2 is %.4g for %zu of them. A term may "
-                  "be missing. The worst are %s",
-                  chi_squared, count, names.text);
+                  "be missing%s. The worst are %s",
+                  chi_squared, count, isinf(freedom) ? "" : ", or they are noisier than the fitted ones",
+                  names.text);
 }
 
 bool validation_store(Record *record, const Search *search, const Response *response, Notes *warnings,

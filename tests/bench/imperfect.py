@@ -30,7 +30,7 @@ def run_seed(trial, options, more, seed):
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         words, truth = trial(seed, **options)
-        found = qis(*words, *more, code=(0, 3))
+        found = qis(*words, *more, code=(0, 3, 4))
     if truth is None or "error" not in found.rows[0]:
         return found.summary, [], False
     is_fitted = found["error"] > 0
@@ -64,8 +64,8 @@ def imperfect_bars():
             ("χ without errors, relative noise", dimer, {"relative": 0.01}, [], 1000),
             ("The same, absolute noise", dimer, {"absolute": 0.01}, [], 1000),
             ("The same, each row five times", dimer, {"absolute": 0.01, "copies": 5}, [], 1000),
-            *((f"χT at {points} points, {kind} noise", dimer, {kind: 0.01, "points": points, "quantity": "chiT"}, [], 1000)
-              for points in [8, 4] for kind in ["absolute", "relative"])]:
+            *((f"χT at {points} points, {kind} noise", dimer, {kind: 0.01, "points": points, "quantity": "chiT"},
+               [], 1000) for points in [8, 4] for kind in ["absolute", "relative"])]:
         summaries, scores, _ = run_seeds(trial, options, more, count)
         scores = abs(np.concatenate(scores))
         row(name, count, f"{np.mean(scores < 1):.1%}", f"{np.mean(scores > 3):.1%}", count_of(summaries, "poor"))

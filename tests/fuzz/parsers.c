@@ -97,7 +97,7 @@ static bool read_fit(Source *model, Source *curve, TableContext *context, size_t
     CurveFile file = {0};
     CurveInput input = {.type = &task_fit.problem,
                         .table = &table,
-                        .context = {context, variant % 4, true, {.count = 0}},
+                        .context = {.tables = context, .has_units = variant % 4, .needs_values = true},
                         .count = 1,
                         .curves = &file,
                         .units = variant % 4 ? "K" : NULL,

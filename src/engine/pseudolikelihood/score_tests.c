@@ -83,7 +83,7 @@ static FeatureSites part_sites(const TestPart *part)
 static void choose_features(const ScoreTests *self, size_t site, SiteTests *tests)
 {
     const Design *design = &self->design;
-    double strengths[MOST_PROJECTED];
+    double strengths[MOST_PROJECTED] = {0};
     for (size_t slot = design->first_slot[site]; slot < design->first_slot[site + 1]; slot++) {
         const FeatureSites feature = design_feature_sites(design, design->features[slot]);
         const double strength = feature.count ? fabs(self->chunk.couplings[slot]) : INFINITY;

@@ -51,10 +51,10 @@ bool screening_begin_site(Screening *self, size_t site, size_t *branch_count, Er
     *branch_count = (size_t)1 << size_min(self->fixed_count, MOST_FIXED_SPINS);
     return self->fixed_count <= MOST_FIXED_SPINS ||
            REFUSE(error,
-                  "--readout cannot be undone for so many terms of three or more spins: those of one site "
-                  "need a "
-                  "sum over all values of %zu other spins, and the limit is %d. Use fewer such terms, or "
-                  "--engine dense or expansion",
+                  "the classical spins' conditional probabilities cannot be corrected for --readout with so "
+                  "many terms of three or more spins. Those of one site need a sum over all values of %zu "
+                  "other spins, and the limit is %d. The fit itself has no such limit with --engine dense or "
+                  "expansion",
                   self->fixed_count - 1, MOST_FIXED_SPINS - 1);
 }
 

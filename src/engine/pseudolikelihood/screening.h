@@ -51,8 +51,8 @@ static inline const double *screening_spin(const Screening *self, size_t site)
 /* The sums of one pass over the shots. `gradient` and `feature_sums` are tables as for chunk_add_sums. */
 typedef struct {
     double *site_losses; /* for each site, the sum of its loss */
-    double
-        *squared_slopes; /* for each site, the sum of the squared derivative of its loss by its local field */
+    /* For each site, the sum of the squared derivative of its loss by its local field. */
+    double *squared_slopes;
     double *gradient, *feature_sums, *blocks; /* as in ShotPass (pass.h); the last two may be NULL */
 } ScreeningSums;
 

@@ -68,6 +68,7 @@ bool curve_file_take_beta(CurveFile *curve, CurveContext *context, double *beta,
             "the curve has no column 'temperature' or 'beta', and no line such as '# temperature: 2 K'");
     curve->headings[ROLE_TEMPERATURE] = (CurveHeading){ROLE_TEMPERATURE, true, .quantity = QUANTITIES};
     curve->scales[ROLE_TEMPERATURE] = 1 / context->kelvins;
+    curve->takes_beta = true;
     *beta = context->taken_beta = context->given_beta > 0 ? context->given_beta : 1;
     return true;
 }

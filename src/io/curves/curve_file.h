@@ -28,6 +28,7 @@ typedef struct {
      * UnitKind). Indexed like `headings`. */
     double scales[ROLE_FIELD + 1];
     bool has_errors;
+    bool takes_beta; /* the file states no temperature, so its points are at --beta or at 1 */
     /* the magnetic field's direction as written; empty if it varies between points, NULL if not given */
     const char *axis;
     double per; /* the number of sites in a formula unit, from '# per:'; 0 if the file does not say */

@@ -178,7 +178,7 @@ bool reader_add_spins(ShotReader *reader, const char *spins, const char *basis, 
         return REFUSE(error, "the outcomes mix 0 with signed values; use 0 and 1, or +1 and -1");
     if (!reader->has_zero && !reader->has_sign)
         return defer_row_of_ones(reader, basis, weight, error);
-    return reader_add_deferred(reader, error) &&
+    return (reader->options.is_unordered || reader_add_deferred(reader, error)) &&
            add_record(reader, spins, reader->has_zero ? '1' : '-', basis, weight, error);
 }
 

@@ -26,6 +26,9 @@ typedef struct {
     double shots;        /* the value of --shots, from which probabilities were estimated; or 0 */
     bool flips;          /* --flip: the outcomes 0 and 1 are exchanged */
     bool is_independent; /* --independent: the order of the rows is not looked at */
+    /* The shots are read for a resumed run whose release took them all for independent, and put the leading
+     * rows of ones last. The run's problem stays the same only if this reading does so too. */
+    bool is_unordered;
 } ShotOptions;
 
 typedef struct {
@@ -37,8 +40,8 @@ typedef struct {
     SiteMap *sites;        /* the sites that the terms act on */
     bool takes_all_sites;  /* all sites of the records are added to `sites`; the terms will have only Z */
     ShotOptions options;
-    const ReadoutError
-        *readout; /* the readout errors of each place of `sites`, or NULL; the reader ignores them */
+    /* The readout errors of each place of `sites`, or NULL. The reader itself ignores them. */
+    const ReadoutError *readout;
     Notes *notes; /* receives the warnings */
 
     /* Results: */

@@ -122,6 +122,13 @@ static bool count_shots(ShotReader *reader, Error *error)
                                 &reader->unit_shots, error) &&
         (reader->unit_shots != 1 || shot_order_judge(&reader->sequence, reader->source->name,
                                                      &reader->correlation, reader->notes, error)));
+    if (reader->options.is_unordered && reader->correlation.inflation > 1) {
+        reader->correlation = (ShotCorrelation){0};
+        source_warn(
+            reader->source,
+            "but this run was begun by a release that took all shots for independent, and goes on so. "
+            "Its error bars are too small; start a new run for right ones");
+    }
     if (reader->rows && !reader->rows->keeps_sequence)
         reader->correlation.block_length = 0;
     return true;

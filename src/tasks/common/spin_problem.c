@@ -62,7 +62,7 @@ static bool check_spectral_ranges(const SpinInput *input, const Problem *problem
                 error, "%s:%zu: the value %.12g is outside the range of '%.60s', which is [%.12g, %.12g]%s",
                 table->name, table->lines[j], table->numbers[j], table->labels[j], range.lowest,
                 range.highest,
-                input->is_of_records
+                input->is_of_records && problem->errors
                     ? ". Either --readout is too large, or that is noise and --slack allows for it"
                 : problem->errors ? ". If that is noise, try --slack"
                                   : "");

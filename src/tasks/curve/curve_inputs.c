@@ -20,13 +20,13 @@ static bool check_options(const Options *options, const ProblemType *type, Error
 {
     static const struct {
         OptionId id;
-        const char *instead;
         bool suits_fit;
-    } refused[] = {{OPTION_BETA, "Each point has its own temperature", true},
-                   {OPTION_PRIOR, "Put its terms into the model", false},
-                   {OPTION_SHOTS, "See --noise", true},
-                   {OPTION_SLACK, "Give each point an error", false},
-                   {OPTION_METHOD, "They have one method", false}};
+        const char *instead;
+    } refused[] = {{OPTION_BETA, true, "Each point has its own temperature"},
+                   {OPTION_PRIOR, false, "Put its terms into the model"},
+                   {OPTION_SHOTS, true, "See --noise"},
+                   {OPTION_SLACK, false, "Give each point an error"},
+                   {OPTION_METHOD, false, "They have one method"}};
     const char *const *values = options->values;
     for (size_t i = 0; i < COUNT_OF(refused); i++)
         if (values[refused[i].id] && !(refused[i].suits_fit && type->direction == DIRECTION_INVERSE))
@@ -154,16 +154,29 @@ static bool has_summary_line(const Source *source, const char *key)
     return false;
 }
 
-/* Warns if a curve is the output of qis estimate, and comes without its covariance. qis simulate also states
- * its shots, but draws each value independently. */
-static void warn_of_missing_covariance(const CurveFile *curve, const Source *source, const Options *options)
+/* Warns of what a fit assumes about a table of values. The output of qis estimate has the summary line
+ * "shots:". So has that of qis simulate, which names its engine too, and draws each value independently. */
+static void warn_of_assumptions(const CurveFile *curve, const Source *source, const Options *options,
+                                bool is_beta_assumed)
 {
-    if (!options->values[OPTION_COVARIANCE] && curve->count > 1 && curve->has_errors &&
-        has_summary_line(source, "shots:") && !has_summary_line(source, "engine:"))
+    const bool is_estimate = has_summary_line(source, "shots:") && !has_summary_line(source, "engine:");
+    if (is_estimate && !options->values[OPTION_COVARIANCE] && curve->count > 1 && curve->has_errors)
         source_warn(
             source,
             "its values are taken to be independent. If they come from the same shots, the error bars are "
             "wrong, often by a factor of 2: give their --covariance, or fit the records themselves");
+    if (options->values[OPTION_COVARIANCE] && has_summary_line(source, "effective_shots:"))
+        source_warn(
+            source,
+            "a covariance from correlated shots is noisy, so the error bars may be too small, and a right "
+            "model may be called poor. Fit the records themselves");
+    bool repeats_term = false;
+    for (size_t i = 1; is_beta_assumed && i < curve->count; i++)
+        repeats_term |= curve->points[i].observed == curve->points->observed &&
+                        curve->points[i].field == curve->points->field;
+    if (repeats_term)
+        source_warn(source, "it has several values of one term, but no column 'temperature' or 'beta', so "
+                            "all are taken at beta = 1");
 }
 
 /* Reads one file as a curve or, for a fit, perhaps as records. */
@@ -180,7 +193,7 @@ static bool read_curve_or_records(CurveFile *curve, const char *path, CurveInput
     TRY(reread_input_source(&file, &source, error) &&
         curve_file_read_source(curve, &source, &input->context, error));
     if (input->type->direction == DIRECTION_INVERSE)
-        warn_of_missing_covariance(curve, &source, options);
+        warn_of_assumptions(curve, &source, options, curve->takes_beta && !options->values[OPTION_BETA]);
     return true;
 }
 

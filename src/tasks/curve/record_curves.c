@@ -8,6 +8,7 @@
 #include "io/shots/readout.h"
 #include "io/text/number.h"
 #include "model/check/unfitted.h"
+#include "stats/weight_bias.h"
 #include "tasks/learn/shot_inputs.h"
 #include "tasks/learn/shot_problem.h"
 
@@ -199,6 +200,12 @@ static bool set_conditions(const StateReading *self, CurveFile *curve, CurvePoin
         curve->headings[heading.role] = heading;
         TRY(heading_scale(&heading, context->has_units, &curve->scales[heading.role], error));
     }
+    if (self->source.statements.of[STATED_FIELD].text && curve->headings[ROLE_FIELD].role == ROLE_NONE)
+        source_warn(
+            &self->source,
+            "its comment on a field, in line %zu, is not used, so the records are fitted without one. "
+            "Give them a column 'field', or put the field's term into the model",
+            self->source.statements.of[STATED_FIELD].line);
     if (conditions->has_beta)
         return true;
     if (stated > 0 && context->given_beta > 0 && stated != context->given_beta)
@@ -212,23 +219,48 @@ static bool set_conditions(const StateReading *self, CurveFile *curve, CurvePoin
     return curve_file_take_beta(curve, &self->input->context, &point->temperature, error);
 }
 
+/* The covariance is inverted, and one from a few blocks of correlated shots would be too noisy for that. So
+ * that of single shots is used, with the inflation of the product that changes most slowly. */
+static bool replace_blocks_by_inflation(StateReading *self, Error *error)
+{
+    Table *products = &self->products;
+    ShotCorrelation *correlation = &self->reader.correlation;
+    if (!correlation->block_length)
+        return true;
+    TRY(shot_table_estimate(products, &self->reader, NULL, error));
+    const double *from_blocks = products->errors;
+    double ratio = 1;
+    correlation->block_length = 0;
+    TRY(shot_table_estimate(products, &self->reader, NULL, error));
+    for (size_t j = 0; j < products->count; j++)
+        ratio = fmax(ratio, from_blocks[j] / products->errors[j]);
+    correlation->inflation *= ratio * ratio;
+    return true;
+}
+
 /* Adds a point for each product, and the covariance of those points. */
 static bool add_points(StateReading *self, CurveFile *curve, Error *error)
 {
     Table *products = &self->products;
+    const ShotReader *reader = &self->reader;
     const size_t count = products->count;
     CurvePoint point = {0};
     TermReader terms = table_term_reader(self->input->context.tables);
-    double *covariance;
-    TRY((set_conditions(self, curve, &point, error) || WITHIN(error, "%s: ", curve->name)) &&
+    double *covariance, *shots = ALLOC(&self->pool, double, count);
+    TRY(pool_check(&self->pool, error) &&
+        (set_conditions(self, curve, &point, error) || WITHIN(error, "%s: ", curve->name)) &&
         curve_file_add_covariance(curve, count, &covariance, error) &&
-        shot_table_estimate(products, &self->reader, covariance, error));
+        shot_table_estimate(products, reader, covariance, error));
     for (size_t j = 0; j < count; j++) {
         Factor factors[MOST_FACTORS];
-        const double shots =
-            shots_measuring(self, factors, pauli_factors(&products->terms.pauli[j], factors), INFINITY) /
-            correlation_inflation(self->reader.correlation);
-        covariance[j * count + j] += UNSEEN_OUTCOMES * (double)count / (shots * shots);
+        shots[j] =
+            shots_measuring(self, factors, pauli_factors(&products->terms.pauli[j], factors), INFINITY);
+        covariance[j * count + j] +=
+            UNSEEN_OUTCOMES * (double)count * pow(correlation_inflation(reader->correlation) / shots[j], 2);
+    }
+    TRY(weight_bias_remove((ReadShots){&self->rows, reader->unit_shots, reader->correlation, reader->readout},
+                           &products->terms, shots, covariance, products->numbers, error));
+    for (size_t j = 0; j < count; j++) {
         point.value = products->numbers[j];
         point.error = sqrt(covariance[j * count + j]);
         TRY(curve_context_observe(&self->input->context, products->labels[j], 0, j, &terms, &point.observed,
@@ -260,17 +292,15 @@ static bool read_state(StateReading *self, CurveFile *curve, const RereadInput *
                       "%s: qis fit weighs the records by their noise, so it needs counts, or probabilities "
                       "with --shots",
                       file->name);
-    /* The covariance is inverted, and one from a few blocks of correlated shots would be too noisy for that.
-     */
-    reader->correlation.block_length = 0;
+    const char *engine = options->values[OPTION_ENGINE];
+    TRY(choose_products(self, engine && text_among(engine, "expansion"), error) &&
+        replace_blocks_by_inflation(self, error));
     const double shots = reader->unit_shots * row_set_weight(&self->rows);
     if (input->count <= options->further_count) { /* the shots are not those of --validate */
         input->shots += shots;
         input->effective_shots += shots / correlation_inflation(reader->correlation);
     }
-    const char *engine = options->values[OPTION_ENGINE];
-    return choose_products(self, engine && text_among(engine, "expansion"), error) &&
-           add_points(self, curve, error);
+    return add_points(self, curve, error);
 }
 
 bool record_curves_read(CurveFile *curve, const RereadInput *file, CurveInput *input, const Options *options,

@@ -42,8 +42,9 @@ const TaskType task_fit = {
                 .purpose = "Fits couplings and g factors to curves over temperature and field",
                 .example = "qis fit model.csv chiT.csv heat.csv --axis powder -o run.h5",
                 .more_help = print_input_formats,
-                .options = "beta|units|per|axis|starts|covariance|validate|no-check|tol|max-iterations|no-"
-                           "symmetry" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION OPTIONS_OF_SHOTS,
+                .options =
+                    "beta|units|per|axis|starts|covariance|validate|no-check|tol|max-iterations|"
+                    "no-symmetry" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION OPTIONS_OF_SHOTS,
                 .takes_several_operands = true,
                 .read = read_problem},
     .stages = {[REQUEST_CURVES] = &stages},

@@ -93,7 +93,9 @@ static void store_comparison(const Residuals *residuals, const FitCovariance *fi
     if (fit->problem->curves.errors) {
         record_put_real(record, "chi_squared", chi_squared);
         record_put_integer(record, "degrees_of_freedom", (int64_t)fmax(freedom, 0));
-        record_put_real(record, "aic", chi_squared + 2 * parameters);
+        /* The points of records are products that depend on the model, so two models have different data. */
+        if (!record_find(record, "shots"))
+            record_put_real(record, "aic", chi_squared + 2 * parameters);
     } else if (freedom > 2 && chi_squared > 0) {
         record_put_real(record, "scatter_aic",
                         count * log(chi_squared / count) + 2 * (parameters + 1) * count / (freedom - 2));
@@ -124,12 +126,14 @@ static bool judge(const Residuals *residuals, FitCovariance *fit, double chi_squ
                      fit->problem->curves.free_count * fit->problem->curves.free_count);
         return misfit_causes_warn(residuals, misfit, trend.p_value, fit->error_scale, warnings, error);
     }
-    if (!has_errors && misfit > GROSS_MISFIT)
-        notes_add(
-            warnings,
-            "the residuals are %.0f%% of the curves, so the model does not describe them. If this is only "
-            "a local minimum, --starts may find a better",
-            100 * misfit);
+    if (!has_errors && misfit > GROSS_MISFIT) {
+        goodness_clear(record);
+        notes_add(warnings,
+                  "the residuals are %.0f%% of the curves, so the model does not describe them, or some "
+                  "points are outliers. "
+                  "If this is only a local minimum, --starts may find a better",
+                  100 * misfit);
+    }
     return true;
 }
 

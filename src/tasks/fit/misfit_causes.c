@@ -26,7 +26,7 @@ typedef struct {
     double largest; /* the score of largest magnitude */
 } Stretch;
 
-/* The stretch with the largest sum of squared scores. */
+/* The stretch of several points with the largest sum of squared scores. */
 static Stretch find_worst_stretch(const Residuals *residuals)
 {
     Stretch worst = {0, 1, 0};
@@ -39,6 +39,7 @@ static Stretch find_worst_stretch(const Residuals *residuals)
             squares += pow(score_of(residuals, end), 2);
             largest = fabs(score_of(residuals, end)) > fabs(largest) ? score_of(residuals, end) : largest;
         }
+        squares = end - first > 1 ? squares : 0;
         worst = squares > most ? (Stretch){first, end, largest} : worst;
         most = fmax(most, squares);
     }
@@ -133,14 +134,16 @@ bool misfit_causes_warn(const Residuals *residuals, double misfit, double trend_
     char verdict[200];
     TRY(pool_check(&scratch, error));
     const bool has_errors = residuals->fit->problem->curves.errors;
-    snprintf(verdict, sizeof verdict,
-             has_errors ? "the model does not fit: the residuals are %.3g times the curves' errors, and the "
-                          "error bars are widened by %.3g"
-                        : "the model does not fit: the residuals are %.3g%% of the curves, and the error "
-                          "bars are widened by %.3g",
-             has_errors ? misfit : 100 * misfit, error_scale);
+    const size_t used =
+        message_format(verdict, sizeof verdict,
+                       has_errors ? "the model does not fit: the residuals are %.3g times the curves' errors"
+                                  : "the model does not fit: the residuals are %.3g%% of the curves",
+                       has_errors ? misfit : 100 * misfit);
+    message_format(verdict + used, sizeof verdict - used,
+                   error_scale > 1 ? ", and the error bars are widened by %.3g" : ", but have a trend",
+                   error_scale);
+    const Stretch stretch = find_worst_stretch(residuals);
     if (trend_p_value < TREND_P_VALUE) {
-        const Stretch stretch = find_worst_stretch(residuals);
         notes_add(warnings, "%s. %s. The usual causes of such a trend are %s. %s", verdict,
                   describe_stretch(residuals, stretch).text, causes_of_trend(residuals, stretch), advice);
         return true;

@@ -8,15 +8,19 @@
 #include "base/vector.h"
 #include "model/curves/instrument.h"
 #include "stats/distributions.h"
+#include "stats/goodness.h"
 
 /* A residual's scale is the root mean square over this many neighbours on each side, and itself. */
 enum { NEIGHBOURS = 4 };
+/* The noise from second differences uses this many on each side of a point, or more on one side at a series'
+ * end. */
+enum { DIFFERENCE_NEIGHBOURS = 7 };
 /* With fewer degrees of freedom than this, no trend could be significant. */
 enum { FEWEST_FREEDOMS = 5 };
-/* A stretch of residuals is not tested if it is below any of these: a fraction of its noise, since the data
- * may be rounded there, or have errors so large that the trend does not matter; a fraction of the curve's
- * root mean square, which no measurement reaches; and a multiple of the error of the model's approximations.
- */
+/* A stretch of residuals is not tested if it is below a fraction of the curve's root mean square that no
+ * measurement reaches, or below a multiple of the error of the model's approximations. Nor is it tested below
+ * a fraction of its noise, if the errors are given or if the values are rounded until they repeat. Any other
+ * noise that is estimated from the residuals may itself be the misfit. */
 static const double LEAST_NOISE_FRACTION = 0.2, LEAST_CURVE_FRACTION = 1e-5, TRUNCATION_FACTOR = 2;
 
 typedef struct {
@@ -105,6 +109,59 @@ static Trend test_points(const TrendTest *self)
                    correlation};
 }
 
+/* Whether listed point i has exactly the value of a neighbour. */
+static bool repeats_value(const Residuals *residuals, size_t i)
+{
+    const double *values = residuals->fit->problem->curves.values, own = values[residuals->points[i].point];
+    return (i > 0 && values[residuals->points[i - 1].point] == own) ||
+           (i + 1 < residuals->count && values[residuals->points[i + 1].point] == own);
+}
+
+/* The noise at listed point i, from the second differences of the residuals around it, in which a smooth
+ * misfit nearly cancels. `differences` gets their number. */
+static double noise_from_differences(const Residuals *residuals, size_t i, double *differences)
+{
+    const size_t column = residuals->fit->least_squares.count, width = 2 * DIFFERENCE_NEIGHBOURS + 1;
+    const DistinctPoint *points = residuals->points;
+    size_t first = i, last = i;
+    for (size_t step = 0; step < 2 * width && last - first <= width; step++) {
+        first -= step % 2 && first > 0 && points[first - 1].series == points[i].series;
+        last += !(step % 2) && last + 1 < residuals->count && points[last + 1].series == points[i].series;
+    }
+    double squares = 0;
+    for (size_t k = first + 1; k < last; k++)
+        squares +=
+            pow(residuals_column(residuals, column, k - 1) - 2 * residuals_column(residuals, column, k) +
+                    residuals_column(residuals, column, k + 1),
+                2);
+    *differences = fmax((double)(last - first) - 1, 0);
+    return sqrt(squares / (6 * fmax(*differences, 1)));
+}
+
+/* Without errors, a misfit that is large at one end of a curve can pass for noise that is large there. So
+ * this test compares the residuals with the noise from their second differences. The mean square of that
+ * ratio is taken to have Fisher's F distribution, in which two differences count as one degree of freedom,
+ * since neighbouring ones are correlated. */
+static Trend test_against_differences(const TrendTest *self)
+{
+    const size_t count = self->residuals->count;
+    double fewest = INFINITY, tested = 0, differences;
+    for (size_t i = 0; i < count; i++) {
+        const double noise = fmax(noise_from_differences(self->residuals, i, &differences), self->floors[i]);
+        const bool is_tested = differences >= FEWEST_FREEDOMS && noise > 0;
+        self->weights[i] = is_tested ? 1 / noise : 0;
+        fewest = is_tested ? fmin(fewest, differences) : fewest;
+        tested += is_tested;
+    }
+    const size_t rank = residuals_orthonormalise(self->residuals, 0, count, self->weights, self->columns);
+    const double *scaled = self->columns + rank * count, squares = vector_dot(scaled, scaled, count),
+                 freedom = tested - (double)rank, noise_freedom = fewest / 2;
+    return freedom < FEWEST_FREEDOMS ? (Trend){NAN, 0}
+                                     : (Trend){beta_distribution(noise_freedom / (noise_freedom + squares),
+                                                                 noise_freedom / 2, freedom / 2),
+                                               fmax(1 - freedom / squares, 0)};
+}
+
 static void find_floors(const TrendTest *self)
 {
     const Multistart *fit = self->residuals->fit;
@@ -114,7 +171,8 @@ static void find_floors(const TrendTest *self)
         const double truncation = fit->answer.order_errors[point] + fit->answer.powder_errors[point],
                      least =
                          fmax(LEAST_CURVE_FRACTION, 10 * fit->least_squares.tolerance) * self->spare[point];
-        self->floors[i] = fmax(LEAST_NOISE_FRACTION * self->residuals->points[i].noise,
+        const bool has_noise_floor = fit->problem->curves.errors || repeats_value(self->residuals, i);
+        self->floors[i] = fmax(has_noise_floor ? LEAST_NOISE_FRACTION * self->residuals->points[i].noise : 0,
                                fmax(least, TRUNCATION_FACTOR * truncation) / fit->sigmas[point]);
     }
 }
@@ -140,6 +198,13 @@ bool trend_test(const Residuals *residuals, Trend *trend, Error *error)
         const Trend own = test_points(&self);
         tests += !isnan(own.p_value);
         *trend = own.p_value < trend->p_value || isnan(trend->p_value) ? own : *trend;
+    }
+    if (!residuals->fit->problem->curves.errors) {
+        const Trend gross = test_against_differences(&self);
+        tests += !isnan(gross.p_value);
+        *trend = (Trend){fmin(trend->p_value, gross.p_value),
+                         gross.p_value < POOR_P_VALUE ? fmax(trend->correlation, gross.correlation)
+                                                      : trend->correlation};
     }
     trend->p_value = tests > 0 ? fmin(tests * trend->p_value, 1) : NAN;
     return true;

@@ -135,12 +135,14 @@ static bool run_inference(TaskRun *run, Error *error)
     const LambdaSolver *solver = &self->solver;
     TRY(repeat_stages(run, error));
     uncertainty_mark_covariance(run->record, solver->search->count);
+    refit_explain(&self->refit,
+                  record_optional(run->record, "result/error", ENTRY_REAL, solver->search->count),
+                  run->warnings);
     if (!run->settings->wants_errors)
         error_bars_remove(run->record);
     if (solver->state->samples)
         record_put_integer(run->record, "samples", solver->state->samples);
     lambda_solver_warn(solver, run->warnings);
-    refit_explain(&self->refit, run->warnings);
     if (!self->expansion.limit)
         diagnosis_explain(run->warnings, solver->search, run->status);
     if (self->uses_expansion)

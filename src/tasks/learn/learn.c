@@ -113,11 +113,9 @@ const TaskType task_learn = {
                 .operand = "SHOTS",
                 .purpose = "Finds couplings and their errors from measurement records",
                 .example = "mpirun -np 2 qis learn shots.txt --pairs --sparse --site0 left",
-                .options =
-                    "beta|prior|start|terms|pairs|sparse|slack|refit|ridge|covariance|validate|no-check|no-"
-                    "errors|exact-errors|"
-                    "kernel|no-symmetry|samples" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_SEARCH
-                        OPTIONS_OF_EXPANSION OPTIONS_OF_SHOTS,
+                .options = "beta|prior|start|terms|pairs|sparse|slack|refit|ridge|covariance|validate|"
+                           "no-check|no-errors|exact-errors|kernel|no-symmetry|samples" OPTIONS_OF_TERMS
+                               OPTIONS_OF_RUN OPTIONS_OF_SEARCH OPTIONS_OF_EXPANSION OPTIONS_OF_SHOTS,
                 .writes_covariance = true,
                 .read = read_problem,
                 .finish = write_covariance},

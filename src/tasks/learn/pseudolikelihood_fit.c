@@ -106,7 +106,8 @@ static bool take_step(ActiveFit *active, Error *error)
             fit->warnings,
             "with the readout errors undone, some outcome of site %lld and its neighbours has a negative "
             "frequency, so no finite couplings fit. The shots are too few for so rare an outcome, or "
-            "--readout is too large. --engine montecarlo needs fewer shots, and --ridge may help",
+            "--readout is too large. --engine montecarlo and --engine expansion fit only the means, which "
+            "needs fewer shots",
             (long long)problem_site(fit->problem, result->unbounded_site));
         return true;
     }

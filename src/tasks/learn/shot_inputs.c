@@ -30,8 +30,8 @@ ShotOptions shot_inputs_options(const Options *options, const TableContext *cont
                          .transposes = option_is_on(options, OPTION_TRANSPOSE),
                          .shots = option_number(options, OPTION_SHOTS, 0),
                          .flips = option_is_on(options, OPTION_FLIP),
-                         .is_independent =
-                             option_is_on(options, OPTION_INDEPENDENT) || options->resumes_independent_shots};
+                         .is_independent = option_is_on(options, OPTION_INDEPENDENT),
+                         .is_unordered = options->resumes_unordered_shots};
 }
 
 /* The engine that --engine names, or NULL if the choice is left to qis. */
@@ -249,6 +249,7 @@ bool shot_inputs_read(const Options *options, const ProblemType *type, Record *r
     table.beta_origin = source.name;
     shot_counts_store(record, &reader);
     goodness_clear(record);
+    record_put_integer(record, "check/knows_order", 1);
     return is_classical ? store_for_learn(&inputs, type, options, &table, &reader, record, error)
                         : store_for_infer(&inputs, options, &table, &reader, record, error);
 }

@@ -31,7 +31,8 @@ def test_an_annealers_temperature_and_transverse_field_come_from_z_alone():
 
 
 def test_the_error_bars_hold():
-    scores = [misses(qis(*words), truth) for seed in range(40) for words, truth in [annealer(seed, sites=5, shots=20000)]]
+    trials = (annealer(seed, sites=5, shots=20000) for seed in range(40))
+    scores = [misses(qis(*words), truth) for words, truth in trials]
     assert (abs(np.std(scores, 0) - 1) < 0.3).all()
 
 

@@ -34,7 +34,7 @@ def test_repeated_rows_count_once(sites, more, repeat):
     once = qis(*classical_chain(1, sites, 3000)[0], *more)
     found = qis(*classical_chain(1, sites, 3000, arrange=repeat)[0], *more)
     close(found["error"] / once["error"], 1, 0.1)
-    assert "every shot occurs 10 times" in found.messages and "--independent" in found.messages
+    assert "its shots occur 10 times each" in found.messages and "--independent" in found.messages
     assert (found["shots"], found["effective_shots"], found.summary["goodness"]) == (30000, 3000, "good")
 
 

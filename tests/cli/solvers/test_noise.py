@@ -156,7 +156,7 @@ def test_refit_drops_no_term_that_the_data_needs(seed):
 def test_a_refit_that_no_state_meets_leaves_the_fit_with_slack(rows, engine):
     words = ["infer", write("data.csv", rows), "--slack", 1, "--engine", engine]
     found = qis(*words, "--refit")
-    assert found.status == "converged" and "--refit failed" in found.messages
+    assert found.status == "converged" and "refit failed" in found.messages
     close(found["coefficient"], qis(*words)["coefficient"], 1e-9)
 
 

@@ -122,7 +122,8 @@ def test_a_refusal_names_the_obstacle_and_the_engines_that_would_serve(terms, wo
     assert refusal("simulate", write("h.csv", hamiltonian_table(terms, np.ones(len(terms)))), *words).endswith(message)
 
 
-@pytest.mark.parametrize("words", [["boost"], ["simulate"], ["simulate", "--beta", "inf"], ["simulate", "--engine", "dense"],
+@pytest.mark.parametrize("words", [["boost"], ["simulate"], ["simulate", "--beta", "inf"],
+                                   ["simulate", "--engine", "dense"],
                                    ["simulate", "--curve", "chi", "--temperature", 1]], ids=str)
 def test_a_problem_that_is_too_large_is_sent_only_to_engines_that_take_it(words):
     def model(sites):

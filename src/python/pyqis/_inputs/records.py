@@ -209,8 +209,8 @@ def are_records(thing: Any, sites: Sites) -> bool:
         return bool(thing.dtype.kind != "f")
     if is_frame(thing) or isinstance(thing, Mapping) and any(map(is_sequence, thing.values())):
         titles = list(thing.columns if is_frame(thing) else thing)
-        return any(not isinstance(title, str) or title in (sites.order or []) or re.fullmatch(r"\d+|[XYZ]+|q\(.*", title)
-                   for title in titles)
+        return any(not isinstance(title, str) or title in (sites.order or [])
+                   or re.fullmatch(r"\d+|[XYZ]+|q\(.*", title) for title in titles)
     if isinstance(thing, np.ndarray):
         return not thing.dtype.names and thing.dtype.kind != "f" or thing.dtype.kind == "f" and bool(
             np.isin(thing, [-1, 0, 1]).all())

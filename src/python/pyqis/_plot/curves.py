@@ -79,9 +79,10 @@ def split_into_series(run: Run, curve: int, is_named: bool) -> tuple[str, list[S
     name = safe_label(Path(text_of(run, "curves/name", curve)).name)
     if len(points) > 1 and observed[points].min() >= 0 and not any(np.ptp(groups) for groups in settings.values()):
         label = ", ".join(filter(None, [run.name * is_named, name, "held out" * is_held_out]))
-        errors = [arrays[column][points] if column in arrays else None for column in columns]
-        return "term", [Series(label, np.arange(len(points)), arrays["result/curve"][points], errors[0], errors[1], None,
-                               [safe_label(text_of(run, "problem/observed/terms", term)) for term in observed[points]])]
+        data, errors = (arrays[column][points] if column in arrays else None for column in columns[:2])
+        terms = [safe_label(text_of(run, "problem/observed/terms", term)) for term in observed[points]]
+        model = arrays["result/curve"][points]
+        return "term", [Series(label, np.arange(len(points)), model, data, errors, None, terms)]
     series = []
     for key in np.unique(keys, axis=0):
         own = points[(keys == key).all(axis=1)]
@@ -105,8 +106,9 @@ def draw_series(top: Axes, bottom: Axes | None, series: Series, colour: Any, mar
         top.errorbar(series.x, series.data, series.errors, label=series.label, **marks)
     if series.data is not None and bottom is not None:
         bottom.errorbar(series.x, series.data - series.model, series.errors, **marks)
-    top.plot(series.x, series.model, color=colour, linewidth=1.2, marker="_" if np.ptp(series.x) == 0 or series.terms else "",
-             linestyle="" if series.terms else "-", label=series.label if series.data is None else None)
+    top.plot(series.x, series.model, color=colour, linewidth=1.2, linestyle="" if series.terms else "-",
+             marker="_" if np.ptp(series.x) == 0 or series.terms else "",
+             label=series.label if series.data is None else None)
     if series.truncation is not None:
         top.fill_between(series.x, series.model - series.truncation, series.model + series.truncation, color=colour,
                          alpha=0.2, linewidth=0)

@@ -18,7 +18,8 @@ from .run import Run, safe_label
 from .whole_file import write_whole_file
 
 FORMAT_VERSION = 3  # the newest format of run files that can be read
-SKIPPED_PATHS = ("checkpoint", "problem/operators", "problem/records", "result/matrix")  # large, and in no figure
+# These are large, and in no figure.
+SKIPPED_PATHS = ("checkpoint", "check/records", "problem/operators", "problem/records", "result/matrix")
 
 
 def load(path: str) -> Run:

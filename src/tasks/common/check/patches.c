@@ -18,8 +18,8 @@ static const double PATCH_SECONDS = 5e-4;
 typedef struct {
     Pool pool;
     const ModelProducts *model;
-    size_t
-        *first_of_site; /* the model's products on site i are on_site[first_of_site[i]] and those after it */
+    /* The model's products on site i are on_site[first_of_site[i]] and those after it. */
+    size_t *first_of_site;
     size_t *on_site;
     bool *is_done; /* for each test, whether it has its observable */
     TestedObservables *observables;

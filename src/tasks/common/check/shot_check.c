@@ -151,9 +151,11 @@ bool shot_check_run(const TaskRun *run, const double *couplings, double fit_work
                     Error *error)
 {
     AT_SCOPE_END(shot_check_free) ShotCheck self = {.run = run, .couplings = couplings};
+    /* A run of an older release may have the number of its shots, but not the shots themselves. */
+    if (record_find(run->record, "shots"))
+        goodness_clear(run->record);
     if (!run->problem->tested_shots.has_shots)
         return true;
-    goodness_clear(run->record);
     record_remove(run->record, "checked_terms");
     record_remove(run->record, "result/check/");
     if (!run->settings->wants_check || !status_meets_tolerance(run->status))

@@ -81,11 +81,10 @@ static const char *usual_causes(const Problem *problem, const UnfittedProduct *w
 {
     const bool has_readout = problem->tested_shots.readout;
     if (fabs(pooled) >= fmax(NOTABLE_SCORE, NOTABLE_FRACTION * largest))
-        return pooled > 0 ? "All over the system, correlations reach further than in the model. The usual "
-                            "causes are "
-                            "readout errors (see --readout), a term that no shot measures such as a "
-                            "transverse field "
-                            "(see qis fit), missing couplings, and a state that is not thermal"
+        return pooled > 0
+                   ? "All over the system, correlations reach further than in the model. The usual causes "
+                     "are readout errors (see --readout), a term that no shot measures such as a transverse "
+                     "field (see qis fit), missing couplings, and a state that is not thermal"
                : has_readout
                    ? "All over the system, correlations reach less far than in the model. The usual causes "
                      "are a --readout that is too large, missing couplings, and a state that is not thermal"
@@ -93,17 +92,13 @@ static const char *usual_causes(const Problem *problem, const UnfittedProduct *w
                      "are missing couplings, and a state that is not thermal";
     if (worst->shape <= SHAPE_BOND)
         return "The usual causes are a missing term, a wrong prior, products that share a coefficient but "
-               "differ, "
-               "readout errors (see --readout), a term that no shot measures (see qis fit), and a state that "
-               "is not "
-               "thermal";
+               "differ, readout errors (see --readout), a term that no shot measures (see qis fit), and a "
+               "state that is not thermal";
     if (worst->count == 2)
         return "The usual causes are a missing coupling between those sites, sites that are numbered from "
-               "the wrong "
-               "end (see --site0), readout errors (see --readout), and a state that is not thermal";
+               "the wrong end (see --site0), readout errors (see --readout), and a state that is not thermal";
     return "The usual causes are readout errors (see --readout), a state that is not thermal, as after a "
-           "quench or a "
-           "noisy circuit, and missing terms of three or more spins";
+           "quench or a noisy circuit, and missing terms of three or more spins";
 }
 
 /* Stores the products as text, such as "Z0 X2". */
@@ -165,12 +160,12 @@ bool verdict_store(const ShotTests *tests, const Problem *problem, Record *recor
     record_put_integer(record, "checked_terms", (int64_t)telling);
     TRY(store_labels(&tests->products, problem, record, error));
     if (goodness_store(record, p_value))
-        notes_add(warnings,
-                  "the model does not fit the records, so its couplings may be off by more than their "
-                  "errors. Of %zu "
-                  "products that were not fitted, the records differ most from the model in %s. %s",
-                  telling,
-                  validation_list_worst(record_find(record, "result/check/terms"), scores, sums->count).text,
-                  usual_causes(problem, &tests->products.items[worst], largest, pooled));
+        notes_add(
+            warnings,
+            "the model does not fit the records, so its couplings may be off by more than their errors. Of "
+            "%zu products that were not fitted, the records differ most from the model in %s. %s",
+            telling,
+            validation_list_worst(record_find(record, "result/check/terms"), scores, sums->count).text,
+            usual_causes(problem, &tests->products.items[worst], largest, pooled));
     return record_check(record, error);
 }
