@@ -33,7 +33,8 @@ bool refit_next_phase(const Refit *refit, Status status);
  * predicted averages are far from the data. */
 bool refit_prune(const Refit *refit, const double *errors);
 
-/* Warns if the exact fit failed, so that the result is the fit with slack. */
+/* Warns if the exact fit failed, so that the result is the fit with slack, or if the couplings' `errors` make
+ * the choice of terms unreliable. `errors` may be NULL. */
 void refit_explain(const Refit *refit, const double *errors, Notes *warnings);
 
 #endif

@@ -11,14 +11,18 @@ typedef struct {
     double prior; /* the probability of the shape, before the residuals are seen */
 } NoiseShape;
 
+/* Relative noise has this floor only to keep the weights finite. */
+#define LEAST_FLOOR 1e-8
+
 /* The powers of T arise when the noise is constant in one quantity and the curve has another, as with chi and
  * chi T. */
-static const NoiseShape shapes[] = {
-    {0, 0, 0, 0.45},    /* absolute noise */
-    {2, 1e-8, 0, 0.35}, /* relative noise */
-    {2, 1e-4, 0, 0.02}, {2, 1e-3, 0, 0.02}, {2, 1e-2, 0, 0.02}, {2, 0.1, 0, 0.02}, {2, 1, 0, 0.02}, /* both */
-    {1, 1e-4, 0, 0.02}, /* counting noise */
-    {0, 0, 2, 0.02},    {0, 0, 1, 0.02},    {0, 0, -1, 0.02},   {0, 0, -2, 0.02}};
+static const NoiseShape shapes[] = {{0, 0, 0, 0.45},           /* absolute noise */
+                                    {2, LEAST_FLOOR, 0, 0.35}, /* relative noise */
+                                    {2, 1e-4, 0, 0.02},        {2, 1e-3, 0, 0.02}, {2, 1e-2, 0, 0.02},
+                                    {2, 0.1, 0, 0.02},         {2, 1, 0, 0.02}, /* both */
+                                    {1, 1e-4, 0, 0.02},                         /* counting noise */
+                                    {0, 0, 2, 0.02},           {0, 0, 1, 0.02},    {0, 0, -1, 0.02},
+                                    {0, 0, -2, 0.02}};
 
 /* The scale of a shape is found by this many iterations, and several curves are gone through this many times.
  */
@@ -93,16 +97,18 @@ static bool fit_with_scale(const LinearModel *self, double scale, WeightedFit *f
 }
 
 /* Fills `log_variances` with one shape for the points from `first` to end - 1, normalised to the mean
- * variance 1. */
-static void fill_shape(const Residuals *residuals, const NoiseShape *shape, size_t first, size_t end,
-                       double *log_variances)
+ * variance 1. Returns the number of points that tell the noise's scale. Those whose relative noise is below
+ * LEAST_FLOOR do not, as where a gap has made the value vanish. */
+static double fill_shape(const Residuals *residuals, const NoiseShape *shape, size_t first, size_t end,
+                         double *log_variances)
 {
     const double *beta = residuals->fit->problem->curves.beta, count = (double)(end - first);
-    double mean_square = 0, mean = 0;
+    double mean_square = 0, mean = 0, telling = 0;
     for (size_t i = first; i < end; i++)
         mean_square += pow(residuals_model(residuals, i), 2) / count;
     for (size_t i = first; i < end; i++) {
         const double value = mean_square > 0 ? fabs(residuals_model(residuals, i)) / sqrt(mean_square) : 1;
+        telling += shape->floor == LEAST_FLOOR ? value * value / (value * value + LEAST_FLOOR) : 1;
         mean += (log_variances[i - first] =
                      (pow(value, shape->value_power) + shape->floor) *
                      pow(beta[residuals->points[first].point] / beta[residuals->points[i].point],
@@ -111,12 +117,13 @@ static void fill_shape(const Residuals *residuals, const NoiseShape *shape, size
     }
     for (size_t i = 0; i < end - first; i++)
         log_variances[i] = log(log_variances[i] / mean);
+    return telling;
 }
 
 /* Scales a shape to the present curve's residuals, and returns the logarithm of its restricted likelihood. A
  * curve with less than one degree of freedom makes up for the rest with the mean variance of all curves. */
-static double scale_shape(const LinearModel *self, size_t first, size_t end, double *log_variances,
-                          double *freedom)
+static double scale_shape(const LinearModel *self, size_t first, size_t end, double telling,
+                          double *log_variances, double *freedom)
 {
     const size_t count = end - first;
     double scale = self->variance, log_sum = 0;
@@ -126,8 +133,8 @@ static double scale_shape(const LinearModel *self, size_t first, size_t end, dou
     for (int iteration = 0;; iteration++) {
         if (!fit_with_scale(self, scale, &fit))
             return -INFINITY;
-        const double borrowed = fmax(1 - ((double)count - fit.leverage), 0);
-        *freedom = (double)count - fit.leverage + borrowed;
+        const double borrowed = fmax(1 - (telling - fit.leverage), 0);
+        *freedom = telling - fit.leverage + borrowed;
         if (iteration == SCALE_ITERATIONS)
             break;
         scale =
@@ -149,9 +156,9 @@ static void estimate_curve(const LinearModel *self, size_t first, size_t end, do
     add_gram(self, self->others, 1, 0, first, NULL);
     add_gram(self, self->others, 1, end, residuals->count, NULL);
     for (size_t k = 0; k < COUNT_OF(shapes); k++) {
-        fill_shape(residuals, &shapes[k], first, end, self->log_shapes + k * count);
-        weights[k] =
-            log(shapes[k].prior) + scale_shape(self, first, end, self->log_shapes + k * count, &freedoms[k]);
+        const double telling = fill_shape(residuals, &shapes[k], first, end, self->log_shapes + k * count);
+        weights[k] = log(shapes[k].prior) +
+                     scale_shape(self, first, end, telling, self->log_shapes + k * count, &freedoms[k]);
         best = fmax(best, weights[k]);
     }
     if (!isfinite(best))

@@ -190,22 +190,26 @@ bool trend_test(const Residuals *residuals, Trend *trend, Error *error)
                       ALLOC(&scratch, double, residuals->fit->problem->curves.count)};
     TRY(pool_check(&scratch, error));
     find_floors(&self);
-    *trend = test_points(&self);
-    double tests = !isnan(trend->p_value);
+    const Trend joint = test_points(&self);
+    Trend worst = {NAN, 0};
+    double tested_curves = 0;
     for (self.end = 0; self.end < count && residuals_curve_end(residuals, 0) < count;) {
         self.first = self.end;
         self.end = residuals_curve_end(residuals, self.first);
         const Trend own = test_points(&self);
-        tests += !isnan(own.p_value);
-        *trend = own.p_value < trend->p_value || isnan(trend->p_value) ? own : *trend;
+        tested_curves += !isnan(own.p_value);
+        worst = own.p_value < worst.p_value || isnan(worst.p_value) ? own : worst;
     }
-    if (!residuals->fit->problem->curves.errors) {
-        const Trend gross = test_against_differences(&self);
-        tests += !isnan(gross.p_value);
-        *trend = (Trend){fmin(trend->p_value, gross.p_value),
-                         gross.p_value < POOR_P_VALUE ? fmax(trend->correlation, gross.correlation)
-                                                      : trend->correlation};
-    }
-    trend->p_value = tests > 0 ? fmin(tests * trend->p_value, 1) : NAN;
+    /* Bonferroni's correction: the joint test has half of the chance of a false alarm, and the single curves
+     * share the rest. */
+    worst.p_value *= tested_curves;
+    *trend = worst.p_value < joint.p_value || isnan(joint.p_value) ? worst : joint;
+    trend->p_value *= isnan(joint.p_value + worst.p_value) ? 1 : 2;
+    /* The test against the differences overstates its p-value so much that it needs no such correction. */
+    const Trend gross =
+        residuals->fit->problem->curves.errors ? (Trend){NAN, 0} : test_against_differences(&self);
+    if (gross.p_value < POOR_P_VALUE)
+        *trend = (Trend){fmin(trend->p_value, gross.p_value), fmax(trend->correlation, gross.correlation)};
+    trend->p_value = trend->p_value > 1 ? 1 : trend->p_value;
     return true;
 }

@@ -54,6 +54,19 @@ def test_a_trend_is_found_without_errors_in_any_order_of_the_rows():
     assert mended.summary["goodness"] == "good" and mended["scatter_aic"] < found["scatter_aic"] - 20
 
 
+@pytest.mark.parametrize("points", [30, 200])
+def test_a_misfit_at_the_cold_end_is_not_taken_for_noise(points):
+    temperatures = np.geomspace(2, 300, points)
+    values = (bleaney_bowers(-7, 2.1, temperatures) + 0.002) * np.random.default_rng(1).normal(1, 0.001, points)
+    found = fit(DIMER.format(-9, 2), table("T [K],chi [cm3/mol]", temperatures, values / temperatures))
+    assert found.summary["goodness"] == "poor" and "impurity" in found.messages
+
+
+def test_a_gross_outlier_without_errors_is_not_good():
+    found = fit(DIMER.format(-9, 2), table(CHI_T, TEMPERATURES, bleaney_bowers(-8, 2.1) + 3 * (np.arange(30) == 20)))
+    assert found.summary["goodness"] != "good" and "outliers" in found.messages
+
+
 @pytest.mark.parametrize("digits", [3, 5, 17])
 def test_exact_or_rounded_values_are_not_poor(digits):
     values = [f"{value:.{digits}g}" for value in bleaney_bowers(-8, 2.1)]
@@ -62,6 +75,7 @@ def test_exact_or_rounded_values_are_not_poor(digits):
 
 
 @pytest.mark.parametrize("options", [{"relative": 0.01}, {"absolute": 0.01}, {"absolute": 0.01, "copies": 5},
+                                     {"relative": 0.01, "coupling": -100, "points": 60},
                                      {"absolute": 0.01, "points": 8, "quantity": "chiT"}])
 def test_error_bars_hold_without_errors(options):
     scores = np.array([misses(qis(*words), truth) for seed in range(150) for words, truth in [dimer(seed, **options)]])

@@ -62,6 +62,30 @@ def test_a_column_says_when_each_shot_was_taken(guess, column, values):
     assert abs(misses(found, TRUTH)).max() < 3 and found.summary["goodness"] == "good" and not found.messages
 
 
+def test_many_temperatures_with_few_shots_give_no_bias(guess):
+    """Weights from each temperature's own shots would make the couplings too large by three error bars."""
+    random, scores = np.random.default_rng(1), []
+    for _ in range(4):
+        rows = [f"{beta}," + "".join(map(str, bits)) for beta in np.linspace(0.5, 2, 100)
+                for bits in shots_at(beta, random, 50)]
+        scores.append(misses(qis("fit", guess, "-", "--site0", "left", stdin="\n".join(["beta,outcome", *rows])), TRUTH))
+    assert abs(np.mean(scores, 0)).max() < 1.5
+
+
+def test_a_slow_spin_among_fast_ones_gets_its_error():
+    bits = np.cumsum(np.random.default_rng(1).random((100000, 4)) < [0.02, 0.5, 0.5, 0.5], 0) % 2
+    found = qis("fit", write("model.csv", model(chain(4, [], "Z"), [0.1] * 4)), save_bits(bits))
+    close(found["error"][0] / np.sqrt(49 / len(bits)), 1, 0.2)
+
+
+def test_what_a_fit_cannot_use_gets_a_warning(guess):
+    text = Path(save_bits(shots_at(1, np.random.default_rng(1)))).read_text()
+    found = qis("fit", guess, write("field.txt", "# field: 0.5\n" + text))
+    assert "on a field, in line 1, is not used" in found.messages and "aic" not in found.summary
+    values = write("values.csv", table("kT,term,value", [1, 2, 1], ["Z0 Z1", "Z0 Z1", "Z0"], [0.5, 0.3, -0.2]))
+    assert "all are taken at beta = 1" in qis("fit", guess, values, code=(0, 3)).messages
+
+
 def test_beta_flip_and_readout_errors(guess):
     random = np.random.default_rng(1)
     save_bits(1 - misread(shots_at(2, random, 100000), 0.01, 0.05, random))

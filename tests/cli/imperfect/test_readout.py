@@ -129,8 +129,13 @@ def test_a_corrected_mean_beyond_one_is_no_silent_answer():
     assert found.code and "--readout" in found.messages
 
 
-@pytest.mark.parametrize("header", ["site_0,site_1\n", "q0,q1\n"])
-def test_the_occupation_follows_flip(header):
-    words = ["estimate", write("s.csv", header + "1,0\n" * 3 + "0,0\n"), "--terms", save_terms(["N0", "N1"])]
-    close(qis(*words)["value"], [0.75, 0], 1e-15)
-    close(qis(*words, "--flip")["value"], [0.25, 1], 1e-15)
+@pytest.mark.parametrize("text, plain, flipped", [
+    ("pre_sequence,post_sequence\n" + "11,10\n" * 3 + "11,00\n", "with --flip it counts the Rydberg atoms",
+     "so N counts the Rydberg atoms"),
+    (",0,1,energy,num_occurrences\n0,1,0,-1.0,3\n1,0,0,0.0,1\n", "Z is the opposite of that spin", "")])
+def test_a_source_with_the_opposite_convention_is_told_what_n_counts(text, plain, flipped):
+    words = ["estimate", write("s.csv", text), "--terms", save_terms(["N0", "N1"]), "--site0", "left"]
+    for more, values, warning in [([], [0.75, 0], plain), (["--flip"], [0.25, 1], flipped)]:
+        found = qis(*words, *more)
+        close(found["value"], values, 1e-15)
+        assert warning in found.messages and bool(warning) == ("N counts" in found.messages)

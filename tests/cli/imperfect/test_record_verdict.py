@@ -3,11 +3,11 @@ import re
 
 import numpy as np
 import pytest
-from experiments import ising_chain
+from experiments import gibbs_state, ising_chain, measure
 from shots import PSEUDO, SAMPLED, misses, save_bits, save_terms
-from support import chain, close, hamiltonian_table, qis, refusal, stored, write
+from support import all_pairs, chain, close, hamiltonian_table, qis, refusal, stored, write
 from trials import (annealer_shots, circuit, classical_annealer, classical_chain, few_of_many, many_qubits, quench,
-                    qubits, spin_glass)
+                    qubits, save_in_bases, spin_glass)
 
 FLIPS = {"flips": (0.01, 0.05)}
 RIGHT = {"several bases": (qubits, {}, []), "nine bases": (qubits, {"sites": 4, "is_generic": True}, []),
@@ -129,12 +129,19 @@ def test_a_term_that_no_shot_measures_is_sent_to_fit():
                                      {"strength": 1.5, "is_generic": False}])
 def test_sparse_in_several_bases_seldom_keeps_a_false_term_when_cold(options):
     false_runs = 0
-    for seed in range(10):
+    for seed in range(20):
         words, truth = few_of_many(seed, **options)
         found = qis(*words)
         assert (found["coefficient"][truth != 0] != 0).all()
         false_runs += (found["coefficient"][truth == 0] != 0).any()
-    assert false_runs <= 2
+    assert false_runs <= 3  # at a rate of 1 in 20, more than 3 have a chance of 1.6%
+
+
+def test_sparse_warns_where_the_state_is_too_pure_to_tell_its_terms():
+    terms, random = all_pairs(5, ["ZZ", "XX"], "XZ"), np.random.default_rng(1)
+    state = gibbs_state(chain(5, ["ZZ"], "X"), [-3] * 9)
+    save_in_bases({letter * 5: measure(state, letter * 5, 20000, random) for letter in "XZ"})
+    assert "false" in qis("learn", "shots.txt", "--terms", save_terms(terms), "--sparse").messages
 
 
 def test_a_small_error_bar_is_not_called_barely_constrained():

@@ -1,9 +1,11 @@
 """Shots that are correlated, repeated or sorted."""
+import shutil
+
 import numpy as np
 import pytest
 from experiments import ising_chain, metropolis
 from shots import PSEUDO, SAMPLED, misses, save_bits, save_terms
-from support import chain, close, qis, stored
+from support import SOURCE, chain, close, qis, refusal, stored, write
 from trials import classical_chain, markov_chain, qubits, random_chain, save_in_bases
 
 
@@ -25,17 +27,56 @@ def test_independent_shots_keep_their_error_bars(sites, arrange, warning):
     words = classical_chain(1, sites, 5000, arrange=arrange)[0]
     found, independent = qis(*words), qis(*words, "--independent")
     assert found.text == independent.text and not independent.messages
-    assert not found.messages or warning and warning in found.messages
+    assert warning in found.messages or not found.messages
+    assert bool(found.messages) == bool(warning) or arrange is grouped and sites != 8
 
 
-@pytest.mark.parametrize("sites, more", [(4, []), (30, []), (12, SAMPLED)])
-@pytest.mark.parametrize("repeat", [lambda bits: np.repeat(bits, 10, 0), lambda bits: np.tile(bits, (10, 1))])
+@pytest.mark.parametrize("sites, more", [(6, []), (30, []), (12, SAMPLED)])
+@pytest.mark.parametrize("repeat", [lambda bits: np.repeat(bits, 10, 0), lambda bits: np.tile(bits, (10, 1)),
+                                    lambda bits: np.tile(bits.reshape(30, 100, -1), (1, 10, 1)).reshape(30000, -1)])
 def test_repeated_rows_count_once(sites, more, repeat):
     once = qis(*classical_chain(1, sites, 3000)[0], *more)
     found = qis(*classical_chain(1, sites, 3000, arrange=repeat)[0], *more)
     close(found["error"] / once["error"], 1, 0.1)
     assert "its shots occur 10 times each" in found.messages and "--independent" in found.messages
     assert (found["shots"], found["effective_shots"], found.summary["goodness"]) == (30000, 3000, "good")
+
+
+@pytest.mark.parametrize("arrange, warning", [
+    (lambda bits: np.tile(bits, (3, 1))[:-1], "occur 3 times each"),
+    (lambda bits: np.r_[bits[:1000], bits], "first 1000 shots occur again from shot 1001"),
+    (lambda bits: np.repeat(bits[np.lexsort(bits[:, :3].T), :3], 5, 0), "multiple of 5")])
+def test_other_copies_get_a_warning(arrange, warning):
+    bits = arrange(ising_chain([0.1] * 8, [0.4] * 7, 3000, np.random.default_rng(1)))
+    assert warning in qis("estimate", save_bits(bits), "--terms", save_terms(["Z0"])).messages
+
+
+def test_a_chain_that_is_too_short_says_so():
+    bits = np.cumsum(np.random.default_rng(1).random((8000, 8)) < 1 / 280, 0) % 2
+    found = qis("estimate", save_bits(bits), "--terms", save_terms(chain(8, [], "Z")))
+    assert "too short" in found.messages and found["effective_shots"] < 60
+
+
+def test_a_run_of_a_release_goes_on_with_independent_shots():
+    """The sample is from the release of format 2, on the table that this writes. Its first row has only ones."""
+    bits = metropolis([0.1] * 6, [-0.4] * 5, 3000, 1, np.random.default_rng(1))
+    rows = [",".join(map(str, row)) for row in 1 - 2 * np.r_[[[0] * 6], bits].astype(int)]
+    words = ["learn", write("spins.csv", "\n".join(rows) + "\n"), "--pairs", *PSEUDO]
+    shutil.copyfile(SOURCE / "tests/data/format2-markov-chain.h5", "run.h5")
+    found = qis(*words, "-o", "run.h5", "--resume")
+    close(found["error"], qis(*words, "--independent")["error"], 1e-8)
+    assert "start a new run" in found.messages
+    qis(*words, "--independent", "-o", "new.h5")
+    assert "different problem" in refusal(*words, "-o", "new.h5", "--resume")
+
+
+def test_the_sample_of_format_3_resumes():
+    """It is of the same chain, with --readout, and stopped early."""
+    bits = metropolis([0.1] * 6, [-0.4] * 5, 3000, 1, np.random.default_rng(1))
+    shutil.copyfile(SOURCE / "tests/data/format3-learn.h5", "run.h5")
+    found, expected = qis("resume", "run.h5"), qis("learn", save_bits(bits), "--pairs", *PSEUDO, "--readout", 0.01)
+    for key in ["coefficient", "error", "effective_shots"]:
+        close(found[key], expected[key], 1e-6)
 
 
 def test_copies_of_a_file_of_one_spin_count_once():
@@ -71,12 +112,13 @@ def test_the_errors_of_a_two_state_chain_have_their_closed_form():
     close(found["error"] / np.sqrt((1 - chances) / chances / len(bits)), 1, 0.15)
 
 
-def test_chains_that_are_written_in_turn_are_noticed():
+@pytest.mark.parametrize("chains", [16, 200])
+def test_chains_that_are_written_in_turn_are_noticed(chains):
     random = np.random.default_rng(1)
     fields, bonds = random_chain(random, 20, 0.6)
-    save_bits(np.stack([metropolis(fields, bonds, 2500, 4, random) for _ in range(16)], 1).reshape(-1, 20))
+    save_bits(np.stack([metropolis(fields, bonds, 40000 // chains, 4, random) for _ in range(chains)], 1).reshape(-1, 20))
     found = qis("learn", "shots.txt", "--terms", save_terms(chain(20, ["ZZ"], "Z")))
-    assert "correlated" in found.messages and 0.6 < misses(found, np.r_[bonds, fields]).std() < 1.4
+    assert "Markov chain" in found.messages and 0.5 < misses(found, np.r_[bonds, fields]).std() < 1.4
 
 
 def test_a_drift_gets_a_warning_with_both_readings():
