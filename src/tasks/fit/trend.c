@@ -5,6 +5,8 @@
  * moments, as Durbin and Watson did. */
 #include "tasks/fit/trend.h"
 
+#include <float.h>
+
 #include "base/vector.h"
 #include "model/curves/instrument.h"
 #include "stats/distributions.h"
@@ -15,6 +17,8 @@ enum { NEIGHBOURS = 4 };
 /* The noise from second differences uses this many on each side of a point, or more on one side at a series'
  * end. */
 enum { DIFFERENCE_NEIGHBOURS = 7 };
+/* A series with fewer second differences than this is not tested against them. */
+enum { FEWEST_DIFFERENCES = 4 };
 /* With fewer degrees of freedom than this, no trend could be significant. */
 enum { FEWEST_FREEDOMS = 5 };
 /* A stretch of residuals is not tested if it is below a fraction of the curve's root mean square that no
@@ -139,27 +143,40 @@ static double noise_from_differences(const Residuals *residuals, size_t i, doubl
 }
 
 /* Without errors, a misfit that is large at one end of a curve can pass for noise that is large there. So
- * this test compares the residuals with the noise from their second differences. The mean square of that
- * ratio is taken to have Fisher's F distribution, in which two differences count as one degree of freedom,
- * since neighbouring ones are correlated. */
+ * this test compares the residuals with the noise from their second differences. In each series the mean
+ * square of that ratio is taken to have Fisher's F distribution, in which two differences count as one degree
+ * of freedom, since neighbouring ones are correlated. */
 static Trend test_against_differences(const TrendTest *self)
 {
+    const DistinctPoint *points = self->residuals->points;
     const size_t count = self->residuals->count;
-    double fewest = INFINITY, tested = 0, differences;
+    double tested = 0, series = 0, least = 1, log_sum = 0, differences;
     for (size_t i = 0; i < count; i++) {
         const double noise = fmax(noise_from_differences(self->residuals, i, &differences), self->floors[i]);
-        const bool is_tested = differences >= FEWEST_FREEDOMS && noise > 0;
-        self->weights[i] = is_tested ? 1 / noise : 0;
-        fewest = is_tested ? fmin(fewest, differences) : fewest;
-        tested += is_tested;
+        self->weights[i] = differences >= FEWEST_DIFFERENCES && noise > 0 ? 1 / noise : 0;
+        tested += self->weights[i] > 0;
     }
     const size_t rank = residuals_orthonormalise(self->residuals, 0, count, self->weights, self->columns);
-    const double *scaled = self->columns + rank * count, squares = vector_dot(scaled, scaled, count),
-                 freedom = tested - (double)rank, noise_freedom = fewest / 2;
-    return freedom < FEWEST_FREEDOMS ? (Trend){NAN, 0}
-                                     : (Trend){beta_distribution(noise_freedom / (noise_freedom + squares),
-                                                                 noise_freedom / 2, freedom / 2),
-                                               fmax(1 - freedom / squares, 0)};
+    const double *scaled = self->columns + rank * count, freedom = tested - (double)rank;
+    if (freedom < FEWEST_FREEDOMS)
+        return (Trend){NAN, 0};
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && points[end].series == points[first].series)
+            end++;
+        if (self->weights[first] == 0)
+            continue;
+        noise_from_differences(self->residuals, first, &differences);
+        const double noise_freedom = differences / 2,
+                     squares = vector_dot(scaled + first, scaled + first, end - first),
+                     p_value = beta_distribution(noise_freedom / (noise_freedom + squares), noise_freedom / 2,
+                                                 (double)(end - first) / 2);
+        least = fmin(least, p_value);
+        log_sum += log(fmax(p_value, DBL_MIN));
+        series++;
+    }
+    /* One series may misfit, or several a little. The latter is found by Fisher's product of the p-values. */
+    return (Trend){series > 0 ? fmin(series * least, chi_squared_tail(-2 * log_sum, 2 * series)) : NAN,
+                   fmax(1 - freedom / vector_dot(scaled, scaled, count), 0)};
 }
 
 static void find_floors(const TrendTest *self)
