@@ -68,7 +68,8 @@ def test_many_temperatures_with_few_shots_give_no_bias(guess):
     for _ in range(4):
         rows = [f"{beta}," + "".join(map(str, bits)) for beta in np.linspace(0.5, 2, 100)
                 for bits in shots_at(beta, random, 50)]
-        scores.append(misses(qis("fit", guess, "-", "--site0", "left", stdin="\n".join(["beta,outcome", *rows])), TRUTH))
+        found = qis("fit", guess, "-", "--site0", "left", stdin="\n".join(["beta,outcome", *rows]))
+        scores.append(misses(found, TRUTH))
     assert abs(np.mean(scores, 0)).max() < 1.5
 
 

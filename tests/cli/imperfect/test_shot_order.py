@@ -116,7 +116,8 @@ def test_the_errors_of_a_two_state_chain_have_their_closed_form():
 def test_chains_that_are_written_in_turn_are_noticed(chains):
     random = np.random.default_rng(1)
     fields, bonds = random_chain(random, 20, 0.6)
-    save_bits(np.stack([metropolis(fields, bonds, 40000 // chains, 4, random) for _ in range(chains)], 1).reshape(-1, 20))
+    walks = [metropolis(fields, bonds, 40000 // chains, 4, random) for _ in range(chains)]
+    save_bits(np.stack(walks, 1).reshape(-1, 20))
     found = qis("learn", "shots.txt", "--terms", save_terms(chain(20, ["ZZ"], "Z")))
     assert "Markov chain" in found.messages and 0.5 < misses(found, np.r_[bonds, fields]).std() < 1.4
 
