@@ -126,9 +126,10 @@ def test_a_learned_model_with_a_phase_that_its_records_lack_warns():
     save_bits(np.random.default_rng(0).integers(2, size=(1000, 120)))
     words = ["learn", "shots.txt", "--terms", save_terms(["Z0 Z1"]), "--prior",
              write("prior.csv", hamiltonian_table(terms, coefficients)), *SAMPLED, "--samples", 8000]
-    assert "sit in different phases" in qis(*words, *PSEUDO).messages
     messages = qis(*words, "--max-iterations", 4, code=HAS_RESULT).messages
     assert "sit in different phases" in messages and "couplings were fitted with" in messages
+    save_terms(["Z0 Z1", " + ".join(f"Z{i}" for i in range(120))])  # the pseudolikelihood needs a term on every site
+    assert "sit in different phases" in qis(*words, *PSEUDO).messages
 
 
 def test_infer_warns_of_a_value_between_two_phases():
