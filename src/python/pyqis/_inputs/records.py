@@ -195,7 +195,7 @@ def is_qiskit_counts(counts: Any) -> bool:
 
 def are_listed_shots(items: Any) -> bool:
     """Whether it is a list of shots, each a bit string or a row of numbers."""
-    first = items[0] if isinstance(items, (list, tuple)) and items else None
+    first: Any = items[0] if isinstance(items, (list, tuple)) and items else None
     return (bool(re.fullmatch("([XYZ]+ )?[01 ]+", first)) if isinstance(first, str)
             else is_sequence(first) and not is_frame(first) and np.ndim(first) == 1
             and np.asarray(first).dtype.kind in "biufU")
