@@ -1,7 +1,7 @@
 ACLOCAL_AMFLAGS = -I m4
 
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src $(MPI_CFLAGS) $(ELPA_CFLAGS) $(HDF5_CFLAGS) $(ZLIB_CFLAGS) $(JANSSON_CFLAGS) \
-    $(CMINPACK_CFLAGS) -DLATTICE_DIRECTORY='"$(latticedir)"' -DSOURCE_LATTICES='"$(abs_srcdir)/lattices"'
+    $(CMINPACK_CFLAGS) $(CERF_CFLAGS) -DLATTICE_DIRECTORY='"$(latticedir)"' -DSOURCE_LATTICES='"$(abs_srcdir)/lattices"'
 # ISO C forbids fused multiply-adds unless they are asked for, and the kernels live on them.
 AM_CFLAGS = -std=c11 -Wall -Wextra -Wshadow $(WERROR) -ffp-contract=fast
 
@@ -9,7 +9,7 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -Wshadow $(WERROR) -ffp-contract=fast
 noinst_LTLIBRARIES = libcore.la
 # Not its LIBADD, from which libtool would pass on no linker options.
 core = libcore.la $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $(HDF5_LIBS) $(ZLIB_LIBS) \
-    $(JANSSON_LIBS) $(CMINPACK_LIBS) $(MPI_LIBS)
+    $(JANSSON_LIBS) $(CMINPACK_LIBS) $(CERF_LIBS) $(MPI_LIBS)
 libcore_la_SOURCES = \
     src/base/error.c src/base/error.h \
     src/base/host.c src/base/host.h \
@@ -71,13 +71,24 @@ libcore_la_SOURCES = \
     src/engine/common/hessian.c src/engine/common/hessian.h \
     src/engine/common/operator_spectra.c src/engine/common/operator_spectra.h \
     src/engine/common/subnormal.c src/engine/common/subnormal.h \
+    src/engine/curves/curve_engine.h \
     src/engine/curves/curves.c src/engine/curves/curves.h \
+    src/engine/curves/error_estimates.c src/engine/curves/error_estimates.h \
     src/engine/curves/fixed_levels.c src/engine/curves/fixed_levels.h \
+    src/engine/curves/molecular_field.c src/engine/curves/molecular_field.h \
+    src/engine/curves/pass.c src/engine/curves/pass.h \
+    src/engine/curves/preparation.c src/engine/curves/preparation.h \
+    src/engine/curves/request.h \
     src/engine/curves/spectrum_list.c src/engine/curves/spectrum_list.h \
     src/engine/curves/work_items.c src/engine/curves/work_items.h \
     src/engine/curves/zeeman_blocks.c src/engine/curves/zeeman_blocks.h \
+    src/engine/curves/spectroscopy/doublets.c src/engine/curves/spectroscopy/doublets.h \
+    src/engine/curves/spectroscopy/level_table.c src/engine/curves/spectroscopy/level_table.h \
+    src/engine/curves/spectroscopy/line_shape.c src/engine/curves/spectroscopy/line_shape.h \
+    src/engine/curves/spectroscopy/scattering.c src/engine/curves/spectroscopy/scattering.h \
     src/engine/curves/sums/boltzmann_sums.c src/engine/curves/sums/boltzmann_sums.h \
     src/engine/curves/sums/levels.c src/engine/curves/sums/levels.h \
+    src/engine/curves/sums/sector_job.c src/engine/curves/sums/sector_job.h \
     src/engine/curves/sums/sector_sums.c src/engine/curves/sums/sector_sums.h \
     src/engine/curves/sums/transitions.c src/engine/curves/sums/transitions.h \
     src/engine/dense/dense.c src/engine/dense/dense.h \
@@ -159,7 +170,9 @@ libcore_la_SOURCES = \
     src/io/curves/curve_file.c src/io/curves/curve_file.h \
     src/io/curves/curve_grid.c src/io/curves/curve_grid.h \
     src/io/curves/curve_layout.c src/io/curves/curve_layout.h \
+    src/io/curves/curve_points.c src/io/curves/curve_points.h \
     src/io/curves/heading.c src/io/curves/heading.h \
+    src/io/curves/spectrum_columns.c src/io/curves/spectrum_columns.h \
     src/io/curves/units.c src/io/curves/units.h \
     src/io/hdf5/handles.h \
     src/io/hdf5/image.h \
@@ -189,12 +202,14 @@ libcore_la_SOURCES = \
     src/io/shots/formats/table.c \
     src/io/tables/columns.h \
     src/io/tables/conditions.c src/io/tables/conditions.h \
+    src/io/tables/context.c src/io/tables/context.h \
     src/io/tables/covariance.c src/io/tables/covariance.h \
     src/io/tables/device_reply.c src/io/tables/device_reply.h \
     src/io/tables/extra_columns.c src/io/tables/extra_columns.h \
     src/io/tables/header.c src/io/tables/header.h \
     src/io/tables/layout.c src/io/tables/layout.h \
     src/io/tables/raw_table.c src/io/tables/raw_table.h \
+    src/io/tables/site_spins.c src/io/tables/site_spins.h \
     src/io/tables/table.c src/io/tables/table.h \
     src/io/tables/dialects/dialects.h \
     src/io/tables/dialects/json.c \
@@ -202,6 +217,7 @@ libcore_la_SOURCES = \
     src/io/tables/dialects/matrix.c \
     src/io/tables/dialects/observables.c \
     src/io/tables/dialects/printed_sum.c \
+    src/io/terms/bare_terms.c src/io/terms/bare_terms.h \
     src/io/terms/members.c src/io/terms/members.h \
     src/io/terms/parameter.c src/io/terms/parameter.h \
     src/io/terms/spelling.c src/io/terms/spelling.h \
@@ -273,14 +289,17 @@ libcore_la_SOURCES = \
     src/model/curves/instrument.c src/model/curves/instrument.h \
     src/model/curves/quantities.c src/model/curves/quantities.h \
     src/model/curves/rotations.c src/model/curves/rotations.h \
+    src/model/curves/smoothing.c src/model/curves/smoothing.h \
     src/model/curves/spin_system.c src/model/curves/spin_system.h \
     src/model/lattices/lattice.c src/model/lattices/lattice.h \
     src/model/lattices/spin_model.c src/model/lattices/spin_model.h \
     src/model/lattices/torus.c src/model/lattices/torus.h \
+    src/model/operators/ions.c src/model/operators/ions.h \
     src/model/operators/pauli.c src/model/operators/pauli.h \
     src/model/operators/polynomial.c src/model/operators/polynomial.h \
     src/model/operators/site_map.c src/model/operators/site_map.h \
     src/model/operators/spin_list.c src/model/operators/spin_list.h \
+    src/model/operators/stevens.c src/model/operators/stevens.h \
     src/model/operators/tensor.c src/model/operators/tensor.h \
     src/model/operators/term_list.c src/model/operators/term_list.h \
     src/model/operators/term_store.c src/model/operators/term_store.h \
@@ -342,13 +361,18 @@ libcore_la_SOURCES = \
     src/tasks/common/classical/state.c src/tasks/common/classical/state.h \
     src/tasks/common/search/lambda_solver.c src/tasks/common/search/lambda_solver.h \
     src/tasks/common/search/starting_point.c src/tasks/common/search/starting_point.h \
+    src/tasks/curve/correction_rows.c src/tasks/curve/correction_rows.h \
     src/tasks/curve/curve.c \
     src/tasks/curve/curve_inputs.c src/tasks/curve/curve_inputs.h \
     src/tasks/curve/curve_model.c src/tasks/curve/curve_model.h \
+    src/tasks/curve/curve_options.c src/tasks/curve/curve_options.h \
     src/tasks/curve/curve_problem.c src/tasks/curve/curve_problem.h \
     src/tasks/curve/curve_report.c src/tasks/curve/curve_report.h \
+    src/tasks/curve/g_rows.c src/tasks/curve/g_rows.h \
+    src/tasks/curve/level_report.c src/tasks/curve/level_report.h \
     src/tasks/curve/record_curves.c src/tasks/curve/record_curves.h \
     src/tasks/curve/refinement.c src/tasks/curve/refinement.h \
+    src/tasks/curve/spectroscopy_problem.c src/tasks/curve/spectroscopy_problem.h \
     src/tasks/fit/chi2_profile.c src/tasks/fit/chi2_profile.h \
     src/tasks/fit/curie.c src/tasks/fit/curie.h \
     src/tasks/fit/curve_fit.c src/tasks/fit/curve_fit.h \
@@ -361,8 +385,12 @@ libcore_la_SOURCES = \
     src/tasks/fit/misfit_causes.c src/tasks/fit/misfit_causes.h \
     src/tasks/fit/multistart.c src/tasks/fit/multistart.h \
     src/tasks/fit/point_weights.c src/tasks/fit/point_weights.h \
+    src/tasks/fit/relabelling.c src/tasks/fit/relabelling.h \
     src/tasks/fit/residuals.c src/tasks/fit/residuals.h \
     src/tasks/fit/scatter.c src/tasks/fit/scatter.h \
+    src/tasks/fit/spectrum_scales.c src/tasks/fit/spectrum_scales.h \
+    src/tasks/fit/spectrum_search.c src/tasks/fit/spectrum_search.h \
+    src/tasks/fit/standard_frame.c src/tasks/fit/standard_frame.h \
     src/tasks/fit/trend.c src/tasks/fit/trend.h \
     src/tasks/fit/whitening.c src/tasks/fit/whitening.h \
     src/tasks/infer/forecast.c src/tasks/infer/forecast.h \

@@ -44,6 +44,7 @@ QIS_LIBRARY([zlib], [ZLIB], [zlib], [z], [zlib.h], [inflateReset], [zlib1g-dev])
 QIS_LIBRARY([jansson], [JANSSON], [jansson], [jansson], [jansson.h], [json_loadb], [libjansson-dev])
 
 QIS_LIBRARY([cminpack], [CMINPACK], [cminpack], [cminpack], [cminpack.h], [lmpar], [libcminpack-dev])
+QIS_LIBRARY([cerf], [CERF], [libcerf], [cerf], [cerf.h], [w_of_z], [libcerf-dev])
 
 QIS_LIBRARY([check], [CHECK], [check], [check], [check.h], [srunner_create], [check])
 AM_CONDITIONAL([HAVE_CHECK], [test $qis_found = yes])

@@ -25,7 +25,8 @@ class Qis(AutotoolsPackage):
     for tool in ["c", "autoconf", "automake", "libtool", "m4", "pkgconfig"]:
         depends_on(tool, type="build")
     # Spack's CMinpack is static by default, and libqis is a shared library.
-    for library in ["mpi", "blas", "lapack", "scalapack", "hdf5@1.10:", "zlib-api", "jansson", "cminpack+shared"]:
+    for library in ["mpi", "blas", "lapack", "scalapack", "hdf5@1.10:", "zlib-api", "jansson", "cminpack+shared",
+                    "libcerf"]:
         depends_on(library)
     depends_on("elpa+mpi", when="+elpa")
 
@@ -40,7 +41,8 @@ class Qis(AutotoolsPackage):
         arguments = [f"CC={spec['mpi'].mpicc}", "--without-check", f"--with-zlib={spec['zlib-api'].prefix}",
                      f"--with-elpa={spec['elpa'].prefix}" if spec.satisfies("+elpa") else "--without-elpa",
                      *(f"{name.upper()}_LIBS={spec[name].libs.ld_flags}" for name in ["blas", "lapack", "scalapack"]),
-                     *(f"--with-{name}={spec[name].prefix}" for name in ["hdf5", "jansson", "cminpack"])]
+                     *(f"--with-{name}={spec[name].prefix}" for name in ["hdf5", "jansson", "cminpack"]),
+                     f"--with-cerf={spec['libcerf'].prefix}"]
         if spec.satisfies("+python"):
             python = spec["python"]
             arguments += [f"PYTHON={python.command.path}",

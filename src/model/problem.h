@@ -70,6 +70,7 @@ typedef struct {
     const Divergence *divergence;
     size_t count;        /* the number of terms */
     const Entry *labels; /* the text of each term, such as "Z0 Z1" */
+    const Entry *names;  /* what messages call each term: the user's name for it, or else its label */
     /* For each term, the value that <Fj> is to match. In a forward problem it is the term's coefficient
      * instead, and in a problem of curves the parameter's value or first guess. */
     const double *targets;
@@ -175,6 +176,12 @@ double problem_idle_entropy(const Problem *problem);
 
 /* The logarithm of the number of states of the sites that the engines see. */
 double problem_log_states(const Problem *problem);
+
+/* The number of those states; infinite if it is beyond the range of a double. */
+static inline double problem_states(const Problem *problem)
+{
+    return round(exp(problem_log_states(problem)));
+}
 
 /* The user's number of the site at a place. */
 static inline int64_t problem_site(const Problem *problem, int place)

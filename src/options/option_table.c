@@ -16,7 +16,7 @@
 
 NAME_LIST(loss_name, "exponential", "logistic")
 NAME_LIST(export_name, "coefficients", "trajectory", "residuals", "validation", "correlations", "minima",
-          "check")
+          "check", "frame")
 NAME_LIST(site0_side_name, "left", "right")
 NAME_LIST(base_name, "binary", "decimal")
 NAME_LIST(select_name, "greedy", "quantum")

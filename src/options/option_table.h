@@ -52,7 +52,7 @@ extern const Option option_table[OPTION_COUNT];
 const char *option_name(size_t index);
 
 /* Groups of options that several commands share, for Command.options. */
-#define OPTIONS_OF_TERMS "|lattice|per-bond|spins|sites|site0"
+#define OPTIONS_OF_TERMS "|lattice|per-bond|spins|ions|sites|site0"
 #define OPTIONS_OF_RUN "|engine|eigensolver|seed|output|force|resume|wall-time|checkpoint-every|quiet"
 #define OPTIONS_OF_SEARCH "|method|select|tol|max-iterations"
 #define OPTIONS_OF_EXPANSION "|accuracy|order|max-work"
@@ -71,7 +71,8 @@ enum {
     EXPORT_VALIDATION,
     EXPORT_CORRELATIONS,
     EXPORT_MINIMA,
-    EXPORT_CHECK
+    EXPORT_CHECK,
+    EXPORT_FRAME
 };
 
 #endif

@@ -107,6 +107,8 @@ static bool print_model(const Options *options, Outcome *outcome, Error *error)
     put_summary(output, &model, lattice, disorder, seed);
     if (spins_are_large(inputs.context.spins))
         output_summary(output, "spins", spins);
+    if (inputs.context.ions.text)
+        output_summary(output, "ions", inputs.context.ions.text);
     output_titles(output, "term,coefficient");
     Random random = random_stream((uint64_t)seed, 0);
     for (size_t j = 0; j < table.count; j++) {
@@ -130,5 +132,5 @@ const Command command_model = {.name = "model",
                                .purpose = "Prints the Hamiltonian table of a named model on a lattice",
                                .example = "qis model heisenberg --lattice kagome:2x2 --set J=-1",
                                .more_help = list_models,
-                               .options = "set|tied|disorder|lattice|per-bond|spins|seed",
+                               .options = "set|tied|disorder|lattice|per-bond|spins|ions|seed",
                                .act = print_model};

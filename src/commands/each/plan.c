@@ -64,7 +64,7 @@ const Command command_plan = {
     .more_help = print_operand_help,
     .takes_several_operands = true,
     .times_one_core = true,
-    .options = "beta|prior|start|units|per|axis|starts|ranks|covariance|slack|no-check|no-errors|"
+    .options = "beta|prior|start|units|per|axis|resolution|starts|ranks|covariance|slack|no-check|no-errors|"
                "exact-errors|method|tol|engine|eigensolver|kernel|no-symmetry|samples|terms|pairs|"
                "sparse|ridge" OPTIONS_OF_TERMS OPTIONS_OF_EXPANSION OPTIONS_OF_SHOTS,
     .act = forecast_cost};

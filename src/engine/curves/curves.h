@@ -3,36 +3,9 @@
 #ifndef QIS_ENGINE_CURVES_CURVES_H
 #define QIS_ENGINE_CURVES_CURVES_H
 
+#include "engine/curves/request.h"
 #include "engine/evaluator.h"
 #include "model/curves/rotations.h"
-
-/* The resolution of the two approximations: the linked-cluster expansion, and the quadrature over field
- * directions for a powder. A member is 0 if its approximation is not used. */
-typedef struct {
-    int order; /* the number of sites in the largest clusters of the expansion */
-    int nodes; /* the quadrature nodes per angle of the powder average */
-} Resolution;
-
-typedef struct {
-    Resolution resolution;
-    size_t sets; /* the number of parameter sets that are evaluated at once */
-    bool wants_jacobian;
-    bool estimates_errors; /* also estimate the errors of the approximations; needs sets = 1 */
-    /* Whether this request is part of the last step of a run, which saves no progress in checkpoints. Such a
-     * request is not postponed to the next batch job when the deadline is near. */
-    bool is_last;
-} CurveRequest;
-
-/* The result on rank 0, in the units of the curves. It is valid until the next evaluation. */
-typedef struct {
-    /* How many numbers each point has: its value, and with wants_jacobian its derivative by each free
-     * parameter. */
-    size_t width;
-    const double *numbers; /* the numbers of a point begin at [(set * points + point) * width] */
-    /* Each point's estimated error from the finite order of the expansion, and from the finite number of
-     * nodes in the powder average. */
-    const double *order_errors, *powder_errors;
-} CurveAnswer;
 
 /* Called on rank 0, and makes all ranks evaluate the curves. `rows` holds, for each parameter set in turn,
  * the value of every parameter (each row of the model's table), whether free or fixed. */

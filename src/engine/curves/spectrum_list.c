@@ -14,6 +14,9 @@ static const double LINEAR_RESPONSE_LIMIT = 2e-7;
 /* The bit of the z component in SpectrumKey.components. */
 enum { Z_COMPONENT_BIT = 1 << 2 };
 
+/* A sector keeps this many levels beyond the highest that a transition names, so that a degenerate level is whole. */
+enum { SPARE_LEVELS = 64 };
+
 /* Chooses the quantity to compute for a point. A susceptibility is the linear response at zero or negligible
  * field, and otherwise comes from the moment, as M / B. */
 static Observable point_observable(const Curves *curves, const RotationSymmetry *rotations, size_t point)
@@ -23,17 +26,37 @@ static Observable point_observable(const Curves *curves, const RotationSymmetry 
     if (function == THERMAL_SUSCEPTIBILITY &&
         (strength == 0 || (strength < LINEAR_RESPONSE_LIMIT && has_time_reversal(rotations))))
         return OBSERVE_RESPONSE;
-    return function == THERMAL_HEAT_CAPACITY ? OBSERVE_HEAT_CAPACITY
-           : function == THERMAL_ENTROPY     ? OBSERVE_ENTROPY
-           : function == THERMAL_AVERAGE     ? OBSERVE_TERM
-                                             : OBSERVE_MOMENT;
+    static const Observable of_function[] = {[THERMAL_SUSCEPTIBILITY] = OBSERVE_MOMENT, [THERMAL_MOMENT] = OBSERVE_MOMENT,
+        [THERMAL_HEAT_CAPACITY] = OBSERVE_HEAT_CAPACITY, [THERMAL_ENTROPY] = OBSERVE_ENTROPY, [THERMAL_AVERAGE] = OBSERVE_TERM,
+        [THERMAL_ENTROPY_CHANGE] = OBSERVE_ENTROPY, [THERMAL_TRANSITION] = OBSERVE_TRANSITION, [THERMAL_SCATTERING] = OBSERVE_SCATTERING};
+    return of_function[function];
 }
 
 bool point_needs_quadrature(const Curves *curves, const RotationSymmetry *rotations, size_t point)
 {
     const Observable observable = point_observable(curves, rotations, point);
-    return curves_is_powder(curves, point) && curves->zeeman[point] != 0 && observable != OBSERVE_RESPONSE &&
+    return curves_is_powder(curves, point) && curves->zeeman[point] != 0 && observable < OBSERVE_RESPONSE &&
            (!rotations->is_isotropic || observable == OBSERVE_TERM);
+}
+
+bool point_needs_own_field(const Curves *curves, const RotationSymmetry *rotations, size_t point)
+{
+    return curves_correction_row(curves, point, ROW_MOLECULAR_FIELD) >= 0 && curves->zeeman[point] != 0 &&
+           point_observable(curves, rotations, point) == OBSERVE_MOMENT;
+}
+
+static bool append_reading(SpectrumList *list, Reading reading, Error *error)
+{
+    TRY(RESERVE(&list->pool, list->readings, list->reading_count + 1, error));
+    list->readings[list->reading_count++] = reading;
+    list->thermal_count += reading.observable < OBSERVE_TRANSITION;
+    return true;
+}
+
+/* Whether the observable is found without the operator of the moment, unless there is a field. */
+static bool needs_no_moment(Observable observable)
+{
+    return observable < OBSERVE_MOMENT || observable == OBSERVE_TRANSITION;
 }
 
 /* Finds whether a field along z only shifts the energies of each Sz sector of system number `index`. That
@@ -56,7 +79,7 @@ static bool field_only_shifts(SpectrumList *list, size_t index, bool *only_shift
 static bool add_reading(SpectrumList *list, Reading reading, const double axis[AXES], Error *error)
 {
     SpectrumKey *key = &reading.key;
-    key->is_shifted = reading.field == 0 && reading.observable < OBSERVE_MOMENT;
+    key->is_shifted = reading.field == 0 && needs_no_moment(reading.observable);
     TRY(key->is_shifted || axis[0] != 0 || axis[1] != 0 ||
         field_only_shifts(list, key->system, &key->is_shifted, error));
     if (key->is_shifted) {
@@ -67,10 +90,9 @@ static bool add_reading(SpectrumList *list, Reading reading, const double axis[A
         for (int i = 0; i < AXES; i++)
             key->components |= (unsigned)((key->axis[i] = axis[i]) != 0) << i;
         key->field = reading.field;
+        key->own_point = list->has_own_fields ? 1 + reading.point : 0;
     }
-    TRY(RESERVE(&list->pool, list->readings, list->reading_count + 1, error));
-    list->readings[list->reading_count++] = reading;
-    return true;
+    return append_reading(list, reading, error);
 }
 
 /* Adds a copy of `reading` for each field direction of `powder`, weighted for the average over directions. */
@@ -84,8 +106,35 @@ static bool add_powder_readings(SpectrumList *list, Reading reading, const Powde
     return true;
 }
 
-/* Adds the readings that one point of a curve needs from one system: one for each field direction that
- * matters, or none for a moment that vanishes by symmetry. */
+/* Adds a reading for each field direction that matters to its point. */
+static bool add_directions(SpectrumList *list, Reading reading, Error *error)
+{
+    const Curves *curves = list->curves;
+    const Observable observable = reading.observable;
+    if ((list->rotations->is_isotropic && observable != OBSERVE_TERM) ||
+        (reading.field == 0 && needs_no_moment(observable)))
+        return add_reading(list, reading, (const double[]){0, 0, 1}, error);
+    if (!curves_is_powder(curves, reading.point))
+        return add_reading(list, reading, curves->axes[reading.point], error);
+    if (observable == OBSERVE_TRANSITION)
+        return REFUSE(error, "the levels of an anisotropic model in a field need an axis; a powder has none");
+    TRY(add_powder_readings(list, reading, observable == OBSERVE_RESPONSE ? &list->axes : &list->quadrature,
+                            error));
+    reading.key.is_finer = true;
+    return observable == OBSERVE_RESPONSE || !list->estimates_errors || list->weights[reading.key.system] == 0 ||
+           add_powder_readings(list, reading, &list->finer_quadrature, error);
+}
+
+/* Adds a reading of the moment's matrix elements between levels, at zero field. */
+static bool add_whole_space_reading(SpectrumList *list, Reading reading, Observable observable, Error *error)
+{
+    reading.key = (SpectrumKey){.use = observable, .components = WHOLE_SPACE};
+    reading.observable = observable;
+    return append_reading(list, reading, error);
+}
+
+/* Adds the readings that one point of a curve needs from one system. There are none for a moment that vanishes by
+ * symmetry, or for an entropy change without a field. */
 static bool add_point_readings(SpectrumList *list, size_t system, size_t point, Error *error)
 {
     const Curves *curves = list->curves;
@@ -103,30 +152,34 @@ static bool add_point_readings(SpectrumList *list, size_t system, size_t point, 
     if (observable == OBSERVE_MOMENT && field == 0 &&
         (curves_is_powder(curves, point) || has_time_reversal(list->rotations)))
         return true;
-    if ((list->rotations->is_isotropic && observable != OBSERVE_TERM) ||
-        (field == 0 && observable < OBSERVE_MOMENT))
-        return add_reading(list, reading, (const double[]){0, 0, 1}, error);
-    if (!curves_is_powder(curves, point))
-        return add_reading(list, reading, curves->axes[point], error);
-    TRY(add_powder_readings(list, reading, observable == OBSERVE_RESPONSE ? &list->axes : &list->quadrature,
-                            error));
-    reading.key.is_finer = true;
-    return observable == OBSERVE_RESPONSE || !list->estimates_errors || list->weights[system] == 0 ||
-           add_powder_readings(list, reading, &list->finer_quadrature, error);
+    if (observable == OBSERVE_SCATTERING)
+        return add_whole_space_reading(list, reading, observable, error);
+    if (observable == OBSERVE_TRANSITION) {
+        reading.key.use = observable;
+        reading.beta = 1;
+        TRY(!list->wants_doublets || field != 0 || add_whole_space_reading(list, reading, OBSERVE_DOUBLET, error));
+    }
+    if (curves_function(curves, point) != THERMAL_ENTROPY_CHANGE)
+        return add_directions(list, reading, error);
+    Reading reference = reading;
+    reference.field = 0;
+    reference.weight = -1;
+    reference.is_reference = true;
+    return field == 0 || (add_directions(list, reading, error) && add_directions(list, reference, error));
 }
 
 /* Readings are sorted by SORT_KEYS numbers, of which the first SPECTRUM_KEYS identify the spectrum. */
-enum { SPECTRUM_KEYS = 8, SORT_KEYS = SPECTRUM_KEYS + 4 };
+enum { SPECTRUM_KEYS = 10, SORT_KEYS = SPECTRUM_KEYS + 5 };
 
 static void fill_sort_keys(const Reading *reading, double keys[SORT_KEYS])
 {
     const SpectrumKey *key = &reading->key;
-    const double all[SORT_KEYS] = {(double)key->system, key->components,
+    const double all[SORT_KEYS] = {key->use, (double)key->system, key->components,
                                    key->is_finer,       key->is_shifted,
                                    key->axis[0],        key->axis[1],
-                                   key->axis[2],        key->field,
+                                   key->axis[2],        key->field, (double)key->own_point,
                                    reading->observable, (double)reading->observed,
-                                   reading->beta,       (double)reading->point};
+                                   reading->beta,       reading->field, (double)reading->point};
     memcpy(keys, all, sizeof all);
 }
 
@@ -146,6 +199,22 @@ static int by_spectrum(const void *one, const void *other)
     return compare_readings(one, other, SORT_KEYS);
 }
 
+/* Makes room for the levels that a spectrum's transitions need. */
+static void reserve_levels(SpectrumList *list, FieldSpectrum *spectrum)
+{
+    const Magnet *magnet = &spectrum->blocks->magnet;
+    double highest = 0, largest_sector = 0;
+    for (size_t i = 0; i < spectrum->count; i++) {
+        const LevelPair pair = list->curves->level_pairs[list->readings[spectrum->first + i].point];
+        highest = fmax(highest, fmax((double)pair.from, (double)pair.to));
+    }
+    for (size_t sector = 0; sector < magnet->sector_count; sector++)
+        largest_sector = fmax(largest_sector, magnet->sectors[sector].states);
+    spectrum->kept_levels = (size_t)fmin(highest + 1 + SPARE_LEVELS, largest_sector);
+    spectrum->first_level = list->level_count;
+    list->level_count += spectrum->kept_levels * magnet->sector_count;
+}
+
 /* Appends the spectrum that the sorted readings first <= i < end share, and notes which matrix elements they
  * need. */
 static bool add_spectrum(SpectrumList *list, size_t first, size_t end, Error *error)
@@ -159,12 +228,18 @@ static bool add_spectrum(SpectrumList *list, size_t first, size_t end, Error *er
     TRY(zeeman_cache_get(&list->systems[key.system], key.components, list->blocks_pool, &spectrum.blocks,
                          error) &&
         RESERVE(&list->pool, list->spectra, list->spectrum_count + 1, error));
-    spectrum.needs_diagonals = spectrum.has_jacobian;
-    for (const Reading *reading = list->readings + first; reading < list->readings + end; reading++) {
+    const bool is_thermal = key.use < OBSERVE_TRANSITION;
+    spectrum.needs_diagonals = spectrum.has_jacobian && key.components != WHOLE_SPACE;
+    for (size_t i = first; is_thermal && !key.is_finer && i < end; i++)
+        spectrum.has_field_derivative |= point_needs_own_field(list->curves, list->rotations, list->readings[i].point);
+    list->has_field_derivatives |= spectrum.has_field_derivative;
+    for (const Reading *reading = list->readings + first; is_thermal && reading < list->readings + end; reading++) {
         spectrum.needs_diagonals |=
             reading->observable == OBSERVE_TERM || (reading->observable >= OBSERVE_MOMENT && !key.is_shifted);
         spectrum.off_diagonal_count += reading_needs_off_diagonals(reading, &spectrum);
     }
+    if (key.use == OBSERVE_TRANSITION)
+        reserve_levels(list, &spectrum);
     list->spectra[list->spectrum_count++] = spectrum;
     return true;
 }
@@ -178,7 +253,7 @@ bool spectrum_list_build(SpectrumList *list, Error *error)
     for (size_t system = 0; system < list->system_count; system++)
         if (list->estimates_errors || list->weights[system] != 0)
             for (size_t point = 0; point < list->curves->count; point++)
-                TRY(add_point_readings(list, system, point, error));
+                TRY(!list->is_wanted[point] || add_point_readings(list, system, point, error));
     if (list->reading_count)
         qsort(list->readings, list->reading_count, sizeof *list->readings, by_spectrum);
     for (size_t first = 0, end = 0; first < list->reading_count; first = end) {

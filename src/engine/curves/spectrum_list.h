@@ -14,12 +14,17 @@ typedef enum {
     OBSERVE_TERM,     /* the thermal average of one of the problem's observed terms */
     OBSERVE_MOMENT,   /* the magnetic moment along the field */
     OBSERVE_RESPONSE, /* the linear response of the moment at zero field */
+    /* The rest are no Boltzmann sums, and each has spectra of its own. */
+    OBSERVE_TRANSITION, /* the energy between two levels */
+    OBSERVE_SCATTERING, /* the intensity of a neutron spectrum */
+    OBSERVE_DOUBLET,    /* the effective g values of a level */
 } Observable;
 
 /* What identifies a spectrum. */
 typedef struct {
+    Observable use;      /* the readings' observable; OBSERVE_HEAT_CAPACITY stands for all Boltzmann sums */
     size_t system;       /* the index of a cluster, or 0 for the whole model */
-    unsigned components; /* a bit for each component of the moment (x, y, z) that is needed as an operator */
+    unsigned components; /* a bit for each component of the moment (x, y, z) that is needed as an operator, or WHOLE_SPACE */
     /* Whether the field direction belongs to the finer of a powder's two sets of directions. That set serves
      * only to estimate the error of the powder average. */
     bool is_finer;
@@ -29,6 +34,8 @@ typedef struct {
     bool is_shifted;
     /* The field's direction, and its strength muB B. Both are zero if is_shifted is set. */
     double axis[AXES], field;
+    /* With SpectrumList.has_own_fields, 1 + the point whose field replaces `field`; otherwise 0. */
+    size_t own_point;
 } SpectrumKey;
 
 /* One thermal average over a spectrum, as it enters one point of a curve. */
@@ -39,6 +46,7 @@ typedef struct {
     double beta, field; /* `field` is muB B, or its z component if key.is_shifted is set */
     size_t point;       /* the index of the point among all points of the curves */
     double weight;      /* the factor with which the average enters the point */
+    bool is_reference;  /* it is the S(0) of an entropy change */
 } Reading;
 
 /* One diagonalisation: the spectrum of one system in one field. */
@@ -49,8 +57,12 @@ typedef struct {
      * are sorted by observable, then by observed term, then by beta. */
     size_t first, count;
     bool has_jacobian;         /* whether the readings' derivatives by the free parameters are computed */
+    bool has_field_derivative; /* whether their derivatives by the field are */
     bool needs_diagonals;      /* whether the readings need <a|O|a> of operators O in the eigenstates a */
     size_t off_diagonal_count; /* the number of readings that need off-diagonal elements <a|O|b> */
+    /* For transitions: the most levels that are kept of each sector, and the place of this spectrum's first level
+     * among those of all spectra. */
+    size_t kept_levels, first_level;
 } FieldSpectrum;
 
 typedef struct {
@@ -68,12 +80,19 @@ typedef struct {
     /* Whether to list also what only the error estimates need: the clusters whose factor in `weights` is
      * zero, and the field directions of `finer_quadrature`. */
     bool estimates_errors;
+    const bool *is_wanted; /* for each point, whether it is computed */
+    /* Whether each evaluation brings its own field for each point, so that points share no spectrum in a field. */
+    bool has_own_fields;
+    bool wants_doublets; /* whether the effective g values of the transitions' upper levels are wanted */
 
     Pool pool;
     /* Sets of field directions for a powder: the three axes, which suffice for a linear response; the
      * quadrature nodes of the powder average; and finer nodes, for estimating its error. */
     Powder axes, quadrature, finer_quadrature;
     size_t reading_count, spectrum_count;
+    size_t thermal_count; /* the number of readings that are Boltzmann sums; they come first */
+    size_t level_count;   /* the levels that are kept of all spectra for transitions */
+    bool has_field_derivatives; /* whether any spectrum has them */
     Reading *readings;
     FieldSpectrum *spectra;
 } SpectrumList;
@@ -85,16 +104,19 @@ void spectrum_list_free(SpectrumList *list);
 /* Whether a point is a powder average that needs quadrature over directions, and so is only approximate. */
 bool point_needs_quadrature(const Curves *curves, const RotationSymmetry *rotations, size_t point);
 
+/* Whether a molecular field acts on the point, and the moment must be found at the field that results. */
+bool point_needs_own_field(const Curves *curves, const RotationSymmetry *rotations, size_t point);
+
 /* Whether a reading needs off-diagonal matrix elements in the eigenbasis, for a Kubo sum or a
  * derivative. */
 static inline bool reading_needs_off_diagonals(const Reading *reading, const FieldSpectrum *spectrum)
 {
-    return !zeeman_commutes(spectrum->blocks) &&
+    return !spectrum->blocks->commutes &&
            (reading->observable == OBSERVE_TERM
                 ? spectrum->has_jacobian
                 : !spectrum->key.is_shifted &&
                       (reading->observable == OBSERVE_RESPONSE ||
-                       (reading->observable == OBSERVE_MOMENT && spectrum->has_jacobian)));
+                       (reading->observable == OBSERVE_MOMENT && (spectrum->has_jacobian || spectrum->has_field_derivative))));
 }
 
 /* The index, among the magnet's operators, of the term that an OBSERVE_TERM reading measures. */

@@ -15,6 +15,7 @@ static const double ITEM_SECONDS = 1e-5, /* the overhead of a work item */
     LEVEL_DERIVATIVE_SECONDS = 3e-9,     /* one energy level in one derivative of a reading */
     PAIR_SECONDS = 3e-9,                 /* one pair of levels in one reading */
     PAIR_DERIVATIVE_SECONDS = 5e-10,     /* one pair of levels in one derivative of a reading */
+    LINE_SECONDS = 2e-8,                 /* one pair of levels at one point of a neutron spectrum */
     MULTIPLY_ADD_SECONDS = 7e-11;        /* a multiply-add in a product of matrices */
 
 /* The time to find only the eigenvalues, as a fraction of the time with eigenvectors. */
@@ -83,12 +84,18 @@ static ScheduledItem estimate_item_cost(const SpectrumList *list, CurveWorkItem 
             readings * (READING_SECONDS + order * (LEVEL_SECONDS + derivatives * LEVEL_DERIVATIVE_SECONDS)),
         .bytes = BASE_BYTES + (sector->states > MOST_SECTOR_STATES ? 1e18 : 32 * sector->states) +
                  STRING_ROW_BYTES * string_rows + 16 * order * (double)(blocks->magnet.count + 10)};
-    if (zeeman_commutes(blocks) && !is_pivot)
+    if (blocks->commutes && !is_pivot)
         return item;
-    const bool has_vectors = !is_pivot && spectrum->needs_diagonals;
+    const bool is_whole_space = spectrum->key.components == WHOLE_SPACE,
+               has_vectors = !is_pivot && (spectrum->needs_diagonals || is_whole_space);
     item.order = order;
     item.work += dense_work(order, sector->is_complex) * (has_vectors ? 1 : EIGENVALUES_FRACTION);
     item.shared_bytes = (has_vectors ? 4.25 : 1.1) * 8 * element_doubles * order * order;
+    if (is_whole_space) {
+        item.work += order * order * ((6 + 8 * derivatives) * order * 4 * MULTIPLY_ADD_SECONDS +
+                                      (spectrum->key.use == OBSERVE_SCATTERING) * readings * LINE_SECONDS);
+        item.shared_bytes += 3 * 16 * order * order;
+    }
     if (!is_pivot && spectrum->off_diagonal_count)
         add_transition_costs(&item, spectrum, list->readings + spectrum->first, derivatives, element_doubles);
     return item;

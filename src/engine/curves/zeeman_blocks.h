@@ -7,9 +7,9 @@
 #include "model/curves/rotations.h"
 #include "model/curves/spin_system.h"
 
-/* The operators in `magnet` are, in order: the identity, the system's terms, and then the chosen components
- * of the total spin of each group of sites. The first group has the sites with a fixed g factor, and each of
- * its spins is multiplied by its g. Each free g factor has a further group. */
+/* The operators in `magnet` are, in order: the identity, the system's terms, and then groups of the chosen
+ * components of the sum of g . S over the sites. The first group has what is fixed of the g tensors. Each free g
+ * factor has a further group, the derivative of that sum by it. */
 typedef struct {
     Pool pool;
     const SpinSystem *system;
@@ -21,6 +21,7 @@ typedef struct {
     /* Whether every operator is a combination of total Sz, the identity and one non-diagonal operator, the
      * pivot. The pivot's eigenvalues then give the energy levels for any parameters. */
     bool has_pivot;
+    bool commutes;   /* whether all operators commute, so that no eigenvectors are needed */
     bool has_levels; /* whether the pivot's eigenvalues have been computed and sent to every rank */
 } ZeemanBlocks;
 
@@ -31,18 +32,27 @@ static inline size_t zeeman_first_moment(const ZeemanBlocks *blocks)
     return 1 + blocks->system->problem.count;
 }
 
-/* Whether the Hamiltonian's operators all commute, so that no eigenvectors are needed. */
-static inline bool zeeman_commutes(const ZeemanBlocks *blocks)
+/* The value of total Sz in a sector, if that is conserved. */
+static inline double zeeman_sector_sz(const ZeemanBlocks *blocks, size_t sector)
 {
-    return blocks->has_pivot || blocks->magnet.is_diagonal;
+    return blocks->magnet.symmetry.top_charge / 2.0 - blocks->magnet.sectors[sector].charge;
 }
+
+/* Whether a spin flip is among the symmetries. Half of the sectors for which one sector stands then have the
+ * opposite Sz. */
+bool zeeman_has_spin_flip(const ZeemanBlocks *blocks);
+
+/* In place of a set of components: all three, in a single block with eigenvectors, so that the moment's matrix
+ * elements between any two levels can be found. */
+enum { WHOLE_SPACE = OCTANTS };
 
 /* Caches the ZeemanBlocks of one spin system. The symmetry depends on which components of the moment couple
  * to the field, so each set of components has its own blocks, built when first needed. */
 typedef struct {
     const SpinSystem *system;
     bool uses_symmetry;
-    ZeemanBlocks *by_components[OCTANTS]; /* the index sums 1 for x, 2 for y and 4 for z */
+    /* The index sums 1 for x, 2 for y and 4 for z, or is WHOLE_SPACE. */
+    ZeemanBlocks *by_components[WHOLE_SPACE + 1];
 } ZeemanCache;
 
 /* Finds the blocks for these components of the moment, and builds them if they are new. */

@@ -9,12 +9,9 @@
 #include "io/comments/site_order.h"
 #include "io/curves/curve_blocks.h"
 #include "io/curves/curve_layout.h"
+#include "io/curves/spectrum_columns.h"
 #include "io/text/decimal_marks.h"
 #include "io/text/number.h"
-
-enum { MOST_POINTS = 1000000 };
-
-static const double LARGEST_NUMBER = 1e30;
 
 typedef struct {
     CurveFile *curve;
@@ -31,58 +28,8 @@ typedef struct {
     double error_scale;
     bool errors_are_relative; /* the error column is in percent of the value */
     TermReader terms;         /* parses the cells of the column "term" */
+    SpectrumColumns spectrum; /* reads the columns of spectra and transitions */
 } CurveReader;
-
-bool curve_file_add(CurveFile *curve, CurvePoint point, Error *error)
-{
-    const CurveHeading *heading = &curve->headings[ROLE_TEMPERATURE];
-    if (point.temperature <= 0)
-        return REFUSE(error, "the %s is %.9g, but it must be above zero%s", heading_name(heading),
-                      point.temperature, heading->is_beta ? "" : ": it is an absolute one");
-    if (fabs(log(point.temperature)) > log(LARGEST_NUMBER) || fabs(point.field) > LARGEST_NUMBER ||
-        fabs(point.value) > LARGEST_NUMBER || (point.field != 0 && fabs(point.field) < 1 / LARGEST_NUMBER))
-        return REFUSE(error, "a number is beyond 1e-30 to 1e30, which is the range of a curve");
-    if (curve->count == MOST_POINTS)
-        return REFUSE(error, "the curve has more than %d points, which is the limit", MOST_POINTS);
-    TRY(RESERVE(&curve->pool, curve->points, curve->count + 1, error));
-    curve->points[curve->count++] = point;
-    return true;
-}
-
-bool curve_file_add_covariance(CurveFile *curve, size_t count, double **covariance, Error *error)
-{
-    TRY(RESERVE(&curve->pool, curve->blocks, curve->block_count + 1, error) &&
-        RESERVE(&curve->pool, curve->covariance, curve->covariance_size + count * count, error));
-    curve->blocks[curve->block_count++] = (PointBlock){(int64_t)curve->count, (int64_t)count};
-    *covariance = curve->covariance + curve->covariance_size;
-    curve->covariance_size += count * count;
-    return true;
-}
-
-bool curve_file_take_beta(CurveFile *curve, CurveContext *context, double *beta, Error *error)
-{
-    if (context->given_beta == 0 && (context->has_units || !context->needs_values ||
-                                     curve->headings[ROLE_QUANTITY].quantity != QUANTITY_VALUE))
-        return REFUSE(
-            error,
-            "the curve has no column 'temperature' or 'beta', and no line such as '# temperature: 2 K'");
-    curve->headings[ROLE_TEMPERATURE] = (CurveHeading){ROLE_TEMPERATURE, true, .quantity = QUANTITIES};
-    curve->scales[ROLE_TEMPERATURE] = 1 / context->kelvins;
-    curve->takes_beta = true;
-    *beta = context->taken_beta = context->given_beta > 0 ? context->given_beta : 1;
-    return true;
-}
-
-bool curve_context_observe(CurveContext *context, const char *text, size_t line, size_t likely,
-                           TermReader *reader, int64_t *index, Error *error)
-{
-    Table *observed = &context->observed;
-    for (size_t i = 0; i < observed->count; i++)
-        if (text_equal(observed->labels[ *index = (int64_t)((likely + i) % observed->count)], text))
-            return true;
-    *index = (int64_t)observed->count;
-    return table_add_term(observed, text, line, reader, error);
-}
 
 bool curve_per_read(const Statement *statement, const char *file, double *per, Error *error)
 {
@@ -178,14 +125,18 @@ static bool find_unit_scales(CurveReader *self, Error *error)
     CurveFile *curve = self->curve;
     const Quantity quantity = curve->headings[ROLE_QUANTITY].quantity;
     const bool has_temperature = curve->headings[ROLE_TEMPERATURE].role != ROLE_NONE;
-    if (quantity == QUANTITY_MAGNETIZATION && curve->headings[ROLE_FIELD].role == ROLE_NONE &&
-        self->context->has_units)
-        return REFUSE(error, "a magnetization needs a column 'field', or a line such as '# field: 0.1 T'");
+    if (curve->headings[ROLE_FIELD].role == ROLE_NONE &&
+        ((quantity == QUANTITY_MAGNETIZATION && self->context->has_units) || quantity == QUANTITY_ENTROPY_CHANGE))
+        return REFUSE(error, "%s needs a column 'field', or a line such as '# field: 0.1 T'",
+                      quantity == QUANTITY_MAGNETIZATION ? "a magnetization" : "an entropy change");
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
         TRY(curve->headings[role].role == ROLE_NONE ||
             heading_scale(&curve->headings[role], self->context->has_units, &curve->scales[role], error));
-    TRY(has_temperature ||
-        curve_file_take_beta(curve, self->context, &self->blocks.values[ROLE_TEMPERATURE].value, error));
+    if (!has_temperature && quantity == QUANTITY_TRANSITION)
+        self->blocks.values[ROLE_TEMPERATURE].value = curve->scales[ROLE_TEMPERATURE] = 1;
+    else if (!has_temperature)
+        TRY(curve_file_take_beta(curve, self->context, &self->blocks.values[ROLE_TEMPERATURE].value, error));
+    TRY(quantity != QUANTITY_INTENSITY || spectrum_columns_open(&self->spectrum, self->source, curve, self->context, error));
     warn_of_mega_prefix(self);
     CurveHeading of_errors = curve->headings[ROLE_QUANTITY];
     of_errors.unit = self->layout.headings[ROLE_ERROR].unit;
@@ -231,9 +182,10 @@ static bool read_value(CurveReader *self, CurvePoint *point, Error *error)
     }
     TRY(read_cell(self, ROLE_QUANTITY, point->line, &point->value, error) &&
         read_cell(self, ROLE_ERROR, point->line, &point->error, error));
+    point->value *= self->layout.headings[ROLE_QUANTITY].is_negated ? -1 : 1;
     point->error *= self->errors_are_relative ? fabs(point->value) / 100 : self->error_scale;
     return !self->curve->has_errors || point->error >= 1 / LARGEST_NUMBER ||
-           REFUSE(error, "the error must be above zero, since the miss is divided by it");
+           REFUSE(error, "the error must be above zero, since the residual is divided by it");
 }
 
 /* Takes the magnetic field's direction from the column "axis", or else from the nearest line "# axis:" above.
@@ -259,7 +211,8 @@ static bool read_row(CurveReader *self, const RawLine *line, Error *error)
     return read_cell(self, ROLE_TEMPERATURE, line->number, &point.temperature, error) &&
            read_cell(self, ROLE_FIELD, line->number, &point.field, error) && read_axis(self, &point, error) &&
            (layout->column_of[ROLE_TERM] == NO_COLUMN || find_or_add_term(self, &point, error)) &&
-           read_value(self, &point, error) && curve_file_add(self->curve, point, error);
+           read_value(self, &point, error) && spectrum_columns_read(&self->spectrum, &self->row, &point, error) &&
+           (spectrum_columns_is_origin(&self->spectrum, &point) || curve_file_add(self->curve, point, error));
 }
 
 /* Reads the comments up to `last_line` for magnetic fields and temperatures. The line "convention:" that qis
@@ -352,6 +305,7 @@ static void warn_of_inherited_statements(CurveReader *self)
 
 static bool read_lines(CurveReader *self, const RawTable *raw, Error *error)
 {
+    bool is_first_row_read = false;
     for (size_t i = 0; i < raw->count; i++) {
         const RawLine *line = &raw->lines[i];
         bool is_row;
@@ -360,10 +314,11 @@ static bool read_lines(CurveReader *self, const RawTable *raw, Error *error)
             continue;
         warn_of_inherited_statements(self);
         TRY(curve_blocks_update(&self->blocks, line->number, error) &&
-            (self->curve->count ||
+            (is_first_row_read ||
              (read_statements(self, raw, line->number, error) &&
               (find_unit_scales(self, error) || AT_LINE(error, raw->name, self->layout.header_line)))) &&
             (read_row(self, line, error) || AT_LINE(error, raw->name, line->number)));
+        is_first_row_read = true;
     }
     return (self->curve->count ||
             REFUSE(error, "%s: the curve is empty: it has no rows of numbers", raw->name)) &&
@@ -395,7 +350,8 @@ bool curve_file_read_source(CurveFile *curve, Source *source, CurveContext *cont
         .source = source,
         .blocks = {.source = source, .has_units = context->has_units, .marks = &reader.marks},
         .order = {.source = source, .given = context->tables->site0},
-        .terms = table_term_reader(context->tables)};
+        .terms = table_term_reader(context->tables),
+        .spectrum = {.layout = &reader.layout, .marks = &reader.marks}};
     *curve = (CurveFile){.name = source->name};
     source->notes = context->tables->notes;
     source->keeps_remarks = true;

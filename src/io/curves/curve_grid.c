@@ -70,38 +70,63 @@ static bool read_list(const char *text, CurveHeading *heading, NumberList *list,
     return true;
 }
 
-bool curve_grid_make(CurveFile *curve, const char *quantity, const char *temperatures, const char *fields,
-                     const CurveContext *context, Error *error)
+/* Gives a heading the usual unit if it has none, and finds its scale. */
+static bool find_scale(CurveHeading *heading, const CurveContext *context, double *scale, Error *error)
+{
+    if (context->has_units && !*heading->unit.text && heading_unit_kind(heading) < UNIT_KINDS)
+        heading->unit = heading_bare_unit(unit_usual(heading_unit_kind(heading)));
+    return heading_scale(heading, context->has_units, scale, error);
+}
+
+/* Adds the points of one temperature and field. */
+static bool add_points(CurveFile *curve, CurvePoint point, const CurveGrid *grid, const NumberList *energies,
+                       const CurveContext *context, Error *error)
+{
+    const Quantity quantity = grid->quantity.quantity;
+    const size_t count = quantity == QUANTITY_VALUE       ? context->observed.count
+                         : quantity == QUANTITY_INTENSITY ? energies->count
+                         : quantity == QUANTITY_LEVELS    ? grid->levels
+                                                          : 1;
+    for (size_t i = 0; i < count; i++) {
+        point.observed = quantity == QUANTITY_VALUE ? (int64_t)i : -1;
+        point.levels.to = quantity == QUANTITY_LEVELS ? (int64_t)i : 0;
+        point.energy = quantity == QUANTITY_INTENSITY ? energies->values[i] : 0;
+        TRY(curve_file_add(curve, point, error));
+    }
+    return true;
+}
+
+bool curve_grid_make(CurveFile *curve, const CurveGrid *grid, const CurveContext *context, Error *error)
 {
     SCOPED_POOL(scratch);
-    NumberList temperature_list = {0}, field_list = {0};
-    size_t index;
+    NumberList temperatures = {0}, fields = {0}, energies = {0};
     *curve = (CurveFile){.name = "--curve",
-                         .headings = {heading_read(quantity),
-                                      {.role = ROLE_TEMPERATURE},
-                                      {.role = fields ? ROLE_FIELD : ROLE_NONE}}};
+                         .headings = {grid->quantity,
+                                      {.role = grid->temperatures ? ROLE_TEMPERATURE : ROLE_NONE},
+                                      {.role = grid->fields || grid->levels ? ROLE_FIELD : ROLE_NONE}},
+                         .scales = {1, 1, 1},
+                         .energy_heading = {.role = ROLE_ENERGY}};
     CurveHeading *headings = curve->headings;
-    TRY(headings[ROLE_QUANTITY].role == ROLE_QUANTITY ||
-        name_find(quantity, quantity_name, "quantity", &index, error));
-    TRY((read_list(temperatures, &headings[ROLE_TEMPERATURE], &temperature_list, &scratch, error) ||
+    TRY((read_list(grid->temperatures ? grid->temperatures : "1", &headings[ROLE_TEMPERATURE], &temperatures, &scratch, error) ||
          WITHIN(error, "--temperature: ")) &&
-        (read_list(fields ? fields : "0", &headings[ROLE_FIELD], &field_list, &scratch, error) ||
-         WITHIN(error, "--field: ")));
-    for (CurveRole role = 0; role <= ROLE_FIELD && headings[role].role == role; role++) {
-        CurveHeading *heading = &headings[role];
-        if (context->has_units && !*heading->unit.text && heading_unit_kind(heading) != UNIT_NONE)
-            heading->unit = heading_bare_unit(unit_usual(heading_unit_kind(heading)));
-        TRY(heading_scale(heading, context->has_units, &curve->scales[role], error));
-    }
-    const bool is_local = headings[ROLE_QUANTITY].quantity == QUANTITY_VALUE;
-    for (size_t f = 0; f < field_list.count; f++)
-        for (size_t t = 0; t < temperature_list.count; t++)
-            for (size_t term = 0; term < (is_local ? context->observed.count : 1); term++)
-                TRY(curve_file_add(curve,
-                                   (CurvePoint){.temperature = temperature_list.values[t],
-                                                .field = field_list.values[f],
-                                                .observed = is_local ? (int64_t)term : -1},
-                                   error));
+        (read_list(grid->fields ? grid->fields : "0", &headings[ROLE_FIELD], &fields, &scratch, error) ||
+         WITHIN(error, "--field: ")) &&
+        (read_list(grid->energies ? grid->energies : "0", &curve->energy_heading, &energies, &scratch, error) ||
+         WITHIN(error, "--energy: ")));
+    /* Levels and energy transfers are in the model's unit, unless they name another. */
+    CurveHeading *of_energies = grid->levels ? &headings[ROLE_QUANTITY] : &curve->energy_heading;
+    if (context->has_units && !*of_energies->unit.text)
+        of_energies->unit = heading_bare_unit(context->units);
+    for (CurveRole role = 0; role <= ROLE_FIELD; role++)
+        TRY(headings[role].role == ROLE_NONE || find_scale(&headings[role], context, &curve->scales[role], error));
+    TRY(find_scale(&curve->energy_heading, context, &curve->energy_scale, error));
+    CurvePoint point = {.resolution = fmax(context->given_resolution, 0) / curve->energy_scale};
+    for (size_t f = 0; f < fields.count; f++)
+        for (size_t t = 0; t < temperatures.count; t++) {
+            point.field = fields.values[f];
+            point.temperature = temperatures.values[t];
+            TRY(add_points(curve, point, grid, &energies, context, error));
+        }
     return curve->count ||
            REFUSE(error, "the model has no terms to give the values of; name some with --observe");
 }

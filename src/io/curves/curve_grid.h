@@ -3,13 +3,20 @@
 #ifndef QIS_IO_CURVES_CURVE_GRID_H
 #define QIS_IO_CURVES_CURVE_GRID_H
 
-#include "io/curves/curve_file.h"
+#include "io/curves/curve_points.h"
 
-/* `temperatures` and the magnetic `fields` are lists, written as 2,5,10 or as FROM:TO:COUNT, with :log for
- * logarithmic spacing. A list may end in a unit. If `fields` is NULL, the magnetic field is 0. If the
- * quantity is the average of a term (QUANTITY_VALUE), each term in context->observed gets all these points.
- * Free the curve's pool even if this fails. */
-bool curve_grid_make(CurveFile *curve, const char *quantity, const char *temperatures, const char *fields,
-                     const CurveContext *context, Error *error);
+/* The three lists are written as 2,5,10 or as FROM:TO:COUNT, with :log for logarithmic spacing. A list may end in a
+ * unit, and is NULL if it was not given. */
+typedef struct {
+    CurveHeading quantity;
+    const char *temperatures, *fields;
+    const char *energies; /* of a spectrum, whose resolution is that of the context */
+    size_t levels;        /* for QUANTITY_LEVELS, how many */
+} CurveGrid;
+
+/* Without `fields`, the magnetic field is 0. At each temperature and field there is one point, or one for each energy,
+ * each level, or each term in context->observed, as the quantity calls for. Free the curve's pool even if this
+ * fails. */
+bool curve_grid_make(CurveFile *curve, const CurveGrid *grid, const CurveContext *context, Error *error);
 
 #endif

@@ -62,8 +62,9 @@ static bool rate_as_header(HeaderCandidate *best, const char *line, Fields *row,
         if ((*separator == ' ' && best->score) || fields_used(row) < 2 || row->count > MOST_COLUMNS ||
             has_number(row))
             continue;
+        const Quantity quantity = header_quantity(row);
         for (size_t i = 0; i < row->count; i++) {
-            const CurveRole role = heading_read(row->cells[i]).role;
+            const CurveRole role = heading_read_beside(row->cells[i], quantity).role;
             roles |= role == ROLE_NONE ? 0 : 1U << role;
             own.quantity = role == ROLE_QUANTITY ? i : own.quantity;
         }
@@ -184,7 +185,8 @@ static bool check_unknown_column(CurveLayout *layout, const CurveHeading *headin
             name);
     if (condition_named(name) >= CONDITION_SETTING)
         return conditions_add(&layout->conditions, name, column, error);
-    if (!text_equal(name, "truncation") && !(column == 0 && name_is_index(name)))
+    const bool labels_level = layout->quantity == QUANTITY_LEVELS && text_among(name, "spin|g1|g2|g3|main_axis");
+    if (!text_equal(name, "truncation") && !labels_level && !(column == 0 && name_is_index(name)))
         source_warn(source,
                     *name ? "the column '%.40s' is not used" : "a column without a name%s is not used", name);
     return true;
@@ -198,12 +200,13 @@ static bool assign_columns(CurveLayout *layout, const Source *source, Error *err
     TRY(split_names(&header, layout->header, layout->separator, true, error) &&
         split_names(&units, layout->units ? layout->units : "", layout->separator, false, error));
     layout->width = fields_used(&header);
+    layout->quantity = header_quantity(&header);
     if (layout->units &&
         (layout->separator == ' ' ? units.count != layout->width : fields_used(&units) > layout->width))
         return REFUSE(error,
                       "the line of units does not have a cell for each column. Put each unit in brackets");
     for (size_t i = 0; i < layout->width; i++) {
-        CurveHeading heading = heading_read(header.cells[i]);
+        CurveHeading heading = heading_read_beside(header.cells[i], layout->quantity);
         if (heading.role == ROLE_NONE)
             continue;
         TRY(set_unit(&heading, fields_at(&units, i), error));
@@ -220,7 +223,7 @@ static bool assign_columns(CurveLayout *layout, const Source *source, Error *err
     }
     /* The unknown columns come second, since their check needs to know whether the field has a column. */
     for (size_t i = 0; i < layout->width; i++) {
-        CurveHeading heading = heading_read(header.cells[i]);
+        CurveHeading heading = heading_read_beside(header.cells[i], layout->quantity);
         if (heading.role == ROLE_NONE)
             TRY(set_unit(&heading, fields_at(&units, i), error) &&
                 check_unknown_column(layout, &heading, header.cells[i], i, source, error));
@@ -235,13 +238,17 @@ static bool check_columns(const CurveLayout *layout, Error *error)
                    of_error = layout->headings[ROLE_ERROR].quantity;
     LongText names = {""};
     for (Quantity other = 0; other < QUANTITIES; other++)
-        if (other != QUANTITY_VALUE)
+        if (other != QUANTITY_VALUE && other != QUANTITY_LEVELS)
             list_text_add(&names, quantity_name(other));
     if (layout->column_of[ROLE_QUANTITY] == NO_COLUMN)
         return REFUSE(error, "the header '%.80s' names no quantity: %s, or term and value", layout->header,
                       names.text);
     if ((quantity == QUANTITY_VALUE) != (layout->column_of[ROLE_TERM] != NO_COLUMN))
         return REFUSE(error, "the columns 'term' and 'value' go together, for local values");
+    if (quantity == QUANTITY_INTENSITY && layout->column_of[ROLE_ENERGY] == NO_COLUMN)
+        return REFUSE(error, "a spectrum needs a column with its energy transfer, as in 'energy [meV]'");
+    if (quantity == QUANTITY_TRANSITION && layout->column_of[ROLE_TO] == NO_COLUMN)
+        return REFUSE(error, "a transition needs the columns 'from' and 'to' with its levels, counted from 0 and with each degenerate one apart");
     return layout->column_of[ROLE_ERROR] == NO_COLUMN || of_error == QUANTITIES || of_error == quantity ||
            REFUSE(error, "the errors are those of %s, but the curve is of %s", quantity_name(of_error),
                   quantity_name(quantity));
@@ -286,9 +293,9 @@ bool curve_layout_check_comment(const CurveLayout *layout, const char *file, con
             continue;
         const CurveHeading *first = &layout->headings[role];
         const char *cell = row.cells[layout->column_of[role]];
-        const CurveHeading named = has_names ? heading_read(cell) : *first;
+        const CurveHeading named = has_names ? heading_read_beside(cell, layout->quantity) : *first;
         const ShortText unit = has_names ? named.unit : heading_bare_unit(text_to_ascii(cell).text);
-        if (named.role != role || named.quantity != first->quantity || named.is_beta != first->is_beta ||
+        if (named.role != role || named.quantity != first->quantity || named.is_beta != first->is_beta || named.is_negated != first->is_negated ||
             (*unit.text && (has_names || unit_is_known(unit.text)) &&
              !units_agree(unit.text, first->unit.text)))
             return REFUSE_SECOND_HEADER(error, file, comment);

@@ -16,6 +16,7 @@ typedef struct {
     size_t first_row;           /* the index of the first row of data among the RawTable's lines */
     /* The number of columns, and the column that has each role, or NO_COLUMN. */
     size_t width, column_of[ROLES];
+    Quantity quantity;            /* what the header is for; see header_quantity */
     CurveHeading headings[ROLES]; /* the parsed name and unit of the column that has each role */
     Conditions conditions;        /* other columns that could change what a row means, such as a prefactor */
 } CurveLayout;

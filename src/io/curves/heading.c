@@ -14,17 +14,30 @@ static const char *const role_names[ROLES] = {"",
                                               ("error|errors|err|sigma|stderr|stderror|standarderror|std|"
                                                "stdev|stddev|sd|sem|uncertainty|errorbar|delta|d"),
                                               "term|operator|observable",
-                                              "axis"};
+"axis", "energy|energies|e|energytransfer|deltae|hbaromega|hw", "resolution|fwhm", "from|initial|fromlevel", "to|final|tolevel|level"};
 
-/* Recognises the name of a quantity or of a role. Returns false for a name with a slash, a prime or a power,
- * such as C/T or chi'. M/H is accepted as chi. */
+/* The quantity that a name stands for, or QUANTITIES. A name with a slash, a prime or a power must match as it is
+ * written, but for blanks and underscores. */
+static Quantity quantity_named(const char *name)
+{
+    AsciiText compact = {""};
+    for (size_t from = 0, to = 0; name[from] && to + 1 < sizeof compact.text; from++)
+        if (!strchr(" _", name[from]))
+            compact.text[to++] = name[from];
+    for (Quantity quantity = 0; quantity < QUANTITIES; quantity++)
+        if (text_among(compact.text, quantity_table[quantity].headings) ||
+            (!strpbrk(name, "/'\"^") && name_is(name, quantity_table[quantity].headings)))
+            return quantity;
+    return QUANTITIES;
+}
+
+/* Recognises the name of a quantity or of a role. */
 static bool read_plain_name(const char *name, CurveHeading *heading)
 {
     heading->is_beta = name_is(name, "beta|inversetemperature");
-    heading->quantity = text_among(name, "M/H|M/B|M / H|M / B") ? QUANTITY_CHI : QUANTITIES;
-    TRY(heading->quantity == QUANTITY_CHI || !strpbrk(name, "/'\"^"));
-    for (Quantity quantity = 0; quantity < QUANTITIES; quantity++)
-        heading->quantity = name_is(name, quantity_table[quantity].headings) ? quantity : heading->quantity;
+    heading->quantity = quantity_named(name);
+    heading->is_negated = *name == '-';
+    TRY(heading->quantity < QUANTITIES || !strpbrk(name, "/'\"^"));
     heading->role = heading->quantity < QUANTITIES ? ROLE_QUANTITY
                     : heading->is_beta             ? ROLE_TEMPERATURE
                                                    : ROLE_NONE;
@@ -118,17 +131,51 @@ CurveHeading heading_read(const char *cell)
     return (CurveHeading){.role = ROLE_NONE, .unit = heading_bare_unit(brackets ? brackets : "")};
 }
 
+Quantity header_quantity(const Fields *cells)
+{
+    Quantity quantity = QUANTITIES;
+    bool has_role[ROLES + 1] = {0};
+    for (size_t i = 0; i < cells->count; i++) {
+        const CurveHeading heading = heading_read(cells->cells[i]);
+        has_role[heading.role] = true;
+        if (heading.role == ROLE_QUANTITY && heading.quantity < quantity)
+            quantity = heading.quantity;
+    }
+    return quantity >= QUANTITY_LEVELS && has_role[ROLE_ENERGY] && has_role[ROLE_TO] ? QUANTITY_LEVELS
+           : quantity == QUANTITY_LEVELS ? QUANTITIES : quantity;
+}
+
+CurveHeading heading_read_beside(const char *cell, Quantity quantity)
+{
+    CurveHeading heading = heading_read(cell);
+    if (heading.role == ROLE_ENERGY && quantity == QUANTITY_LEVELS)
+        return (CurveHeading){ROLE_QUANTITY, .quantity = QUANTITY_TRANSITION, .unit = heading.unit};
+    const bool is_foreign = heading.role == ROLE_QUANTITY ? heading.quantity > QUANTITY_VALUE && (quantity <= QUANTITY_VALUE || heading.quantity == QUANTITY_LEVELS)
+                            : heading.role == ROLE_ENERGY || heading.role == ROLE_RESOLUTION ? quantity != QUANTITY_INTENSITY
+                                : (heading.role == ROLE_FROM || heading.role == ROLE_TO) && quantity != QUANTITY_TRANSITION && quantity != QUANTITY_LEVELS;
+    heading.role = is_foreign ? ROLE_NONE : heading.role;
+    return heading;
+}
+
 const char *heading_name(const CurveHeading *heading)
 {
-    static const char *const names[ROLES] = {"", "temperature", "field", "error", "term", "axis"};
+    static const char *const names[ROLES] = {"", "temperature", "field", "error", "term", "axis", "energy", "resolution", "from", "to"};
     return heading->role == ROLE_QUANTITY ? quantity_name(heading->quantity)
            : heading->is_beta             ? "beta"
                                           : names[heading->role];
 }
 
+const char *heading_title(const CurveHeading *heading, Pool *pool)
+{
+    return heading->role == ROLE_NONE ? ""
+           : *heading->unit.text ? pool_format(pool, "%s [%s]", heading_name(heading), heading->unit.text)
+                                 : heading_name(heading);
+}
+
 UnitKind heading_unit_kind(const CurveHeading *heading)
 {
     return heading->role == ROLE_FIELD         ? UNIT_FIELD
+    : heading->role == ROLE_ENERGY || heading->role == ROLE_RESOLUTION ? UNIT_ENERGY
            : heading->role != ROLE_TEMPERATURE ? quantity_table[heading->quantity].unit
            : heading->is_beta                  ? UNIT_BETA
                                                : UNIT_ENERGY;
@@ -139,6 +186,8 @@ bool heading_scale(const CurveHeading *heading, bool has_units, double *scale, E
     const UnitKind kind = heading_unit_kind(heading);
     const char *name = heading_name(heading), *unit = heading->unit.text;
     *scale = 1;
+    if (kind == UNIT_ARBITRARY)
+        return true;
     if (kind == UNIT_NONE)
         return !*unit ||
                REFUSE(error, "a local value is a pure number, so it cannot have the unit '%s'", unit);
@@ -152,6 +201,18 @@ bool heading_scale(const CurveHeading *heading, bool has_units, double *scale, E
         return REFUSE(error, "%s has no unit, and none is guessed. Write it as in '%s [%s]'", name, name,
                       unit_usual(kind));
     return unit_read(unit, kind, scale, error) || WITHIN(error, "%s: ", name);
+}
+
+bool energy_read(const char *text, bool has_units, double *kelvins, Error *error)
+{
+    double number;
+    const char *end = number_scan(text, &number);
+    if (!end || !isfinite(number))
+        return REFUSE(error, "'%.40s' is no width such as 0.3 meV", text);
+    const CurveHeading heading = {ROLE_RESOLUTION, .unit = heading_bare_unit(text_to_ascii(end).text)};
+    TRY(heading_scale(&heading, has_units, kelvins, error));
+    *kelvins *= number;
+    return true;
 }
 
 bool axis_read(const char *text, double axis[AXES], Error *error)

@@ -14,7 +14,6 @@
 #define BOLTZMANN 1.380649e-23
 #define PLANCK 6.62607015e-34
 #define ELECTRON_VOLT 1.602176634e-19
-#define GAS_CONSTANT (BOLTZMANN * 6.02214076e23)
 
 /* The indices of Unit.powers. Those below BASE_UNIT_COUNT are the base units. */
 enum {
@@ -141,7 +140,20 @@ static const struct {
                           {"cm3 K/mol", ", emu K/mol or m3 K/mol"},
                           {"muB", ""},
                           {"muB", " or emu/mol"},
-                          {"J/mol/K", " or R"}};
+                          {"J/mol/K", " or R"},
+ {"mol/cm3", ", mol/emu or mol/m3"}, {"J/mol/K^2", " or mJ/mol/K^2"}, {"J/mol/K^4", " or mJ/mol/K^4"}, {"J/mol/K^6", " or mJ/mol/K^6"}};
+
+/* The kinds whose unit is that of another kind, inverted or divided by a power of the kelvin. */
+static const struct DerivedKind {
+    bool is_derived, is_inverse;
+    UnitKind from;
+    int kelvins_below;
+} derived_kinds[UNIT_KINDS] = {[UNIT_BETA] = {true, true, UNIT_ENERGY, 0},
+                               [UNIT_CHI_T] = {true, false, UNIT_CHI, 0},
+                               [UNIT_INVERSE_CHI] = {true, true, UNIT_CHI, 0},
+                               [UNIT_C_OVER_T] = {true, false, UNIT_ENTROPY, 1},
+                               [UNIT_C_OVER_T3] = {true, false, UNIT_ENTROPY, 3},
+                               [UNIT_C_OVER_T5] = {true, false, UNIT_ENTROPY, 5}};
 
 const char *unit_usual(UnitKind kind)
 {
@@ -252,7 +264,9 @@ typedef struct {
 static bool convert_to_standard(const UnitParse *parse, UnitKind kind, double *scale)
 {
     Unit unit = parse->unit;
-    const bool is_inverse = kind == UNIT_BETA;
+    const struct DerivedKind *derived = &derived_kinds[kind];
+    const bool is_inverse = derived->is_inverse;
+    unit.powers[KELVIN] += derived->kelvins_below;
     for (int base = 0; is_inverse && base < BASE_UNIT_COUNT; base++)
         unit.powers[base] = -unit.powers[base];
     if (kind == UNIT_CHI_T) {
@@ -260,7 +274,7 @@ static bool convert_to_standard(const UnitParse *parse, UnitKind kind, double *s
         unit.scale *= pow(parse->kelvin_scale, unit.powers[KELVIN] - 1);
         unit.powers[KELVIN] = 0;
     }
-    const UnitKind wanted = is_inverse ? UNIT_ENERGY : kind == UNIT_CHI_T ? UNIT_CHI : kind;
+    const UnitKind wanted = derived->is_derived ? derived->from : kind;
     for (const struct AcceptedUnit *form = accepted_units; form < accepted_units + COUNT_OF(accepted_units);
          form++)
         if (form->kind == wanted &&

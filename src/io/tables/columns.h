@@ -20,6 +20,7 @@ typedef enum {
     COLUMN_LOWER,
     COLUMN_UPPER,
     COLUMN_FIXED,
+    COLUMN_NAME, /* a label of the user's for a row of a model */
     COLUMN_COUNT
 } Column;
 

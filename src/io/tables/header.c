@@ -135,7 +135,7 @@ static size_t only_unknown_column(const Fields *header, size_t term)
     return count == 1 ? place : NO_COLUMN;
 }
 
-/* Finds the columns that a model to be fitted may have: "fixed", or else the error, and the bounds. */
+/* Finds the columns that a model to be fitted may have: "fixed", or else the error, the bounds, and "name". */
 static bool find_model_columns(TableLayout *layout, const Fields *header, Error *error)
 {
     const char *name = header->cells[layout->place[COLUMN_NUMBER]];
@@ -148,6 +148,8 @@ static bool find_model_columns(TableLayout *layout, const Fields *header, Error 
                           header->cells[i]);
         else if (name_is(header->cells[i], "fixed|fix|frozen|isfixed"))
             layout->place[COLUMN_FIXED] = i;
+        else if (name_is(header->cells[i], "name") && i != layout->place[COLUMN_TERM])
+            layout->place[COLUMN_NAME] = i;
     return (layout->place[COLUMN_FIXED] != NO_COLUMN ||
             find_column(header, ERROR, &layout->place[COLUMN_ERROR], error)) &&
            find_column(header, LOWER, &layout->place[COLUMN_LOWER], error) &&

@@ -1,5 +1,6 @@
 #include "io/tables/raw_table.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
@@ -98,10 +99,13 @@ static bool join_quoted(RawTable *raw, Error *error)
     return pool_check(&raw->source->pool, error);
 }
 
-/* Whether a comment resembles "spins: 1,1/2", as "spin 1" and "S = 3/2" do. */
+/* Whether a comment resembles "spins: 1,1/2", as "spin 1", "S = 3/2" and "ions: Dy" do. */
 static bool resembles_spins_comment(const char *comment)
 {
     const char *value = comment + (*comment != 0) + strspn(comment + (*comment != 0), " ");
+    const char *ion = strncasecmp(comment, "ion", strlen("ion")) == 0 ? comment + strspn(comment, "IONSions") : "";
+    if (*ion && strchr(":= ", *ion) && isupper((unsigned char)*(ion += strspn(ion, ":= "))))
+        return !ion[1] || !isalpha((unsigned char)ion[2]);
     if (*comment != 'S' || *value != '=') {
         TRY(strncasecmp(comment, "spin", strlen("spin")) == 0);
         value = comment + strlen("spin");

@@ -2,7 +2,6 @@
  * of the lattice, which are its members. A statement is a comment of the form "# key: value". */
 #include "io/tables/table.h"
 
-#include <ctype.h>
 #include <stdint.h>
 
 #include "base/vector.h"
@@ -10,9 +9,11 @@
 #include "io/lattices/lattice_file.h"
 #include "io/tables/dialects/dialects.h"
 #include "io/tables/extra_columns.h"
+#include "io/tables/site_spins.h"
+#include "io/terms/bare_terms.h"
 #include "io/terms/members.h"
 #include "io/terms/parameter.h"
-#include "io/terms/spin_text.h"
+#include "io/terms/spelling.h"
 #include "io/text/decimal_marks.h"
 #include "io/text/number.h"
 
@@ -37,9 +38,10 @@ static const char *cell_of(const TableReader *self, Column column)
     return fields_at(&self->row, self->layout.place[column]);
 }
 
+/* A coefficient may be a fraction, such as 4/3. A measured value may not, since it could be a date. */
 static bool read_cell(TableReader *self, Column column, const char *what, double *value, Error *error)
 {
-    return marks_read(&self->marks, cell_of(self, column), what, self->line, value, error);
+    return (self->layout.kind != TABLE_DATA && number_parse_fraction(cell_of(self, column), value)) || marks_read(&self->marks, cell_of(self, column), what, self->line, value, error);
 }
 
 static bool read_bound(TableReader *self, Column column, double *bound, Error *error)
@@ -51,11 +53,14 @@ static bool read_bound(TableReader *self, Column column, double *bound, Error *e
 }
 
 /* Reads a model's row: the initial guess of a parameter, and whether it is fixed. A fixed parameter gets
- * equal bounds. */
+ * equal bounds. In a fit, a row with two bounds needs no guess, and then has their mean. */
 static bool read_initial_guess(TableReader *self, RowNumbers *numbers, Error *error)
 {
     const char *fixed = cell_of(self, COLUMN_FIXED);
-    TRY(read_cell(self, COLUMN_NUMBER, "the coefficient", &numbers->number, error));
+    const bool is_fixed = text_among(fixed, "yes|y|true|1|1.0|x|fixed");
+    numbers->number = (numbers->lower + numbers->upper) / 2;
+    TRY((!*cell_of(self, COLUMN_NUMBER) && isfinite(numbers->number) && !is_fixed && self->context->takes_bounds_alone) ||
+        read_cell(self, COLUMN_NUMBER, "the coefficient", &numbers->number, error));
     if (numbers->lower > numbers->upper)
         return REFUSE(error, "the lower bound is above the upper one");
     if (numbers->number < numbers->lower || numbers->number > numbers->upper)
@@ -63,7 +68,7 @@ static bool read_initial_guess(TableReader *self, RowNumbers *numbers, Error *er
     self->has_errors = self->layout.place[COLUMN_ERROR] != NO_COLUMN;
     if (!number_parse(cell_of(self, COLUMN_ERROR), &numbers->error, &(double){0}))
         numbers->error = INFINITY;
-    if (text_among(fixed, "yes|y|true|1|1.0|x|fixed"))
+    if (is_fixed)
         numbers->lower = numbers->upper = numbers->number;
     else if (!text_among(fixed, "|-|no|n|false|0|0.0|free"))
         return REFUSE(error, "the column 'fixed' takes yes, no or nothing, not '%.30s'", fixed);
@@ -149,43 +154,100 @@ bool table_fill_members(Table *table, size_t members, TableKind kind, RowNumbers
     return true;
 }
 
+/* Warns of an operator in the term just read that is zero because its spin is too small. */
+static void warn_of_vanishing_term(const TableReader *self, const char *term, size_t line)
+{
+    const struct VanishingTerm *vanishing = &self->terms.vanishing;
+    if (vanishing->rank)
+        source_warn_at(self->source, line,
+                       "'%.60s' has no effect on site %d: an operator of rank %d is zero on a spin below %d", term,
+                       vanishing->site, vanishing->rank, vanishing->rank / 2);
+}
+
+/* Gives the last `members` rows the current line's cell of the column "name". */
+static bool add_names(const TableReader *self, size_t members, Error *error)
+{
+    Table *table = self->table;
+    if (self->layout.place[COLUMN_NAME] == NO_COLUMN)
+        return true;
+    const char *name = cell_of(self, COLUMN_NAME);
+    TRY(RESERVE(&table->pool, table->names, table->count, error));
+    for (size_t row = table->count - members; row < table->count; row++)
+        table->names[row] = pool_format(&table->pool, members > 1 && *name ? "%s: %s" : "%s",
+                                        name + (*name == '\''), table->labels[row]);
+    return pool_check(&table->pool, error);
+}
+
 /* Adds the current line to the table: as one row, or with --per-bond as a row for each member of its
- * class. */
+ * class. A bare term such as D gets its operator later, from expand_bare_terms. */
 static bool add_rows(TableReader *self, const char *term, Error *error)
 {
     const TableContext *context = self->context;
     const TableKind kind = self->layout.kind;
-    const char *rest;
-    const bool is_parameter = parameter_kind(term, &rest) != ROW_COUPLING;
+    const bool is_parameter = parameter_read(term).kind != ROW_COUPLING,
+               is_bare = spelling_is_bare_single_ion(term) && spins_are_large(context->spins);
     if (is_parameter && (kind == TABLE_HAMILTONIAN || kind == TABLE_TERMS)) {
         source_warn_at(self->source, self->line, "the row '%.30s' belongs to curves, and is not used", term);
         return true;
     }
-    if (kind == TABLE_MODEL && !is_parameter && isalpha((unsigned char)*term) && strlen(term) <= 4 &&
-        !term_is_plausible(term))
-        return REFUSE(error, "the row '%s' is none of a model's: those are terms such as -2 S0.S1, and %s",
-                      term, parameter_names().text);
+    if (spelling_is_bare_single_ion(term) && !is_bare)
+        return REFUSE(error, "'%s' needs a spin of 1 or more, but every spin is 1/2. Give the spins in a line such "
+                             "as '# spins: 3/2' or '# ions: Co2+'", term);
+    TRY(kind != TABLE_MODEL || is_parameter || parameter_check_unknown(term, error));
     size_t members = 1;
-    if (is_parameter && kind == TABLE_MODEL)
+    self->terms.vanishing.rank = 0;
+    if (is_bare || (is_parameter && kind == TABLE_MODEL))
         TRY(table_add_term(self->table, term, self->line, NULL, error));
     else
         TRY(table_add_members(self->table, term, self->line, &self->terms, context->per_bond, &members,
                               error));
-    const int64_t sites = context->given_sites > 0 ? context->given_sites : lattice_span(&context->lattice);
+    warn_of_vanishing_term(self, term, self->line);
+    const int64_t sites = table_fixed_sites(context);
     if (sites && context->sites.span > sites)
         return REFUSE(error, "the term names site %lld, but there are %lld sites, counted from 0",
                       (long long)context->sites.span - 1, (long long)sites);
 
     RowNumbers numbers = {0};
     self->has_split_value |= kind == TABLE_DATA && members > 1;
-    return read_numbers(self, &numbers, error) &&
+    return read_numbers(self, &numbers, error) && add_names(self, members, error) &&
            table_fill_members(self->table, members, kind, numbers, error);
+}
+
+/* Gives each bare term, such as D, the operators on the sites that it serves. Only a model keeps the bare text as
+ * the row's label. */
+static bool expand_bare_terms(TableReader *self, Error *error)
+{
+    Table *table = self->table;
+    const TableContext *context = self->context;
+    const BareTermContext around = {&self->terms, table->labels, &table->terms,
+                                    context->given_sites == SITES_USED ? 0
+                                    : table_fixed_sites(context)       ? table_fixed_sites(context)
+                                        : (int64_t)size_max((size_t)context->sites.span, context->spins.count)};
+    TermList terms = {0};
+    bool has_bare = false;
+    for (size_t row = 0; row < table->count; row++)
+        has_bare |= spelling_is_bare_single_ion(table->labels[row]);
+    table->with_sites = has_bare ? pool_copy(&table->pool, table->labels, table->count, sizeof *table->labels) : table->labels;
+    TRY(pool_check(&table->pool, error));
+    for (size_t row = 0; has_bare && row < table->count; row++) {
+        const char **text = &table->with_sites[row];
+        self->terms.vanishing.rank = 0;
+        TRY((spelling_is_bare_single_ion(*text)
+                 ? bare_term_add_sites(&around, row, &table->pool, text, error) &&
+                       term_read(&self->terms, *text, &terms, &table->pool, text, error)
+                 : terms_append_one(&terms, &table->pool, &table->terms, row, error)) ||
+            AT_LINE(error, table->name, table->lines[row]));
+        warn_of_vanishing_term(self, table->labels[row], table->lines[row]);
+    }
+    table->terms = has_bare ? terms : table->terms;
+    table->labels = self->layout.kind == TABLE_MODEL ? table->labels : table->with_sites;
+    return true;
 }
 
 static bool finish_table(TableReader *self, Error *error)
 {
     Table *table = self->table;
-    TRY(marks_check(&self->marks, self->source, error));
+    TRY(marks_check(&self->marks, self->source, error) && expand_bare_terms(self, error));
     if (self->has_errors && self->line_without_error)
         return REFUSE(error,
                       "%s:%zu: the error is missing, though other rows have one. Write 0 for an exact value",
@@ -200,48 +262,13 @@ static bool finish_table(TableReader *self, Error *error)
     return true;
 }
 
-TermReader table_term_reader(TableContext *context)
-{
-    return (TermReader){.lattice = context->lattice.name ? &context->lattice : NULL,
-                        .site0 = context->site0,
-                        .spins = context->spins,
-                        .sites = &context->sites};
-}
-
-/* Adopts the spins of the comment "# spins:", or checks them against the spins that are already known. */
-static bool apply_stated_spins(TableContext *context, const RawTable *raw, Error *error)
-{
-    SpinList stated;
-    const Statement *spins = &raw->source->statements.of[STATED_SPINS];
-    if (raw->line_like_spins && !spins->text && !context->spins_origin)
-        source_warn_at(
-            raw->source, raw->line_like_spins,
-            "this comment is not read, so every spin is 1/2. Spins are given as in '# spins: 1,1/2'");
-    if (!spins->text)
-        return true;
-    TRY(statement_check(spins, raw->name, error));
-    TRY(spins_read(&stated, spins->text, &context->pool, error) ||
-        WITHIN(error, "%s: in its line '# spins:', ", raw->name));
-    if (!context->spins_origin && (!context->sites.count || !spins_are_large(stated))) {
-        context->spins = stated;
-        context->spins_origin = pool_format(&context->pool, "%s", raw->name);
-    } else if (!spins_equal(stated, context->spins)) {
-        return REFUSE(error, "%s has the spins %.60s, but %s has %.60s", raw->name,
-                      spins_format(stated, &context->pool),
-                      context->spins_origin ? context->spins_origin
-                                            : "an earlier table, with no line '# spins:' and no --spins,",
-                      spins_format(context->spins, &context->pool));
-    }
-    return pool_check(&context->pool, error);
-}
-
 /* If the term is a class term and --lattice was not given, loads the lattice that the table's comment
  * "# lattice:" names. */
 static bool load_stated_lattice(TableContext *context, const RawTable *raw, const char *term, size_t line,
                                 Error *error)
 {
     const Statement *stated = &raw->source->statements.of[STATED_LATTICE];
-    if (!stated->text || !(term_has_class(term) || strncasecmp(term, "g@", 2) == 0))
+    if (!stated->text || !(term_has_class(term) || *parameter_read(term).rest == '@' || spelling_is_bare_single_ion(term)))
         return true;
     TRY(statement_check(stated, raw->name, error) &&
         statement_check_stray(stated, raw->name, context->notes, error));
@@ -263,6 +290,7 @@ static bool read_rows(TableReader *self, const RawTable *raw, Error *error)
         source_warn(raw->source,
                     "the commas in its line '# spins:' are taken to part the spins; write a half as in 5/2");
     self->terms = table_term_reader(context);
+    self->terms.is_of_magnet = layout->kind == TABLE_MODEL;
     self->order = (SiteOrder){.source = raw->source, .given = context->site0};
     self->has_bounds = layout->kind == TABLE_MODEL || layout->place[COLUMN_LOWER] != NO_COLUMN ||
                        layout->place[COLUMN_UPPER] != NO_COLUMN;
@@ -313,7 +341,7 @@ static bool check_stated_magnetic_field(const RawTable *raw, Error *error)
  * their own temperature. */
 static bool copy_statements(Table *table, const RawTable *raw, TableKind kind, Error *error)
 {
-    static const StatedKey model_keys[] = {STATED_AXIS, STATED_UNITS, STATED_PER};
+    static const StatedKey model_keys[] = {STATED_AXIS, STATED_UNITS, STATED_PER, STATED_IMPURITY};
     const Statements *statements = &raw->source->statements;
     Notes *notes = raw->source->notes;
     for (size_t i = 0; i < STATED_KEYS; i++) {
@@ -327,7 +355,8 @@ static bool copy_statements(Table *table, const RawTable *raw, TableKind kind, E
     TRY(pool_check(&table->pool, error));
     for (size_t i = 0; kind == TABLE_MODEL && i < COUNT_OF(model_keys); i++)
         TRY(statement_check_stray(&statements->of[model_keys[i]], raw->name, notes, error));
-    TRY(statement_check_stray(&statements->of[STATED_SPINS], raw->name, notes, error));
+    TRY(statement_check_stray(&statements->of[STATED_SPINS], raw->name, notes, error) &&
+    statement_check_stray(&statements->of[STATED_IONS], raw->name, notes, error));
     if (kind == TABLE_TERMS || kind == TABLE_MODEL)
         return true;
     return statements_beta(statements, raw->name, notes, &table->stated_beta, error) &&
@@ -357,7 +386,7 @@ bool table_read_source(Table *table, Source *source, TableKind kind, TableContex
     source->notes = context->notes;
     const bool success =
         read_any_dialect(&raw, source, kind == TABLE_MODEL ? TABLE_HAMILTONIAN : kind, error) &&
-        apply_stated_spins(context, &raw, error) && layout_find(&self.layout, &raw, kind, error) &&
+        site_spins_take_comments(context, &raw, error) && layout_find(&self.layout, &raw, kind, error) &&
         (raw.is_rewritten || layout_check_comments(&self.layout, source, error)) &&
         read_rows(&self, &raw, error) && copy_statements(table, &raw, kind, error);
     fields_free(&self.row);
@@ -369,13 +398,6 @@ bool table_read(Table *table, const char *path, TableKind kind, TableContext *co
     SCOPED_SOURCE(source);
     return source_open(&source, path, context->memory_inputs, error) &&
            table_read_source(table, &source, kind, context, error);
-}
-
-void table_context_free(TableContext *context)
-{
-    lattice_free(&context->lattice);
-    pool_free(&context->pool);
-    site_map_free(&context->sites);
 }
 
 void table_free(Table *table)

@@ -4,38 +4,17 @@
 #ifndef QIS_IO_TABLES_TABLE_H
 #define QIS_IO_TABLES_TABLE_H
 
+#include "io/tables/context.h"
 #include "io/tables/layout.h"
-#include "io/terms/term.h"
-
-/* For TableContext.given_sites: the system has only the sites that its terms name. */
-enum { SITES_USED = -1 };
-
-/* The settings and the site numbering that all tables of one command share. */
-typedef struct {
-    Lattice lattice;                   /* its name is NULL if there is no lattice */
-    const char *const *lattice_paths;  /* the folders in which lattice_load looks for unit cells */
-    const MemoryInputs *memory_inputs; /* a library caller's in-memory inputs, or NULL */
-    Side site0;                        /* --site0: the end of a label such as IXZ at which site 0 stands */
-    Pool pool;
-    SpinList spins;           /* the spin quantum numbers of the sites */
-    const char *spins_origin; /* the option or file that gave the spins, or NULL */
-    bool per_bond;            /* --per-bond: a term such as ZZ@nn becomes one term for each bond */
-    int64_t given_sites;      /* the number of sites; 0 to infer it from the terms; or SITES_USED */
-    Notes *notes;             /* receives the warnings */
-
-    SiteMap sites; /* the sites that the tables have named so far */
-} TableContext;
-
-void table_context_free(TableContext *context);
-
-/* A term reader that uses the context's lattice, spins and sites. */
-TermReader table_term_reader(TableContext *context);
 
 typedef struct {
     Pool pool;
     const char *name;
     size_t count;
     const char **labels;     /* the text of each term */
+    /* Of a model only. `with_sites` is like `labels`, but a bare term such as D is written with the sites that it
+     * serves. `names` has the cells of the column "name", and is NULL without one. */
+    const char **with_sites, **names;
     size_t *lines;           /* the line number of each term in the file */
     double stated_beta;      /* from a comment "# beta:", or 0 */
     bool has_beta;           /* a column gives beta or the temperature */

@@ -31,6 +31,9 @@ static char *write_factor(char *to, const ClassFactor *factor, const int sites[2
 {
     const bool is_dot = factor->symbols[0] == 'S', has_brackets = is_dot && factor->powers[1] != 1;
     const char *end = to + LONGEST_MEMBER;
+    if (factor->single_ion)
+        return to + snprintf(to, LONGEST_MEMBER, "%.*s(%d)", (int)strcspn(factor->single_ion, "@"),
+                             factor->single_ion, sites[0]);
     to = stpcpy(stpcpy(to, has_power ? "(" : ""), has_brackets ? "(" : "");
     for (int i = 0; i < factor->arity; i++) {
         to += snprintf(to, (size_t)(end - to), "%s%s%c%d%s",

@@ -21,9 +21,34 @@ static bool is_raising_or_lowering(const char *text)
     return toupper((unsigned char)*text) == 'S' && (text[1] == '+' || text[1] == '-');
 }
 
+bool spelling_single_ion(const char *text, SingleIonFactor *factor)
+{
+    const bool is_negative = *text == 'O' && isdigit((unsigned char)text[1]) && text_starts_with(text + 2, "_-");
+    if (*text == 'D')
+        *factor = (SingleIonFactor){{2, 0}, 1.0 / 3, text + 1};
+    else if (*text == 'E')
+        *factor = (SingleIonFactor){{2, 2}, 1, text + 1};
+    else if (*text == 'O' && isdigit((unsigned char)text[1]) && text[2] == '_' &&
+             isdigit((unsigned char)text[3 + is_negative]))
+        *factor = (SingleIonFactor){
+            {text[1] - '0', (is_negative ? -1 : 1) * (text[3 + is_negative] - '0')}, 1, text + 4 + is_negative};
+    else
+        return false;
+    return !*factor->end || strchr("(@ +-*/)", *factor->end);
+}
+
+bool spelling_is_bare_single_ion(const char *text)
+{
+    SingleIonFactor factor;
+    return spelling_single_ion(text, &factor) && !*factor.end;
+}
+
 /* Skips the operators and powers before the '@' of a sum over a class, such as the Sz^2 of Sz^2@site. */
 static const char *skip_symbols(const char *text)
 {
+    SingleIonFactor single_ion;
+    if (spelling_single_ion(text, &single_ion))
+        return single_ion.end;
     for (;;) {
         if (is_raising_or_lowering(text))
             text += 2;
@@ -84,6 +109,10 @@ bool spelling_class(const char *text, ClassFactor *factor, Error *error)
     const char *sign = skip_symbols(text), *rest = text;
     const size_t length = strspn(sign + 1, LETTERS DIGITS "_");
     *factor = (ClassFactor){.powers = {1, 1}, .end = sign + 1 + length};
+    if (spelling_single_ion(text, &(SingleIonFactor){0})) {
+        *factor = (ClassFactor){1, {'I', 'I'}, {1, 1}, text, .end = factor->end};
+        rest = sign;
+    }
     for (; rest < sign && factor->arity < 2; factor->arity++) {
         factor->symbols[factor->arity] = read_symbol(&rest, sign);
         char *end = NULL;

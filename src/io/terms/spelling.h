@@ -3,8 +3,10 @@
 #ifndef QIS_IO_TERMS_SPELLING_H
 #define QIS_IO_TERMS_SPELLING_H
 
-#include "base/error.h"
 #include <stddef.h>
+
+#include "base/error.h"
+#include "model/operators/stevens.h"
 
 #define LETTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
 #define DIGITS "0123456789"
@@ -26,11 +28,12 @@ bool spelling_site(const char *text, SiteFactor *factor);
 enum { MOST_POWER = 64 };
 
 /* An operator summed over a class of sites (arity 1) or bonds (arity 2), such as XY@nn, Sz@site or
- * Sz^2@site. In SS^2@nn the power applies to the dot product. */
+ * Sz^2@site, or a SingleIonFactor. In SS^2@nn the power applies to the dot product. */
 typedef struct {
     int arity;
     char symbols[2];
     int powers[2];
+    const char *single_ion; /* the start of the text if it is a SingleIonFactor, and otherwise NULL */
     char name[48];   /* the name of the class, such as nn */
     const char *end; /* where the factor ends in the text */
 } ClassFactor;
@@ -39,6 +42,20 @@ typedef struct {
  * factor. */
 bool spelling_is_class(const char *text);
 bool spelling_class(const char *text, ClassFactor *factor, Error *error);
+
+/* A term of the crystal field on one site: D = Sz^2 - S (S + 1) / 3, E = Sx^2 - Sy^2, or a Stevens operator such
+ * as O4_-3. Its sites follow in brackets or as a class, as in D(0 3) and O6_6@site. */
+typedef struct {
+    Stevens stevens; /* may be one that does not exist, such as O3_0 */
+    double weight;   /* the term is `weight` times that operator */
+    const char *end; /* where the name ends, and the sites begin */
+} SingleIonFactor;
+
+/* Parses the name of such a term at the start of the text. Returns false if there is none. */
+bool spelling_single_ion(const char *text, SingleIonFactor *factor);
+
+/* Whether the whole text is such a name, without sites. */
+bool spelling_is_bare_single_ion(const char *text);
 
 /* The length of a dense label, which has one letter per site, such as IXZ or stim's X_Z; 0 if there is
  * none. */

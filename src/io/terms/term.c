@@ -67,6 +67,12 @@ static bool add_component(TermParser *parser, char axis, int levels, int place, 
     return polynomial_append(sum, parser->pool, monomial, parser->error);
 }
 
+static bool add_site(TermParser *parser, int site, int *place)
+{
+    return site_map_add(parser->reader->sites, site, place, parser->error) &&
+           (*place < MASK_SITES || spins_check_giant(parser->reader->spins, *place + 1, parser->error));
+}
+
 /* Sets `result` to the operator `symbol` (see spelling.h) on one site, or to 1 if only the syntax is
  * checked. */
 static bool site_operator(TermParser *parser, char symbol, int site, Polynomial *result)
@@ -75,7 +81,7 @@ static bool site_operator(TermParser *parser, char symbol, int site, Polynomial 
         return set_constant(parser, 1, 0, result);
     const int levels = spins_levels(parser->reader->spins, site);
     int place;
-    TRY(site_map_add(parser->reader->sites, site, &place, parser->error));
+    TRY(add_site(parser, site, &place));
     *result = (Polynomial){0};
     if (symbol == 'I')
         return set_constant(parser, 1, 0, result);
@@ -112,6 +118,45 @@ static bool add_pair(TermParser *parser, const char symbols[2], const int powers
            polynomial_add(sum, parser->pool, 1, member, parser->error);
 }
 
+/* Adds to the sum the term that the text begins with, such as D or O4_3, on one site. */
+static bool add_single_ion(TermParser *parser, const char *text, int site, Polynomial *sum)
+{
+    SingleIonFactor factor;
+    Tensor tensor;
+    int place;
+    spelling_single_ion(text, &factor);
+    if (!stevens_exists(factor.stevens))
+        return REFUSE(parser->error, "a Stevens operator Ok_q has the rank k = 2, 4 or 6, and q from -k to k");
+    TRY(add_site(parser, site, &place));
+    const int levels = spins_levels(parser->reader->spins, site);
+    Monomial monomial = {.real = factor.weight * stevens_as_tensor(factor.stevens, levels, &tensor)};
+    if (monomial.real == 0) {
+        parser->reader->vanishing = (struct VanishingTerm){site, factor.stevens.k};
+        return true;
+    }
+    pauli_put(&monomial.pauli, factor_moved(tensor_kind(tensor), place));
+    return polynomial_append(sum, parser->pool, monomial, parser->error);
+}
+
+/* Parses a term such as D(0), or the sum over several sites as in D(0 3). `at` follows its name. */
+static bool parse_single_ion(TermParser *parser, const char *at, Polynomial *result)
+{
+    const char *name = parser->at;
+    const bool has_bracket = *at == '(';
+    size_t count = 0;
+    for (at += has_bracket; has_bracket && isdigit((unsigned char)*(at += strspn(at, " ,;"))); count++) {
+        const double site = (double)strtoull(at, NULL, 10);
+        if (site > HIGHEST_SITE)
+            return REFUSE(parser->error, "a site is beyond the limit: sites run from 0 to %d", HIGHEST_SITE);
+        TRY(!parser->reader || add_single_ion(parser, name, (int)site, result));
+        at += strspn(at, DIGITS);
+    }
+    if (!count || *at != ')')
+        return REFUSE(parser->error, "its sites follow in brackets or as a class, as in D(0), D(0 3) or D@site");
+    parser->at = at + 1;
+    return true;
+}
+
 static bool is_on_infinite_lattice(const TermParser *parser)
 {
     return parser->reader && parser->reader->lattice && parser->reader->lattice->torus.sites;
@@ -142,7 +187,8 @@ static bool parse_class(TermParser *parser, Polynomial *result)
     int sites[2];
     for (size_t index = 0; index < lattice_size(lattice, factor.arity); index++)
         if (lattice_member(lattice, factor.arity, index, factor.name, sites))
-            TRY(add_pair(parser, factor.symbols, factor.powers, sites, result));
+            TRY(factor.single_ion ? add_single_ion(parser, factor.single_ion, sites[0], result)
+ : add_pair(parser, factor.symbols, factor.powers, sites, result));
     parser->class_factor_count++;
     Polynomial per_site;
     return !is_on_infinite_lattice(parser) ||
@@ -190,7 +236,9 @@ static bool parse_site(TermParser *parser, char *symbol, int *site)
                       (int)fmin(strcspn(parser->at, " *"), 30), parser->at,
                       strstr(parser->at, "(q(") || strstr(parser->at, "GridQubit")
                           ? "A site has one number, so Cirq's qubits must be LineQubits"
-                          : "Write X0, Y0, Z0, Sx0, S+0, N0 or S0.S1");
+                          : parser->reader && (parser->reader->is_of_magnet || spins_are_large(parser->reader->spins))
+                          ? "Write S0.S1, Sz0, Sx0, S+0, D(0), E(0), or a Stevens operator as in O4_-3(0)"
+ : "Write X0, Y0, Z0, Sx0, S+0, N0 or S0.S1");
     const double number = (double)strtoull(factor.digits, NULL, 10);
     if (number > HIGHEST_SITE && parser->reader)
         return REFUSE(parser->error, "site %.*s is beyond the limit: sites run from 0 to %d",
@@ -208,7 +256,7 @@ static char peek(TermParser *parser)
     return *parser->at;
 }
 
-/* Parses a class factor such as ZZ@nn, an identity, a dense label, an operator on one site, or a dot product
+/* Parses a class factor such as ZZ@nn, a term such as D(0), an identity, a dense label, an operator on one site, or a dot product
  * such as S0.S1. */
 static bool parse_operator(TermParser *parser, Polynomial *result)
 {
@@ -218,6 +266,9 @@ static bool parse_operator(TermParser *parser, Polynomial *result)
         return parse_class(parser, result);
     if (is_on_infinite_lattice(parser))
         return refuse_on_infinite_lattice(parser);
+    SingleIonFactor single_ion;
+    if (spelling_single_ion(parser->at, &single_ion))
+        return parse_single_ion(parser, single_ion.end, result);
     if ((length = spelling_identity(parser->at))) {
         parser->at += length;
         return set_constant(parser, 1, 0, result);
@@ -364,6 +415,7 @@ bool term_read(TermReader *reader, const char *text, TermList *terms, Pool *pool
     /* a leading apostrophe stops a spreadsheet from reading a sign as a formula */
     text += *text == '\'';
     TermReader after = *reader; /* a copy, so that a refused term leaves the reader unchanged */
+    after.vanishing.rank = 0;
     const int known_sites = reader->sites->count;
     const int64_t known_span = reader->sites->span;
     TermParser parser = {.reader = &after, .pool = &scratch, .error = error, .at = text};

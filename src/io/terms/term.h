@@ -2,7 +2,8 @@
  *   sum     = [sign] product {sign product}
  *   product = factor {['*' | '@'] factor | '/' number}
  *   factor  = base ['^' whole number]
- *   base    = number | '(' sum ')' | '[' [sum] ']' | X3 | Sx3 | S+3 | N3 | S3.S4 | XY@class | dense label
+ *   base    = number | '(' sum ')' | '[' [sum] ']' | X3 | Sx3 | S+3 | N3 | S3.S4 | D(3) | O4_-3(3)
+ *           | XY@class | dense label
  * A dense label has one letter per site, as in IXZ. Other programs' spellings of a factor are in
  * spelling.h. */
 #ifndef QIS_IO_TERMS_TERM_H
@@ -19,10 +20,16 @@ typedef struct {
     const Lattice *lattice; /* NULL if there is none */
     Side site0;             /* the end of a dense label at which site 0 stands */
     SpinList spins;         /* the spin quantum numbers of the sites */
+    bool is_of_magnet;      /* the terms are those of a model of curves, so messages speak of spins, not of qubits */
 
     /* Updated as terms are read: the sites named so far, and the length that all dense labels must share. */
     SiteMap *sites;
     size_t label_length;
+    /* A site whose spin is too small for an operator in the last term, as a spin 1/2 is for D. The operator's
+     * rank is 0 if there is no such site. */
+    struct VanishingTerm {
+        int site, rank;
+    } vanishing;
 } TermReader;
 
 /* Parses the text and appends the term to `terms`. `label` gets the text for output, with dense labels

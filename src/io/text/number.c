@@ -84,6 +84,16 @@ bool number_parse_real(const char *text, double *value)
     return number_parse(text, value, &imaginary) && imaginary == 0;
 }
 
+bool number_parse_fraction(const char *text, double *value)
+{
+    double numerator, denominator;
+    const char *end = scan_signed(text + (*text == '\''), &numerator);
+    TRY(end && *end == '/' && number_is_index(end + 1) && number_scan(end + 1, &denominator) &&
+        !strchr(text, ',') && isfinite(numerator / denominator));
+    *value = numerator / denominator;
+    return true;
+}
+
 bool number_is_plausible(const char *text)
 {
     double real, imaginary;

@@ -15,6 +15,8 @@ const char *number_scan(const char *text, double *value);
 bool number_parse(const char *text, double *real, double *imaginary);
 /* Like number_parse, but false for a number with an imaginary part. */
 bool number_parse_real(const char *text, double *value);
+/* Parses a whole cell as a fraction with a whole denominator, such as -4/3. */
+bool number_parse_fraction(const char *text, double *value);
 /* Whether number_parse accepts the text. */
 bool number_is_plausible(const char *text);
 

@@ -5,12 +5,14 @@
 
 CompiledString *strings_compile(const SpinOperator *sum, const int *levels, Pool *pool)
 {
-    size_t factor_count = 0;
+    size_t factor_count = 0, element_count = 0;
     for (size_t i = 0; i < sum->count; i++)
-        factor_count += sum->strings[i].factors.count;
+        for (int k = 0; k < sum->strings[i].factors.count; k++, factor_count++)
+            element_count += (size_t)levels[sum->strings[i].factors.on[k].site];
+    double *elements = ALLOC(pool, double, element_count);
     CompiledString *compiled = ALLOC(pool, CompiledString, sum->count);
     struct FactorTable *table = ALLOC(pool, struct FactorTable, factor_count);
-    for (size_t i = 0; compiled && table && i < sum->count; i++) {
+    for (size_t i = 0; compiled && table && elements && i < sum->count; i++) {
         const OperatorString *string = &sum->strings[i];
         compiled[i] = (CompiledString){string->weight, string->factors.count, table};
         for (const StringFactor *factor = string->factors.on;
@@ -18,13 +20,13 @@ CompiledString *strings_compile(const SpinOperator *sum, const int *levels, Pool
             const Tensor tensor = {levels[factor->site], factor->rank, abs(factor->shift), false};
             double band[MOST_LEVELS];
             tensor_band(tensor, band);
-            table->site = factor->site;
-            table->shift = (int)factor->shift;
+            *table = (struct FactorTable){factor->site, (int)factor->shift, elements};
+            elements += tensor.levels;
             for (int row = 0; row + tensor.shift < tensor.levels; row++)
                 table->by_digit[row + (factor->shift > 0 ? tensor.shift : 0)] = band[row];
         }
     }
-    return table ? compiled : NULL;
+    return table && elements ? compiled : NULL;
 }
 
 /* Fills a sparse matrix row by row, and adds up the contributions to the same element. */

@@ -29,7 +29,7 @@ typedef struct {
         int site, shift; /* the factor raises the Sz of `site` by `shift` */
         /* The factor's matrix element, indexed by the site's S - Sz before it acts; 0 if Sz would leave -S ..
          * S. */
-        double by_digit[MOST_LEVELS];
+        double *by_digit;
     } * tables;
 } CompiledString;
 

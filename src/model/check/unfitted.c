@@ -64,7 +64,7 @@ static bool add_support(Chooser *self, TestShape shape, const int32_t *sites, in
                 return true;
             rank += sites[k] < sites[i];
         }
-        support.factors[rank] = (Factor)sites[i] * KINDS;
+        support.factors[rank] = factor_moved(0, sites[i]);
     }
     return add_key(self, &self->supports, product_key(support.factors, count), &is_new, error) &&
            (!is_new || add_candidate(self, support, error));
@@ -158,7 +158,7 @@ static bool take_letters(const ModelProducts *model, const PackedShots *bases, s
         const int site = factor_place(test->factors[i]);
         const char *letter = strchr(letters, measured_letter(model, bases, row, site));
         TRY(letter && letter != letters);
-        test->factors[i] = (Factor)site * KINDS + (Factor)(letter - letters);
+        test->factors[i] = factor_moved((Factor)(letter - letters), site);
     }
     return true;
 }

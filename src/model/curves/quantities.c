@@ -28,8 +28,29 @@ static double chi_of_moment(double moment, PointConstants point)
     return moment * fabs(moment) * point.curie / 3 / point.kelvin;
 }
 
+static ValueAndDerivative per_temperature(double heat_capacity, PointConstants point)
+{
+    return (ValueAndDerivative){heat_capacity / point.kelvin, 1 / point.kelvin};
+}
+
+static double heat_capacity_of_ratio(double ratio, PointConstants point)
+{
+    return ratio * point.kelvin;
+}
+
+static ValueAndDerivative inverse_of_chi(double chi, PointConstants point)
+{
+    (void)point;
+    return (ValueAndDerivative){1 / chi, -1 / (chi * chi)};
+}
+
+static double chi_of_inverse(double inverse, PointConstants point)
+{
+    return inverse_of_chi(inverse, point).value;
+}
+
 const QuantityType quantity_table[QUANTITIES] = {
-    [QUANTITY_CHI] = {"chi", "chi|chim|chimol|x|xm|susceptibility|molarsusceptibility|magneticsusceptibility",
+    [QUANTITY_CHI] = {"chi", "chi|chim|chimol|x|xm|M/H|M/B|susceptibility|molarsusceptibility|magneticsusceptibility",
                       UNIT_CHI, .function = THERMAL_SUSCEPTIBILITY},
     [QUANTITY_CHI_T] = {"chiT", "chit|chimt|chimolt|xt|xmt", UNIT_CHI_T, THERMAL_SUSCEPTIBILITY,
                         times_temperature, over_temperature},
@@ -42,6 +63,18 @@ const QuantityType quantity_table[QUANTITIES] = {
     [QUANTITY_ENTROPY] = {"entropy", "entropy|s|sm|smag", UNIT_ENTROPY, .function = THERMAL_ENTROPY},
     [QUANTITY_VALUE] = {"value", "value|values|mean|expectation|expectationvalue|expval", UNIT_NONE,
                         .function = THERMAL_AVERAGE},
+    [QUANTITY_INVERSE_CHI] = {"1/chi",
+                              "1/chi|1/chim|1/chimol|1/x|1/xm|chi^-1|chim^-1|chi-1|H/M|B/M|invchi|inversechi|"
+                              "inversesusceptibility",
+                              UNIT_INVERSE_CHI, THERMAL_SUSCEPTIBILITY, inverse_of_chi, chi_of_inverse},
+    [QUANTITY_C_OVER_T] = {"C/T", "C/T|Cp/T|Cv/T|Cm/T|Cmag/T|heatcapacity/T|covert", UNIT_C_OVER_T, THERMAL_HEAT_CAPACITY,
+                           per_temperature, heat_capacity_of_ratio},
+    [QUANTITY_ENTROPY_CHANGE] = {"entropy_change", "entropychange|deltas|deltasm|deltasmag", UNIT_ENTROPY,
+                                 .function = THERMAL_ENTROPY_CHANGE},
+    [QUANTITY_TRANSITION] = {"transition", "transition|transitions|transitionenergy", UNIT_ENERGY,
+                             .function = THERMAL_TRANSITION},
+    [QUANTITY_INTENSITY] = {"intensity", "intensity|intensities", UNIT_ARBITRARY, .function = THERMAL_SCATTERING},
+    [QUANTITY_LEVELS] = {"levels", "levels", UNIT_ENERGY, .function = THERMAL_TRANSITION},
 };
 
 const char *quantity_name(size_t quantity)

@@ -12,11 +12,15 @@ typedef enum {
     THERMAL_HEAT_CAPACITY,  /* beta^2 (<H^2> - <H>^2) */
     THERMAL_ENTROPY,        /* ln Z + beta <H> */
     THERMAL_AVERAGE,        /* <O> of one term O */
+    THERMAL_ENTROPY_CHANGE, /* S(B) - S(0) */
+    THERMAL_TRANSITION,     /* the energy between two levels, which needs no temperature */
+    /* a powder's neutron spectrum: (2/3) sum of p_a |<b|moment|a>|^2 on lines of area 1 at E_b - E_a */
+    THERMAL_SCATTERING,
 } ThermalFunction;
 
 /* What a unit measures; io/curves/units.c has the units of each kind. The standard units of energy, beta and
  * field are kelvin, 1/kelvin and tesla. UNIT_ENTROPY is for heat capacities too, and UNIT_NONE stands for a
- * pure number. */
+ * pure number. UNIT_ARBITRARY is for an intensity, whose unit is any text. */
 typedef enum {
     UNIT_ENERGY,
     UNIT_BETA,
@@ -26,8 +30,13 @@ typedef enum {
     UNIT_MU_EFF,
     UNIT_MAGNETIZATION,
     UNIT_ENTROPY,
+    UNIT_INVERSE_CHI,
+    UNIT_C_OVER_T,
+    UNIT_C_OVER_T3,
+    UNIT_C_OVER_T5,
     UNIT_KINDS,
-    UNIT_NONE = UNIT_KINDS
+    UNIT_NONE = UNIT_KINDS,
+    UNIT_ARBITRARY
 } UnitKind;
 
 /* The indices of quantity_table. Run files hold these numbers, so a new one goes last. */
@@ -39,6 +48,12 @@ typedef enum {
     QUANTITY_HEAT_CAPACITY,
     QUANTITY_ENTROPY,
     QUANTITY_VALUE,
+    QUANTITY_INVERSE_CHI,
+    QUANTITY_C_OVER_T,
+    QUANTITY_ENTROPY_CHANGE,
+    QUANTITY_TRANSITION,
+    QUANTITY_INTENSITY,
+    QUANTITY_LEVELS, /* the transitions from the lowest level to each of the others, printed with labels */
     QUANTITIES
 } Quantity;
 
@@ -56,14 +71,16 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    /* The quantity's names in a file's header, as letters and digits only, separated by '|'. */
+    /* The quantity's names in a file's header, separated by '|'. They are letters and digits only,
+     * unless they have a slash or a power. */
     const char *headings;
     UnitKind unit;
     /* What an engine computes for this quantity. */
     ThermalFunction function;
     /* `convert` turns the thermal function into the quantity, as chi into chi T, and `invert` does the
      * reverse. Both are NULL if the two are the same. The thermal function is in its standard unit: cm3/mol
-     * for a susceptibility, muB for a moment, and the gas constant R for a heat capacity or an entropy. */
+     * for a susceptibility, muB for a moment, the gas constant R for a heat capacity or an entropy, and
+     * kelvin for a transition. */
     ValueAndDerivative (*convert)(double thermal, PointConstants point);
     double (*invert)(double quantity, PointConstants point);
 } QuantityType;

@@ -72,6 +72,16 @@ RotationSymmetry rotation_symmetry_find(const TermList *terms)
     return rotations;
 }
 
+void direction_tidy(double direction[AXES])
+{
+    int largest = 0;
+    for (int a = 1; a < AXES; a++)
+        largest = fabs(direction[a]) > fabs(direction[largest]) + 1e-9 ? a : largest;
+    const double sign = copysign(1, direction[largest]);
+    for (int a = 0; a < AXES; a++)
+        direction[a] = fabs(direction[a]) < 1e-10 ? 0 : fabs(direction[a]) > 1 - 1e-15 ? 1 : sign * direction[a];
+}
+
 /* Gauss-Legendre nodes and weights for cos(theta) on (0, 1), by the method of Golub and Welsch. With a
  * magnetically hard xy plane, the integrand has a kink at cos(theta) = 0, where these nodes are dense. */
 static bool gauss_legendre(size_t count, Pool *pool, double **nodes, double **weights, Error *error)

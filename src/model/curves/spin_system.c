@@ -63,13 +63,14 @@ bool spin_system_open(SpinSystem *system, const Problem *problem, Error *error)
     TRY(copy_sites(system, problem, NULL, problem->sites, error));
     system->problem.torus = problem->torus;
     system->problem.count = 1 + curves->coupling_count;
-    for (int place = 0; place < problem->sites; place++) {
-        const int64_t row = curves->g_rows[place];
-        system->moments[place] = (SiteMoment){-1, row < 0 ? DEFAULT_G : problem->targets[row]};
-        for (size_t k = 0; k < system->fitted_g_count; k++)
-            if ((int64_t)curves->free[curves->coupling_count + k] == row)
-                system->moments[place] = (SiteMoment){(int)k, 0};
-    }
+    for (int place = 0; place < problem->sites; place++)
+        for (GComponent component = 0; component < G_COMPONENTS; component++) {
+            const int64_t row = curves_g_row(curves, place, component);
+            const bool is_fitted = row >= 0 && curves->column_of_row[row] != NOT_FREE;
+            SiteMoment *moment = &system->moments[place];
+            moment->factor[component] = is_fitted ? (int)(curves->column_of_row[row] - curves->coupling_count) : -1;
+            moment->g[component] = is_fitted ? 0 : curves_g(curves, problem->targets, place, component);
+        }
     return copy_terms(system, problem, error);
 }
 
@@ -84,12 +85,39 @@ bool spin_system_begin_part(SpinSystem *part, const SpinSystem *whole, const int
     return true;
 }
 
+/* Whether component a of one tensor equals component b of another, whatever the fitted values are. */
+static bool are_equal(const SiteMoment *one, GComponent a, const SiteMoment *other, GComponent b)
+{
+    return one->factor[a] == other->factor[b] && one->g[a] == other->g[b];
+}
+
+static bool is_zero(const SiteMoment *moment, GComponent component)
+{
+    return moment->factor[component] < 0 && moment->g[component] == 0;
+}
+
 bool spin_system_has_one_g(const SpinSystem *system)
 {
-    const SiteMoment *moments = system->moments;
-    for (int place = 1; place < system->problem.sites; place++)
-        TRY(moments[place].factor == moments[0].factor && moments[place].g == moments[0].g);
+    for (const SiteMoment *moment = system->moments; moment < system->moments + system->problem.sites; moment++)
+        TRY(are_equal(moment, G_ZZ, system->moments, G_ZZ) && is_zero(moment, G_XZ) && is_zero(moment, G_YZ));
     return true;
+}
+
+RotationSymmetry spin_system_rotations(const SpinSystem *system)
+{
+    RotationSymmetry rotations = rotation_symmetry_find(&system->problem.terms);
+    for (const SiteMoment *moment = system->moments; moment < system->moments + system->problem.sites; moment++) {
+        rotations.is_axial &= are_equal(moment, G_XX, moment, G_YY);
+        for (int a = 0; a < AXES; a++)
+            for (int b = 0; b < a; b++) {
+                const bool is_absent = is_zero(moment, g_component(a, b));
+                rotations.is_axial &= is_absent;
+                for (int signs = 0; signs < OCTANTS; signs++)
+                    rotations.is_invariant[signs] &= is_absent || (signs >> a & 1) == (signs >> b & 1);
+            }
+        rotations.is_isotropic &= rotations.is_axial && are_equal(moment, G_XX, moment, G_ZZ);
+    }
+    return rotations;
 }
 
 void spin_system_free(SpinSystem *system)

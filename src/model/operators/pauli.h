@@ -14,17 +14,22 @@ enum {
     MOST_FACTORS = MASK_SITES + MOST_FAR_FACTORS, /* the most factors of a product */
 };
 
-/* An operator on one site, coded as place * KINDS + kind. The kind says which tensor it is (see tensor.h). */
+/* An operator on one site, coded as the first code of its place plus its kind. The kind says which tensor it
+ * is (see tensor.h). To fit into 32 bits, only the places below MASK_SITES have KINDS codes each, and so only
+ * they can hold a giant spin. The others have ORDINARY_KINDS. */
 typedef uint32_t Factor;
+
+enum { FIRST_FAR_CODE = MASK_SITES * KINDS };
 
 static inline int factor_place(Factor factor)
 {
-    return (int)(factor / KINDS);
+    return (int)(factor < FIRST_FAR_CODE ? factor / KINDS
+                                         : MASK_SITES + (factor - FIRST_FAR_CODE) / ORDINARY_KINDS);
 }
 
 static inline unsigned factor_kind(Factor factor)
 {
-    return factor % KINDS;
+    return factor & (factor < FIRST_FAR_CODE ? KINDS - 1 : ORDINARY_KINDS - 1);
 }
 
 /* Whether the factor acts on a spin above 1/2. */
@@ -38,10 +43,11 @@ static inline char factor_letter(Factor factor)
     return (char)(factor_is_large(factor) ? '?' : "IXZY"[factor_kind(factor)]);
 }
 
-/* The same operator on another place. */
+/* The same operator on another place. A kind is its own factor on place 0. */
 static inline Factor factor_moved(Factor factor, int place)
 {
-    return KINDS * (Factor)place + factor_kind(factor);
+    return factor_kind(factor) + (place < MASK_SITES ? KINDS * (Factor)place
+                                                     : FIRST_FAR_CODE + ORDINARY_KINDS * (Factor)(place - MASK_SITES));
 }
 
 /* A product of single-site operators, which is Hermitian. x and z are bit masks over the places. Place s has

@@ -3,14 +3,27 @@
 #include <stdio.h>
 
 #include "base/vector.h"
+#include "model/operators/site_map.h"
 #include "model/operators/tensor.h"
+
+static bool has_more_levels(SpinList spins, int levels)
+{
+    for (size_t i = 0; i < spins.count; i++)
+        if (spins.levels[i] > levels)
+            return true;
+    return false;
+}
 
 bool spins_are_large(SpinList spins)
 {
-    for (size_t i = 0; i < spins.count; i++)
-        if (spins.levels[i] > 2)
-            return true;
-    return false;
+    return has_more_levels(spins, 2);
+}
+
+bool spins_check_giant(SpinList spins, int64_t sites, Error *error)
+{
+    return sites <= MASK_SITES || !has_more_levels(spins, MOST_ORDINARY_LEVELS) ||
+           REFUSE(error, "a system with a spin above %d/2 may have at most %d sites", MOST_ORDINARY_LEVELS - 1,
+                  MASK_SITES);
 }
 
 /* Two periodic sequences that agree over the sum of their periods agree everywhere (the theorem of Fine
@@ -24,10 +37,10 @@ bool spins_equal(SpinList one, SpinList other)
 
 const char *spins_format(SpinList spins, Pool *pool)
 {
-    char *text = ALLOC(pool, char, (spins.count + 1) * sizeof ",21/2"), *end = text;
+    char *text = ALLOC(pool, char, (spins.count + 1) * sizeof ",99/2"), *end = text;
     for (size_t i = 0; text && i < size_max(spins.count, 1); i++) {
         const int twice = spins_levels(spins, (int64_t)i) - 1;
-        end += snprintf(end, sizeof ",21/2", "%s%d%s", i ? "," : "", twice % 2 ? twice : twice / 2,
+        end += snprintf(end, sizeof ",99/2", "%s%d%s", i ? "," : "", twice % 2 ? twice : twice / 2,
                         twice % 2 ? "/2" : "");
     }
     return text;

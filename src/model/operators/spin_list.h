@@ -19,6 +19,9 @@ static inline int spins_levels(SpinList spins, int64_t site)
 /* Whether any spin is above 1/2. */
 bool spins_are_large(SpinList spins);
 
+/* Refuses giant spins (tensor.h) if more sites are in use than pauli.h can number for them. */
+bool spins_check_giant(SpinList spins, int64_t sites, Error *error);
+
 /* Whether the two lists give every site the same spin. */
 bool spins_equal(SpinList one, SpinList other);
 

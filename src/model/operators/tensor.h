@@ -8,11 +8,13 @@
 #include <stdbool.h>
 
 enum {
-    MOST_LEVELS = 22, /* the largest 2 S + 1 */
+    MOST_LEVELS = 101,         /* the largest 2 S + 1 */
+    MOST_ORDINARY_LEVELS = 22, /* a spin with more levels than this is a giant spin */
     /* The tensors of all spins are numbered from 1 up, and that number is a tensor's "kind". The kinds below
      * PAULI_KINDS are the identity, and X, Z and Y of a spin 1/2. */
     PAULI_KINDS = 4,
-    KINDS = 4096, /* every kind is below this */
+    ORDINARY_KINDS = 1 << 12, /* every kind of an ordinary spin is below this */
+    KINDS = 1 << 19,          /* every kind is below this */
 };
 
 /* A tensor on levels = 2 S + 1 states. Let A be the real matrix of this rank that raises Sz by `shift`.
@@ -28,8 +30,9 @@ unsigned tensor_kind(Tensor tensor);
 Tensor tensor_of(unsigned kind);
 
 /* Gives the nonzero elements of the tensor's real matrix A (see Tensor): band[i] = A(i, i + shift). Reversing
- * the order of these elements multiplies them by (-1)^(rank - shift). */
-void tensor_band(Tensor tensor, double band[MOST_LEVELS]);
+ * the order of these elements multiplies them by (-1)^(rank - shift). Returns the factor c for which
+ * c A is (S+)^shift times a polynomial in Sz with the leading coefficient 1. */
+double tensor_band(Tensor tensor, double band[MOST_LEVELS]);
 
 /* The tensor's parities, as two bits. Bit 0 is set if a rotation by pi about z changes the tensor's sign, and
  * bit 1 if a rotation by pi about x does. */
@@ -40,6 +43,9 @@ static inline int tensor_parities(Tensor tensor)
 
 /* tr(T^2) / levels, for the tensor T. */
 double tensor_mean_square(Tensor tensor);
+
+/* The expectation value <state|T|state> of the tensor T. */
+double tensor_mean(Tensor tensor, const double complex *state);
 
 /* A linear combination of the tensors of one spin. */
 typedef struct {

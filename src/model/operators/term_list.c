@@ -120,13 +120,18 @@ static bool move_product(Pauli *moved, const Pauli *pauli, const int *new_place,
     return true;
 }
 
+bool terms_append_one(TermList *terms, Pool *pool, const TermList *more, size_t j, Error *error)
+{
+    TRY(terms_begin(terms, pool, error));
+    for (int64_t p = more->start[j]; p < more->start[j + 1]; p++)
+        TRY(terms_extend(terms, pool, more->weight[p], &more->pauli[p], error));
+    return true;
+}
+
 bool terms_append(TermList *terms, Pool *pool, const TermList *more, Error *error)
 {
-    for (size_t j = 0; j < more->count; j++) {
-        TRY(terms_begin(terms, pool, error));
-        for (int64_t p = more->start[j]; p < more->start[j + 1]; p++)
-            TRY(terms_extend(terms, pool, more->weight[p], &more->pauli[p], error));
-    }
+    for (size_t j = 0; j < more->count; j++)
+        TRY(terms_append_one(terms, pool, more, j, error));
     return true;
 }
 

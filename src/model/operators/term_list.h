@@ -23,7 +23,8 @@ static inline size_t terms_products(const TermList *terms)
 bool terms_begin(TermList *terms, Pool *pool, Error *error);
 bool terms_extend(TermList *terms, Pool *pool, double weight, const Pauli *pauli, Error *error);
 
-/* Appends copies of all terms of `more`. */
+/* Appends a copy of term j of `more`, or copies of all its terms. */
+bool terms_append_one(TermList *terms, Pool *pool, const TermList *more, size_t j, Error *error);
 bool terms_append(TermList *terms, Pool *pool, const TermList *more, Error *error);
 
 /* Term j is term_identity times the identity, plus a traceless operator whose norm is at most term_bound. */

@@ -33,6 +33,23 @@ static void store_masks(const TermList *terms, Record *record, const char *name)
     }
 }
 
+/* A factor as run files hold it: place * 4096 + kind, where the part of a giant spin's kind from 4096 up is
+ * moved above the lowest 32 bits. */
+static int64_t encode_factor(Factor factor)
+{
+    const int64_t kind = factor_kind(factor);
+    return (int64_t)factor_place(factor) * ORDINARY_KINDS + kind % ORDINARY_KINDS + (kind / ORDINARY_KINDS << 32);
+}
+
+static bool decode_factor(int64_t code, Factor *factor)
+{
+    const int64_t place = (code & UINT32_MAX) / ORDINARY_KINDS,
+                  kind = code % ORDINARY_KINDS + code / ((int64_t)1 << 32) * ORDINARY_KINDS;
+    TRY(code > 0 && place < MOST_SITES && kind > 0 && kind < (place < MASK_SITES ? KINDS : ORDINARY_KINDS));
+    *factor = factor_moved((Factor)kind, (int)place);
+    return true;
+}
+
 /* Stores each Pauli product as a list of its single-site factors, followed by a zero. */
 static void store_factors(const TermList *terms, Record *record, const char *name)
 {
@@ -43,7 +60,7 @@ static void store_factors(const TermList *terms, Record *record, const char *nam
     Factor factors[MOST_FACTORS];
     for (size_t p = 0; next && p < terms_products(terms); p++, next++)
         for (int i = 0, count = pauli_factors(&terms->pauli[p], factors); i < count; i++)
-            *next++ = factors[i];
+            *next++ = encode_factor(factors[i]);
 }
 
 void terms_store(const TermList *terms, Record *record, const char *group)
@@ -77,12 +94,13 @@ static bool decode_factors(Pauli *paulis, size_t count, const Entry *entry)
     const int64_t *factors = entry->data;
     size_t p = 0;
     for (size_t i = 0; i < entry_count(entry); i++) {
+        Factor factor;
         TRY(p < count);
         if (!factors[i])
             p++;
         else
-            TRY(factors[i] % KINDS > 0 && factors[i] / KINDS < MOST_SITES &&
-                factors[i] / KINDS >= pauli_span(&paulis[p]) && pauli_put(&paulis[p], (Factor)factors[i]));
+            TRY(decode_factor(factors[i], &factor) && factor_place(factor) >= pauli_span(&paulis[p]) &&
+                pauli_put(&paulis[p], factor));
     }
     return p == count;
 }

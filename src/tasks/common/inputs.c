@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "io/lattices/lattice_file.h"
-#include "io/terms/spin_text.h"
+#include "io/tables/site_spins.h"
 #include "tasks/common/start_table.h"
 
 /* The folder ../share/qis/lattices, relative to the running program or library. This finds the lattice files
@@ -73,11 +73,7 @@ bool inputs_open(Inputs *inputs, const Options *options, Notes *notes, Error *er
                               .per_bond = option_is_on(options, OPTION_PER_BOND),
                               .given_sites = (int64_t)option_number(options, OPTION_SITES, 0),
                               .notes = notes};
-    if (options->values[OPTION_SPINS]) {
-        context->spins_origin = "--spins";
-        TRY(spins_read(&context->spins, options->values[OPTION_SPINS], &context->pool, error) ||
-            WITHIN(error, "--spins: "));
-    }
+    TRY(site_spins_take_options(context, options->values[OPTION_SPINS], options->values[OPTION_IONS], error));
     return pool_check(&inputs->pool, error) &&
            (!lattice || lattice_load(&context->lattice, lattice, context->lattice_paths,
                                      options->memory_inputs, notes, error));

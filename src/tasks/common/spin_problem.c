@@ -223,9 +223,12 @@ static bool store_sites(Record *record, const SpinInput *input, const TableConte
                       "%s: spins go by the sites' numbers, not by those in use. Give one for all, or one for "
                       "each of the sites 0 to %lld",
                       context->spins_origin, (long long)named - 1);
-    TRY(spins_check_fit(context->spins, counts_used ? named : sites, error) ||
+    TRY((spins_check_fit(context->spins, counts_used ? named : sites, error) &&
+         spins_check_giant(context->spins, context->sites.count, error)) ||
         WITHIN(error, "%s: ", context->spins_origin));
     spins_store(context->spins, record);
+    if (context->ions.text)
+        record_put_text(record, "ions", context->ions.text);
     if (of_lattice)
         lattice_store(&context->lattice, record);
     record_put_integer(record, "problem/sites", sites);

@@ -13,12 +13,14 @@ bool table_of_terms(Record *record, TermColumns columns, Output *output, Error *
     const double *numbers = record_require(record, columns.numbers, ENTRY_REAL, count),
                  *errors = record_optional(record, columns.errors, ENTRY_REAL, count),
                  *truncations = record_optional(record, "result/truncation", ENTRY_REAL, count);
+    const Entry *names = record_optional(record, "problem/names", ENTRY_TEXT, count) ? record_find(record, "problem/names") : NULL;
     record_require(record, columns.labels, ENTRY_TEXT, count);
     TRY(record_check(record, error));
     output_title(output, "term");
     output_title(output, columns.title);
     output_titles(output, errors ? "error" : "");
     output_titles(output, truncations ? "truncation" : "");
+    output_titles(output, names ? "name" : "");
     for (size_t j = 0; j < count; j++) {
         output_text(output, entry_text(labels, j));
         output_number(output, numbers[j]);
@@ -26,6 +28,8 @@ bool table_of_terms(Record *record, TermColumns columns, Output *output, Error *
             output_number(output, errors[j]);
         if (truncations)
             output_number(output, truncations[j]);
+        if (names)
+            output_text(output, text_equal(entry_text(names, j), entry_text(labels, j)) ? "" : entry_text(names, j));
     }
     return true;
 }
@@ -48,6 +52,7 @@ void table_put_spins(const Record *record, const Problem *problem, Output *outpu
 {
     if (problem->spins.count)
         output_summary(output, "spins", record_text(record, "spins", ""));
+    output_summary_from(output, record, "ions");
 }
 
 bool table_of_residuals(Record *record, const Problem *problem, Output *output, Error *error)

@@ -5,6 +5,7 @@
 #include "model/curves/instrument.h"
 #include "run/task.h"
 #include "tasks/curve/curve_report.h"
+#include "tasks/curve/level_report.h"
 #include "tasks/curve/refinement.h"
 
 /* With a fixed --order of the cluster expansion, a warning names the points whose truncation error exceeds
@@ -53,10 +54,10 @@ static bool simulate_curve(TaskRun *run, Error *error)
         evaluator->announce(evaluator, "simulating");
         const CurveRequest request = {.resolution = refinement.resolution,
                                       .sets = 1,
-                                      .estimates_errors = refinement_is_needed(&refinement)};
+                                      .estimates_errors = refinement_is_needed(&refinement),
+         .wants_labels = level_report_has_labels(&problem->curves)};
         TRY(curves_evaluate(evaluator, problem->targets, request, &answer, error) &&
-            (vector_finite(answer.numbers, count) ||
-             FAIL(error, "the curve is beyond the range of floating point")));
+            (vector_finite(answer.numbers, count) || (answer.is_ordered ? REFUSE(error, ORDERED_SUSCEPTIBILITY) : FAIL(error, "the curve is beyond the range of floating point"))));
         curve_rms_values(&problem->curves, answer.numbers, sizes);
         bool raises_order = false, raises_nodes = false;
         for (size_t i = 0; i < count; i++) {
@@ -72,7 +73,14 @@ static bool simulate_curve(TaskRun *run, Error *error)
     TRY(refinement_warn_of_points(&refinement, &answer, goals, true, warnings, error) &&
         refinement_warn_of_points(&refinement, &answer, goals, false, warnings, error));
     refinement_explain(&refinement, warnings);
-    return store_curve(&refinement, &answer, sizes, error);
+    refinement_warn_of_order(&answer, warnings);
+    return (!answer.labels || level_report_store_labels(run->record, evaluator->engine, answer.labels, warnings, error)) &&
+           store_curve(&refinement, &answer, sizes, error);
+}
+
+static bool write_table(Record *record, const Problem *problem, Output *output, Error *error)
+{
+    return (problem->curves.quantities[0] == QUANTITY_LEVELS ? level_report_write : curve_report_curve)(record, problem, output, error);
 }
 
 static const Stages stages = {.run = simulate_curve};
@@ -80,4 +88,4 @@ static const Stages stages = {.run = simulate_curve};
 const TaskType task_curve = {
     .problem = {"curve", "qis simulate", DIRECTION_FORWARD, POTENTIAL_LOG_TRACE, MEASURED_CURVES},
     .stages = {[REQUEST_CURVES] = &stages},
-    .table = curve_report_curve};
+    .table = write_table};

@@ -3,9 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "io/curves/curve_grid.h"
 #include "io/tables/covariance.h"
+#include "io/text/number.h"
 #include "tasks/common/inputs.h"
+#include "tasks/curve/curve_options.h"
 #include "tasks/curve/record_curves.h"
 
 bool curve_inputs_are_given(const Options *options)
@@ -37,12 +38,7 @@ static bool check_options(const Options *options, const ProblemType *type, Error
     if (type->direction == DIRECTION_INVERSE)
         return options->further_count ||
                REFUSE(error, "qis fit needs a MODEL and at least one CURVE; see qis fit --help");
-    if (values[OPTION_LIKE] && (values[OPTION_CURVE] || values[OPTION_TEMPERATURE] || values[OPTION_FIELD]))
-        return REFUSE(error, "--like takes the quantity and the points from its file, so it does not go with "
-                             "--curve, --temperature or --field");
-    return values[OPTION_LIKE] || (values[OPTION_CURVE] && values[OPTION_TEMPERATURE]) ||
-           REFUSE(error, "--curve, --temperature, --field, --noise, --units, --per and --axis are for a "
-                         "curve, which needs both --curve QUANTITY and --temperature LIST, or --like CURVE");
+    return curve_options_check(options, error);
 }
 
 /* Sets the model's unit of energy, from its comment "# units:" or from `given`, the text of --units. If both
@@ -54,6 +50,7 @@ static bool read_units(CurveInput *input, const char *given, Error *error)
     input->units = stated->text ? stated->text : given;
     input->kelvins = 1;
     input->context.has_units = input->units;
+    input->context.units = input->units;
     TRY(statement_check(stated, input->table->name, error) &&
         (!given || unit_read(given, UNIT_ENERGY, &input->kelvins, error) || WITHIN(error, "--units: ")) &&
         (!stated->text || unit_read(stated->text, UNIT_ENERGY, &kelvins, error) ||
@@ -122,28 +119,14 @@ static void resolve_axis_and_per(const CurveInput *input, const Options *options
     curve->per = yields && options->values[OPTION_PER] ? 0 : curve->per;
 }
 
-/* Makes the model's coupling terms the operators whose thermal averages the curve gives. */
-static bool observe_coupling_terms(CurveInput *input, Error *error)
+/* Reads --resolution, which is in the model's unit unless it names another. */
+static bool read_resolution(CurveContext *context, const char *text, Error *error)
 {
-    TermReader reader = table_term_reader(input->context.tables);
-    const Table *table = input->table;
-    for (size_t row = 0; row < table->count; row++)
-        TRY(input->model.kinds[row] != ROW_COUPLING ||
-            table_add_term(&input->context.observed, table->labels[row], table->lines[row], &reader, error));
-    return true;
-}
-
-/* Makes the points of a simulated curve from --curve, --temperature and --field. */
-static bool make_curve_points(CurveInput *input, const Options *options, Error *error)
-{
-    const char *const *values = options->values;
-    const CurveHeading heading = heading_read(values[OPTION_CURVE]);
-    return (heading.role != ROLE_QUANTITY || heading.quantity != QUANTITY_VALUE ||
-            (values[OPTION_OBSERVE] ? table_read(&input->context.observed, values[OPTION_OBSERVE],
-                                                 TABLE_TERMS, input->context.tables, error)
-                                    : observe_coupling_terms(input, error))) &&
-           curve_grid_make(input->curves, values[OPTION_CURVE], values[OPTION_TEMPERATURE],
-                           values[OPTION_FIELD], &input->context, error);
+    context->given_resolution = -1;
+    if (text && context->has_units && number_is_plausible(text))
+        return (energy_read(text, false, &context->given_resolution, error) && (context->given_resolution *= context->kelvins) >= 0) ||
+               WITHIN(error, "--resolution: ");
+    return !text || energy_read(text, context->has_units, &context->given_resolution, error) || WITHIN(error, "--resolution: ");
 }
 
 static bool has_summary_line(const Source *source, const char *key)
@@ -197,7 +180,7 @@ static bool read_curve_or_records(CurveFile *curve, const char *path, CurveInput
     return true;
 }
 
-/* Refuses the options for records if there are none, and a --beta that no curve has needed. */
+/* Refuses the options for records if there are none, and a --beta or --resolution that no curve has needed. */
 static bool check_options_are_used(const CurveInput *input, const Options *options, Error *error)
 {
     bool has_records = false;
@@ -207,6 +190,8 @@ static bool check_options_are_used(const CurveInput *input, const Options *optio
         if (options->values[id] && text_among(option_name(id), OPTIONS_OF_SHOTS))
             return REFUSE(error, "--%s is for records of shots, but the fit has only curves",
                           option_name(id));
+    if (options->values[OPTION_RESOLUTION] && !options->values[OPTION_CURVE] && !input->context.has_taken_resolution)
+        return REFUSE(error, "--resolution is for spectra that state none, and there is no such curve");
     return !options->values[OPTION_BETA] || input->context.taken_beta > 0 ||
            REFUSE(error, "--beta does not go with these curves. Each point has its own temperature");
 }
@@ -274,7 +259,7 @@ static bool read_curves(CurveInput *input, const Options *options, Pool *pool, E
         const bool is_held_out = input->count++ == count;
         const char *path = is_held_out ? options->values[OPTION_VALIDATE] : paths[input->count - 1];
         TRY(path ? read_curve_or_records(curve, path, input, options, error)
-                 : make_curve_points(input, options, error));
+                 : curve_options_make_points(input, options, error));
         for (size_t c = 0; c + 1 < input->count; c++)
             if (text_equal(paths[c], path))
                 notes_add(input->context.tables->notes,
@@ -311,9 +296,10 @@ bool curve_inputs_read(const Options *options, const ProblemType *type, Record *
         .context = {.tables = &inputs.context, .needs_values = type->direction == DIRECTION_INVERSE}};
     if (option_number(options, OPTION_NOISE, 0) > 0)
         record_put_real(record, "problem/noise", option_number(options, OPTION_NOISE, 0));
-    return check_options(options, type, error) && inputs_open(&inputs, options, notes, error) &&
-           table_read(&table, options->operand, TABLE_MODEL, &inputs.context, error) &&
-           read_units_per_and_axis(&input, options, error) &&
-           curve_model_read(&input.model, &table, &inputs.context, input.units, error) &&
+    TRY(check_options(options, type, error) && inputs_open(&inputs, options, notes, error));
+    inputs.context.takes_bounds_alone = input.context.needs_values;
+    return table_read(&table, options->operand, TABLE_MODEL, &inputs.context, error) &&
+           read_units_per_and_axis(&input, options, error) && read_resolution(&input.context, options->values[OPTION_RESOLUTION], error) &&
+           curve_model_read(&input.model, &table, &input.context, error) &&
            read_curves(&input, options, &inputs.pool, error) && curve_problem_store(record, &input, error);
 }

@@ -1,8 +1,8 @@
 #include "tasks/curve/curve_problem.h"
 
 #include "base/vector.h"
-#include "model/curves/corrections.h"
 #include "tasks/common/spin_problem.h"
+#include "tasks/curve/spectroscopy_problem.h"
 
 /* A fitted Weiss temperature theta stays below this fraction of the lowest temperature of any susceptibility,
  * so that T / (T - theta) stays finite. */
@@ -20,14 +20,6 @@ static double *put_reals(Record *record, const char *name, size_t count)
 static int64_t *put_integers(Record *record, const char *name, size_t count)
 {
     return record_put(record, name, ENTRY_INTEGER, VECTOR(count), NULL);
-}
-
-/* The title of a curve's column, with any unit in brackets; empty if the curve has no such column. */
-static const char *title_of(const CurveHeading *heading, Pool *pool)
-{
-    return heading->role == ROLE_NONE ? ""
-           : *heading->unit.text ? pool_format(pool, "%s [%s]", heading_name(heading), heading->unit.text)
-                                 : heading_name(heading);
 }
 
 /* Stores each curve's quantity, unit, sites per mole, column titles and file name. File names are stored
@@ -55,7 +47,7 @@ static bool store_curves(Record *record, const CurveInput *input, Error *error)
     }
     for (size_t column = 0; column < COUNT_OF(names); column++) {
         for (size_t c = 0; c < count; c++)
-            texts[c] = column <= ROLE_FIELD ? title_of(&input->curves[c].headings[column], &scratch)
+            texts[c] = column <= ROLE_FIELD ? heading_title(&input->curves[c].headings[column], &scratch)
                                             : input->curves[c].name;
         TRY(pool_check(&scratch, error));
         record_put_texts(record, names[column], texts, count);
@@ -146,15 +138,19 @@ static bool check_error_columns(const CurveInput *input, Error *error)
     return true;
 }
 
-/* Refuses a term's value in a field for a powder, a fit without free parameters, and more free parameters
+/* Refuses a term's value in a field for a powder, lines without a width, a fit without free parameters, and more free parameters
  * than points. lines[i] is the line of point i in its file. */
 static bool check_points(const Problem *problem, const CurveInput *input, const int64_t *lines, Error *error)
 {
     const Curves *curves = &problem->curves;
-    for (size_t i = 0; i < curves->count; i++)
+    for (size_t i = 0; i < curves->count; i++) {
+        const char *name = input->curves[curves->curve[i]].name;
         if (curves->observed[i] >= 0 && curves->zeeman[i] != 0 && curves_is_powder(curves, i))
-            return REFUSE(error, "%s:%lld: a local value in a field needs an axis; a powder has none",
-                          input->curves[curves->curve[i]].name, (long long)lines[i]);
+            return REFUSE(error, "%s:%lld: a local value in a field needs an axis; a powder has none", name, (long long)lines[i]);
+        if (curves_function(curves, i) == THERMAL_SCATTERING && curves->resolutions[i] == 0 &&
+            curves_correction(curves, problem->targets, i, ROW_LINEWIDTH) == 0)
+            return REFUSE(error, "%s: its lines have no width: the resolution is 0, and the model gives it no linewidth above 0", name);
+    }
     if (input->type->direction == DIRECTION_INVERSE && !curves->free_count)
         return REFUSE(error,
                       "%s: every row is fixed, so there is nothing to fit. For the model's curve, see qis "
@@ -169,40 +165,24 @@ static bool check_points(const Problem *problem, const CurveInput *input, const 
 }
 
 /* Keeps the Weiss temperature theta below the lowest temperature, by refusing a first guess above it and
- * lowering theta's upper bound. Warns where theta or chi0 may not act as the user expects. */
-static bool limit_theta_and_warn(Record *record, const Problem *problem, const CurveInput *input,
-                                 Error *error)
+ * lowering theta's upper bound. */
+static bool limit_theta(Record *record, const Problem *problem, const Table *table, Error *error)
 {
     const Curves *curves = &problem->curves;
-    const Table *table = input->table;
-    Notes *notes = input->context.tables->notes;
-    double coldest = INFINITY, *upper = record_require(record, "problem/upper", ENTRY_REAL, table->count);
-    bool has_moments = false, has_other_unit = false;
-    for (size_t i = 0; i < curves->count; i++) {
-        const Quantity quantity = curves_quantity(curves, i);
-        coldest = quantity_is_susceptibility(quantity) ? fmin(coldest, curves_kelvin(curves, i)) : coldest;
-        has_moments |= quantity == QUANTITY_MAGNETIZATION;
-        const UnitKind unit = quantity_table[quantity].unit;
-        has_other_unit |= (unit == UNIT_CHI || unit == UNIT_CHI_T) && curves->scales[curves->curve[i]] != 1;
-    }
+    double *upper = record_require(record, "problem/upper", ENTRY_REAL, table->count);
+    double coldest = INFINITY;
+    for (size_t i = 0; i < curves->count; i++)
+        if (curves_function(curves, i) == THERMAL_SUSCEPTIBILITY)
+            coldest = fmin(coldest, curves_kelvin(curves, i));
     for (size_t row = 0; upper && row < table->count; row++) {
-        if (curves->kinds[row] == ROW_THETA && table->numbers[row] >= MOST_THETA_FRACTION * coldest)
+        if (curves->kinds[row] != ROW_THETA)
+            continue;
+        if (table->numbers[row] >= MOST_THETA_FRACTION * coldest)
             return REFUSE(
                 error,
                 "%s:%zu: theta must be below the lowest temperature, %.6g, or T / (T - theta) diverges",
                 table->name, table->lines[row], coldest);
-        upper[row] =
-            curves->kinds[row] == ROW_THETA ? fmin(upper[row], MOST_THETA_FRACTION * coldest) : upper[row];
-        const Correction *correction = &correction_table[curves->kinds[row]];
-        if (correction->apply && correction->acts_on == THERMAL_SUSCEPTIBILITY && has_moments &&
-            table->numbers[row] * table->numbers[row] + (upper[row] > problem->lower[row]) > 0)
-            notes_add(notes, "%s:%zu: %s acts on chi, chiT and mu_eff, and not on the magnetization",
-                      table->name, table->lines[row], table->labels[row]);
-        if (curves->kinds[row] == ROW_CHI0 && has_other_unit && !input->model.chi0_has_unit)
-            notes_add(notes,
-                      "%s:%zu: chi0 is in cm3/mol, whatever the curve's unit. Give it another as in 'chi0 "
-                      "[m3/mol]'",
-                      table->name, table->lines[row]);
+        upper[row] = fmin(upper[row], MOST_THETA_FRACTION * coldest);
     }
     return true;
 }
@@ -235,15 +215,16 @@ static bool store_summary(Record *record, const CurveInput *input, Error *error)
     SCOPED_POOL(scratch);
     const SpinList spins = input->context.tables->spins;
     const char *list = spins_format(spins, &scratch);
-    bool has_kind[ROW_KINDS] = {0};
-    for (size_t row = 0; row < input->table->count; row++)
-        has_kind[input->model.kinds[row]] = true;
+    const CorrectionRows *corrections = &input->model.corrections;
+    const struct CorrectionRow *chi0 = correction_rows_find(corrections, ROW_CHI0),
+                               *field = correction_rows_find(corrections, ROW_MOLECULAR_FIELD);
     const char *convention = pool_format(
-        &scratch, "%s%s%s", CONVENTION,
+        &scratch, "%s%s%s%s", CONVENTION,
         !input->units         ? "; kB = muB = 1"
-        : has_kind[ROW_THETA] ? "; theta is in K"
+        : correction_rows_find(corrections, ROW_THETA) ? "; theta is in K"
                               : "",
-        input->units && has_kind[ROW_CHI0] && !input->model.chi0_has_unit ? "; chi0 is in cm3/mol" : "");
+        input->units && chi0 && !chi0->has_unit ? "; chi0 is in cm3/mol" : "",
+        !field ? "" : field->is_energy ? "; 1/chi = 1/chi_model - zJ/(NA muB^2)" : "; 1/chi = 1/chi_model - molecular_field");
     TRY(pool_check(&scratch, error));
     if (spins.count > 1)
         record_put_text(record, "spins", list);
@@ -260,21 +241,6 @@ static bool store_summary(Record *record, const CurveInput *input, Error *error)
     return true;
 }
 
-/* Stores the lower and upper bound of each parameter; in a simulation both equal its value. Curves hardly
- * distinguish g from -g, so a positive g without a lower bound gets the bound 0. */
-static void store_bounds(Record *record, const CurveInput *input)
-{
-    const Table *table = input->table;
-    const bool is_fit = input->type->direction == DIRECTION_INVERSE;
-    const Shape rows = VECTOR(table->count);
-    double *lower =
-        record_put(record, "problem/lower", ENTRY_REAL, rows, is_fit ? table->lower : table->numbers);
-    record_put(record, "problem/upper", ENTRY_REAL, rows, is_fit ? table->upper : table->numbers);
-    for (size_t row = 0; lower && row < table->count; row++)
-        if (input->model.kinds[row] == ROW_G && isinf(lower[row]) && table->numbers[row] > 0)
-            lower[row] = 0;
-}
-
 bool curve_problem_store(Record *record, CurveInput *input, Error *error)
 {
     const Table *table = input->table, *observed = &input->context.observed;
@@ -286,18 +252,21 @@ bool curve_problem_store(Record *record, CurveInput *input, Error *error)
                              .table = table,
                              .observed = observed->count ? observed : NULL};
     TRY(axis_read(input->axis ? input->axis : "z", axis, error) && check_error_columns(input, error) &&
-        curve_model_add_sites(&input->model, table, tables, error) &&
+        curve_model_add_sites(&input->model, table, tables, error) && spectroscopy_check(input->curves, input->count, tables, error) &&
         spin_problem_store(record, &spins, tables, error) &&
-        curve_model_store(&input->model, table, tables, record, error) &&
+        curve_model_store(&input->model, table, &input->context, record, error) &&
+ correction_rows_store(&input->model.corrections, table, input->curves, input->count, &input->context, record, error) &&
+ spectroscopy_store(input->curves, input->count, input->kelvins, record, error) &&
         store_curves(record, input, error) && store_points(record, input, axis, error) &&
         store_covariances(record, input, error) && store_summary(record, input, error));
     if (input->has_held_out)
         record_put_integer(record, "problem/curves/held_out", 1);
-    store_bounds(record, input);
     record_put_real(record, "problem/kelvins", input->kelvins);
     record_put_real(record, "problem/curie", input->units ? CURIE_CONSTANT : 1);
     Problem problem;
-    return problem_view(&problem, input->type, record, error) &&
+    TRY(problem_view(&problem, input->type, record, error) &&
            check_points(&problem, input, record_find(record, "curves/line")->data, error) &&
-           limit_theta_and_warn(record, &problem, input, error);
+           limit_theta(record, &problem, table, error));
+    correction_rows_warn(&input->model.corrections, table, &problem, tables->notes);
+    return true;
 }

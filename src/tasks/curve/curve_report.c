@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "base/text.h"
+#include "base/vector.h"
 #include "io/curves/units.h"
 
 /* Finds an entry of `count` texts. If it is missing, this returns NULL and record_check will fail. */
@@ -11,16 +11,7 @@ static const Entry *require_texts(Record *record, const char *name, size_t count
     return record_require(record, name, ENTRY_TEXT, count) ? record_find(record, name) : NULL;
 }
 
-/* The entries of the record from which a table of a curve's points is written. */
-typedef struct {
-    /* The titles of each curve's columns of quantity, temperature and field, and the labels of any terms
-     * whose averages the curves give. */
-    const Entry *titles, *temperature_titles, *field_titles, *terms;
-    /* For each point: the temperature and field as the user gave them, and the model's value. */
-    const double *temperatures, *fields, *model;
-} PointColumns;
-
-static bool view_points(PointColumns *points, Record *record, const Problem *problem, Error *error)
+bool curve_report_view(PointColumns *points, Record *record, const Problem *problem, Error *error)
 {
     const Curves *curves = &problem->curves;
     if (!record_find(record, "result/curve"))
@@ -45,18 +36,21 @@ static double round_to_15_digits(double number)
     return strtod(digits.text, NULL);
 }
 
-/* Writes the cell for a point's field direction: "powder", "x", "y", "z", or three components. */
-static void put_axis(Output *output, const Curves *curves, size_t point)
+LongText title_renamed(const char *title, const char *name)
 {
-    char text[AXES * sizeof(ShortText)];
-    const double *axis = curves->axes[point];
-    snprintf(text, sizeof text, "%s %s %s", format_number(axis[0]).text, format_number(axis[1]).text,
-             format_number(axis[2]).text);
-    output_text(output, curves_is_powder(curves, point) ? "powder"
-                        : axis[0] == 1                  ? "x"
-                        : axis[1] == 1                  ? "y"
-                        : axis[2] == 1                  ? "z"
-                                                        : text);
+    LongText renamed;
+    snprintf(renamed.text, sizeof renamed.text, "%s%s", name, title + strcspn(title, " "));
+    return renamed;
+}
+
+LongText axis_format(const double axis[AXES])
+{
+    LongText text;
+    if (vector_largest(axis, AXES) == 0 || axis[0] == 1 || axis[1] == 1 || axis[2] == 1)
+        snprintf(text.text, sizeof text.text, "%s", axis[0] == 1 ? "x" : axis[1] == 1 ? "y" : axis[2] == 1 ? "z" : "powder");
+    else
+        snprintf(text.text, sizeof text.text, "%s %s %s", format_number(axis[0]).text, format_number(axis[1]).text, format_number(axis[2]).text);
+    return text;
 }
 
 bool curve_report_curve(Record *record, const Problem *problem, Output *output, Error *error)
@@ -65,25 +59,42 @@ bool curve_report_curve(Record *record, const Problem *problem, Output *output, 
     const double *errors = record_optional(record, "result/curve_error", ENTRY_REAL, curves->count),
                  *truncations = record_optional(record, "result/truncation", ENTRY_REAL, curves->count);
     PointColumns points;
-    TRY(view_points(&points, record, problem, error));
-    const bool has_field = *entry_text(points.field_titles, 0),
+    TRY(curve_report_view(&points, record, problem, error));
+    const Entry *energy_titles = curves->energies ? require_texts(record, "problem/curves/energy_title", 1) : NULL;
+    TRY(record_check(record, error));
+    const bool has_temperature = *entry_text(points.temperature_titles, 0), has_field = *entry_text(points.field_titles, 0),
                has_axes = record_number(record, "curves/has_axis", 0) != 0 && !record_find(record, "axis");
-    output_title(output, entry_text(points.temperature_titles, 0));
+    if (has_temperature)
+        output_title(output, entry_text(points.temperature_titles, 0));
     if (has_field)
         output_title(output, entry_text(points.field_titles, 0));
     output_titles(output, has_axes ? "axis" : "");
     output_titles(output, points.terms ? "term" : "");
+    output_titles(output, curves->level_pairs ? "from,to" : "");
+    if (energy_titles) {
+        output_title(output, entry_text(energy_titles, 0));
+        output_title(output, title_renamed(entry_text(energy_titles, 0), "resolution").text);
+    }
     output_titles(output, errors ? "error" : "");
     output_titles(output, truncations ? "truncation" : "");
     output_title(output, entry_text(points.titles, 0));
     for (size_t i = 0; i < curves->count; i++) {
-        output_number(output, points.temperatures[i]);
+        if (has_temperature)
+            output_number(output, points.temperatures[i]);
         if (has_field)
             output_number(output, points.fields[i]);
         if (has_axes)
-            put_axis(output, curves, i);
+            output_text(output, axis_format(curves->axes[i]).text);
         if (curves->observed[i] >= 0)
             output_text(output, entry_text(points.terms, (size_t)curves->observed[i]));
+        if (curves->level_pairs) {
+            output_count(output, curves->level_pairs[i].from);
+            output_count(output, curves->level_pairs[i].to);
+        }
+        if (energy_titles) {
+            output_number(output, curves->energies[i]);
+            output_number(output, round_to_15_digits(curves->resolutions[i]));
+        }
         if (errors)
             output_number(output, errors[i]);
         if (truncations)
@@ -93,6 +104,14 @@ bool curve_report_curve(Record *record, const Problem *problem, Output *output, 
     return true;
 }
 
+void put_number_if(Output *output, bool exists, double number)
+{
+    if (exists)
+        output_number(output, number);
+    else
+        output_blank(output);
+}
+
 bool curve_report_residuals(Record *record, const Problem *problem, Output *output, Error *error)
 {
     const Curves *curves = &problem->curves;
@@ -100,7 +119,7 @@ bool curve_report_residuals(Record *record, const Problem *problem, Output *outp
     const Entry *names = require_texts(record, "curves/name", curves->curve_count);
     record_require(record, "problem/points/value", ENTRY_REAL, curves->count);
     PointColumns points;
-    TRY(view_points(&points, record, problem, error));
+    TRY(curve_report_view(&points, record, problem, error));
     const bool has_units = record_find(record, "units");
     const double tesla = has_units ? curves->kelvins / BOHR_KELVINS : 1;
     output_titles(output, "curve,quantity");
@@ -108,14 +127,17 @@ bool curve_report_residuals(Record *record, const Problem *problem, Output *outp
     output_titles(output, "axis,target,fitted,residual");
     output_titles(output, curves->errors ? "error" : "");
     output_titles(output, truncations ? "truncation" : "");
+    output_titles(output, curves->energies ? "energy" : "");
+    output_titles(output, curves->level_pairs ? "from,to" : "");
     for (size_t i = 0; i < curves->fitted_count; i++) {
         const size_t curve = (size_t)curves->curve[i];
         output_text(output, entry_text(names, curve));
         output_text(output, curves->observed[i] >= 0 ? entry_text(points.terms, (size_t)curves->observed[i])
                                                      : entry_text(points.titles, curve));
-        output_number(output, round_to_15_digits(curves_kelvin(curves, i)));
+        const ThermalFunction function = curves_function(curves, i);
+        put_number_if(output, *entry_text(points.temperature_titles, curve), round_to_15_digits(curves_kelvin(curves, i)));
         output_number(output, round_to_15_digits(curves->zeeman[i] * tesla));
-        put_axis(output, curves, i);
+        output_text(output, axis_format(curves->axes[i]).text);
         output_number(output, curves->values[i]);
         output_number(output, points.model[i]);
         output_number(output, points.model[i] - curves->values[i]);
@@ -123,6 +145,12 @@ bool curve_report_residuals(Record *record, const Problem *problem, Output *outp
             output_number(output, curves->errors[i]);
         if (truncations)
             output_number(output, truncations[i]);
+        if (curves->energies)
+            put_number_if(output, function == THERMAL_SCATTERING, curves->energies[i]);
+        if (curves->level_pairs) {
+            put_number_if(output, function == THERMAL_TRANSITION, (double)curves->level_pairs[i].from);
+            put_number_if(output, function == THERMAL_TRANSITION, (double)curves->level_pairs[i].to);
+        }
     }
     return true;
 }

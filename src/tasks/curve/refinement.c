@@ -289,3 +289,10 @@ void refinement_warn_of_axis(const Refinement *self, Notes *warnings)
         notes_add(warnings, "the model is anisotropic, and the field is taken along z. Say --axis z if that "
                             "is meant, or --axis powder");
 }
+
+void refinement_warn_of_order(const CurveAnswer *answer, Notes *warnings)
+{
+    if (answer->is_ordered)
+        notes_add(warnings, "the molecular field is strong enough to order the sample at some points. The moment there is that of mean-field "
+                            "theory, without domains, and where it could jump it may be on either branch");
+}

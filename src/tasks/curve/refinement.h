@@ -56,6 +56,12 @@ bool refinement_warn_of_left_out(const Refinement *self, const bool *is_left_out
 /* Warns if the accuracy could not be reached, and says which limit was in the way. */
 void refinement_explain(const Refinement *self, Notes *warnings);
 
+/* Why a curve is not finite if its answer `is_ordered`. */
+#define ORDERED_SUSCEPTIBILITY "the molecular field orders the sample at the coldest points, where 1/chi_model - lambda is not positive and chi without a field does not exist. Weaken it, leave those points out, or give the field of the measurement"
+
+/* Warns if the molecular field orders the sample at some point. */
+void refinement_warn_of_order(const CurveAnswer *answer, Notes *warnings);
+
 /* Warns if the direction of the field matters and the user has not stated it. */
 void refinement_warn_of_axis(const Refinement *self, Notes *warnings);
 

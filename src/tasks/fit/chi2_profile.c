@@ -82,7 +82,7 @@ bool chi2_profile_check(const FitCovariance *fit, const Multistart *multistart, 
             notes_add(warnings,
                       "'%.200s' is undetermined from %s: %.4g, which is three error bars away, fits about as "
                       "well as %.4g",
-                      entry_text(problem->labels, row), probe[row] > fit->rows[row] ? "above" : "below",
+                      entry_text(problem->names, row), probe[row] > fit->rows[row] ? "above" : "below",
                       probe[row], fit->rows[row]);
     }
     return true;

@@ -10,6 +10,8 @@
 #include "tasks/fit/curie.h"
 #include "tasks/fit/fit_verdict.h"
 #include "tasks/fit/point_weights.h"
+#include "tasks/fit/spectrum_search.h"
+#include "tasks/fit/standard_frame.h"
 
 /* A minimisation may stop within this fraction of an error bar from the minimum. More precision would be
  * wasted, since the cluster expansion and the powder average may shift a parameter by a fifth of its error
@@ -221,7 +223,7 @@ static bool store_result(const CurveFit *self, Error *error)
         for (size_t j = 0; j < curves->free_count; j++)
             jacobian[i * problem->count + curves->free[j]] = numbers[1 + j];
     }
-    return fit_covariance_store(&self->covariance, record, error) &&
+    return fit_covariance_store(&self->covariance, record, error) && standard_frame_store(&self->covariance, record, error) &&
            refinement_store(&self->refinement, answer, "result/curve_truncation", error);
 }
 
@@ -255,12 +257,13 @@ static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *
                             "reaches, so stronger couplings could not be tried, and the result may be off by "
                             "any amount. Add hotter points, or fit a finite lattice with an exact engine");
     refinement_explain(&self->refinement, warnings);
+    refinement_warn_of_order(&multistart->answer, warnings);
     warn_of_finite_size(self, warnings);
     multistart_warn_of_unconverged(multistart, warnings);
     return warn_of_curie_constants(multistart, warnings, error) &&
            fit_covariance_explain(&self->covariance, warnings, error) &&
            chi2_profile_check(&self->covariance, multistart, warnings, error) &&
-           (starts == 1 || minima_store(multistart->minima, starts, multistart->rounding_chi2,
+           ((starts == 1 && !multistart->guess_copies) || minima_store(multistart->minima, multistart->count, starts, multistart->rounding_chi2,
                                         &self->covariance, multistart->record, warnings, error));
 }
 
@@ -270,7 +273,7 @@ bool curve_fit_run(TaskRun *run, Error *error)
         "result/error",  "result/cov",      "result/correlation", "result/curve", "result/truncation",
         "result/minima", "result/jacobian", "truncation",         "minima",       "result/validation",
         "validation",    "chi_squared",     "degrees_of_freedom", "aic",          "scatter_aic",
-        "error_scale"};
+        "error_scale", "standard_frame", "result/frame"};
     AT_SCOPE_END(curve_fit_free)
     CurveFit self = {
         .multistart = {.record = run->record, .evaluator = run->evaluator, .settings = run->settings},
@@ -289,7 +292,8 @@ bool curve_fit_run(TaskRun *run, Error *error)
     for (size_t kind = 0; kind < APPROXIMATIONS; kind++)
         self.shifts[kind] = ALLOC(pool, double, curves->free_count);
     TRY(pool_check(pool, error) && refinement_open(&self.refinement, &has_changed, error) &&
-        multistart_open(&self.multistart, has_changed, error) && minimise_and_refine(&self, error) &&
+        spectrum_search_count_stages(run->problem, &self.multistart.guess_copies, error) &&
+        multistart_open(&self.multistart, has_changed, error) && spectrum_search_run(&self.multistart, error) && minimise_and_refine(&self, error) &&
         fit_verdict_store(&self.multistart, &self.covariance,
                           run->settings->wants_check && !self.is_unconverged, run->warnings, error) &&
         store_result(&self, error) && warn_and_store_minima(&self, run->warnings, error));

@@ -19,10 +19,14 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
 
 static void print_input_formats(FILE *file)
 {
-    fputs("\nMODEL is a Hamiltonian of first guesses, with optional columns fixed, lower and upper,\n"
-          "a line '# units: K', and optional rows g, g(0 3), theta and chi0. A CURVE has the columns\n"
-          "temperature, optionally field and error, and one of chi, chiT, mu_eff, magnetization,\n"
-          "heat_capacity, entropy, or term and value. Units stand in its header, as in 'T (K)'.\n"
+    fputs("\nMODEL is a Hamiltonian of first guesses, with optional columns fixed, lower, upper and name,\n"
+          "and lines such as '# units: K' and '# ions: Co2+'. Its rows are terms such as -2 S0.S1, D, E or\n"
+          "O4_3(0), and g, g(0 3), gx, gy, gz, g_perp, theta, chi0, zJ, molecular_field, impurity,\n"
+          "phonons3, phonons5, scale, background, shift or linewidth.\n"
+          "A CURVE has the columns temperature, optionally field and error, and one of chi, chiT, 1/chi,\n"
+          "mu_eff, magnetization, heat_capacity, C/T, entropy, entropy_change, or term and value.\n"
+          "A neutron spectrum has energy, resolution and intensity. A transition has from, to and\n"
+          "transition. Units stand in the header, as in 'T (K)'.\n"
           "Records of shots may stand in place of a CURVE, at --beta or with a column temperature or beta.\n",
           file);
 }
@@ -39,11 +43,11 @@ const TaskType task_fit = {
     .problem = {"fit", "qis fit", DIRECTION_INVERSE, POTENTIAL_LOG_TRACE, MEASURED_CURVES},
     .command = {.name = "fit",
                 .operand = "MODEL CURVE...",
-                .purpose = "Fits couplings and g factors to curves over temperature and field",
+                .purpose = "Fits couplings, crystal fields and g tensors to curves, levels and spectra",
                 .example = "qis fit model.csv chiT.csv heat.csv --axis powder -o run.h5",
                 .more_help = print_input_formats,
                 .options =
-                    "beta|units|per|axis|starts|covariance|validate|no-check|tol|max-iterations|"
+                    "beta|units|per|axis|resolution|starts|covariance|validate|no-check|tol|max-iterations|"
                     "no-symmetry" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION OPTIONS_OF_SHOTS,
                 .takes_several_operands = true,
                 .read = read_problem},

@@ -98,6 +98,25 @@ void fit_covariance_set_variance(FitCovariance *fit, double variance)
         fit->errors[j] = reported_error(fit, j);
 }
 
+double fit_covariance_error_of(const FitCovariance *fit, const double *gradient)
+{
+    const size_t count = fit->problem->curves.free_count;
+    double variance = 0, largest = 0;
+    for (size_t j = 0; j < count; j++)
+        largest = fmax(largest, fabs(gradient[j]) * fit_parameter_size(fit, j));
+    for (const double *flat = fit->flat_directions; flat < fit->flat_directions + fit->flat_count * count; flat += count) {
+        double change = 0;
+        for (size_t j = 0; j < count; j++)
+            change += gradient[j] * flat[j] * fit_parameter_size(fit, j);
+        if (fabs(change) > 10 * LEAST_FLAT_COMPONENT * largest * vector_largest(flat, count))
+            return INFINITY;
+    }
+    for (size_t j = 0; j < count; j++)
+        for (size_t k = 0; gradient[j] != 0 && k < count; k++)
+            variance += gradient[k] != 0 ? gradient[j] * fit->reported[j * count + k] * gradient[k] : 0;
+    return isnan(variance) ? INFINITY : sqrt(fmax(variance, 0));
+}
+
 bool fit_covariance_shifts(const FitCovariance *fit, const Whitening *whitening, const double *sizes,
                            double *shifts, Error *error)
 {
@@ -144,7 +163,7 @@ bool fit_covariance_store(const FitCovariance *fit, Record *record, Error *error
 /* The name of free parameter j, as the model table gives it. */
 static const char *label_of(const FitCovariance *fit, size_t j)
 {
-    return entry_text(fit->problem->labels, fit->problem->curves.free[j]);
+    return entry_text(fit->problem->names, fit->problem->curves.free[j]);
 }
 
 /* Warns of an undetermined parameter or combination. direction[j] is in units of fit_parameter_size(j), and

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/vector.h"
+#include "tasks/fit/relabelling.h"
 
 /* Two values of chi^2 tie for the best if their relative difference is below this. */
 static const double COST_TOLERANCE = 1e-8;
@@ -35,20 +36,35 @@ size_t minima_best(const LocalMinimum *minima, size_t count, double rounding_chi
     return best;
 }
 
-/* Two minima are distinct if some parameter with a finite error bar differs by more than max(min(error bar,
+/* Two points differ if some parameter with a finite error bar differs by more than max(min(error bar,
  * size), PARAMETER_TOLERANCE * size), where size is the largest of the parameter's two magnitudes and its
- * unit. The min is there because an error bar above the size is unreliable. They are also distinct if their
- * costs differ by more than max(variance of a residual, 0.1% of the larger cost + 1e-9). */
-static bool are_distinct(const LocalMinimum *one, const LocalMinimum *other, const FitCovariance *fit)
+ * unit. The min is there because an error bar above the size is unreliable. */
+static bool points_differ(const double *one, const double *other, const FitCovariance *fit)
 {
     for (size_t j = 0; j < fit->problem->curves.free_count; j++) {
-        const double size = fmax(fmax(fabs(one->point[j]), fabs(other->point[j])), fit->units[j]),
+        const double size = fmax(fmax(fabs(one[j]), fabs(other[j])), fit->units[j]),
                      error = isinf(fit->variance) ? 0 : fit->errors[j];
-        if (isfinite(error) &&
-            fabs(one->point[j] - other->point[j]) > fmax(fmin(error, size), PARAMETER_TOLERANCE * size))
+        if (isfinite(error) && fabs(one[j] - other[j]) > fmax(fmin(error, size), PARAMETER_TOLERANCE * size))
             return true;
     }
-    return fabs(one->cost - other->cost) > fmax(fit->variance, 1e-3 * fmax(one->cost, other->cost) + 1e-9);
+    return false;
+}
+
+/* Two minima are the same if their costs are within max(variance of a residual, 0.1% of the larger cost + 1e-9), and
+ * their points do not differ, as they stand or with the axes of one renamed. */
+static bool are_same(const LocalMinimum *one, const LocalMinimum *other, const FitCovariance *fit, Relabellings *relabellings,
+                     bool *is_same, Error *error)
+{
+    *is_same = false;
+    if (fabs(one->cost - other->cost) > fmax(fit->variance, 1e-3 * fmax(one->cost, other->cost) + 1e-9))
+        return true;
+    *is_same = !points_differ(one->point, other->point, fit);
+    TRY(*is_same || relabellings_open(relabellings, error));
+    for (size_t r = 0; !*is_same && r < relabellings->count; r++) {
+        const double *image = relabellings_apply(relabellings, r, one->point);
+        *is_same = image && !points_differ(image, other->point, fit);
+    }
+    return true;
 }
 
 static int by_cost(const void *one, const void *other)
@@ -66,30 +82,31 @@ static void warn_of_other_minimum(const LocalMinimum *minimum, const FitCovarian
     for (size_t j = 0; j < problem->curves.free_count; j++) {
         char value[100];
         message_format(value, sizeof value, "'%.40s' = %.6g",
-                       entry_text(problem->labels, problem->curves.free[j]), minimum->point[j]);
+                       entry_text(problem->names, problem->curves.free[j]), minimum->point[j]);
         list_text_add(&values, value);
     }
     notes_add(warnings, "another minimum fits about as well, with a misfit of %.6g: %s",
               sqrt(minimum->cost / fmax(fit->points, 1)), values.text);
 }
 
-/* Moves the distinct minima to the front, counts in `hits` the descents that reached each, and returns
+/* Moves the distinct minima to the front, counts in `hits` the descents that reached each, and sets `kept` to
  * their number. */
-static size_t merge_equal_minima(LocalMinimum *sorted, size_t count, const FitCovariance *fit, int64_t *hits)
+static bool merge_equal_minima(LocalMinimum *sorted, size_t count, const FitCovariance *fit, int64_t *hits, size_t *kept, Error *error)
 {
-    size_t kept = 0;
+    AT_SCOPE_END(relabellings_free) Relabellings relabellings = {.problem = fit->problem};
+    *kept = 0;
     for (size_t i = 0; i < count && isfinite(sorted[i].cost); i++) {
         size_t same = 0;
-        while (same < kept && are_distinct(&sorted[i], &sorted[same], fit))
-            same++;
-        if (same == kept)
-            sorted[kept++] = sorted[i];
+        for (bool is_same = false; same < *kept && !is_same; same += !is_same)
+            TRY(are_same(&sorted[i], &sorted[same], fit, &relabellings, &is_same, error));
+        if (same == *kept)
+            sorted[(*kept)++] = sorted[i];
         hits[same]++;
     }
-    return kept;
+    return true;
 }
 
-bool minima_store(const LocalMinimum *minima, size_t count, double rounding_chi2, const FitCovariance *fit,
+bool minima_store(const LocalMinimum *minima, size_t count, size_t starts, double rounding_chi2, const FitCovariance *fit,
                   Record *record, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -101,7 +118,8 @@ bool minima_store(const LocalMinimum *minima, size_t count, double rounding_chi2
     sorted[best] = minima[0];
     sorted[0] = minima[best];
     qsort(sorted + 1, count - 1, sizeof *sorted, by_cost);
-    const size_t kept = merge_equal_minima(sorted, count, fit, hits);
+    size_t kept;
+    TRY(merge_equal_minima(sorted, count, fit, hits, &kept, error));
     double *rows =
                record_put(record, "result/minima/coefficient", ENTRY_REAL, TABLE(kept, problem->count), NULL),
            *misfits = record_put(record, "result/minima/misfit", ENTRY_REAL, VECTOR(kept), NULL);
@@ -120,7 +138,7 @@ bool minima_store(const LocalMinimum *minima, size_t count, double rounding_chi2
         notes_add(warnings,
                   "%zu more minima fit about as well; qis export --what minima lists all from a run file",
                   alternatives - MOST_NAMED_MINIMA);
-    record_put_integer(record, "starts", (int64_t)count);
+    record_put_integer(record, "starts", (int64_t)starts);
     record_put_integer(record, "minima", (int64_t)alternatives + 1);
     return true;
 }

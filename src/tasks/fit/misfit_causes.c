@@ -60,15 +60,19 @@ static const char *causes_of_trend(const Residuals *residuals, Stretch stretch)
     const bool is_cold = stretch.first - first < end - stretch.end;
     if (quantity == QUANTITY_VALUE)
         return "a missing term, readout errors, and a state that is not thermal";
+    if (quantity == QUANTITY_INTENSITY)
+        return "phonons or a sloping background, the form factor, a shift or linewidth that is not fitted, a wrong resolution, and a missing Stevens operator";
+    if (quantity == QUANTITY_TRANSITION)
+        return "levels that are numbered wrongly or that cross, an anisotropic g, a missing anisotropy or coupling, and a wrong --axis";
     if (points[stretch.first].sweeps_field || quantity == QUANTITY_MAGNETIZATION)
-        return "an anisotropic g, a missing anisotropy or coupling, a wrong --axis, and a wrong mass";
+        return "an anisotropic g (gx, gy, gz), a missing anisotropy (D, E) or coupling, a wrong --axis, and a wrong mass (scale)";
     if (quantity_is_susceptibility(quantity))
-        return is_cold ? "a missing anisotropy or coupling, an anisotropic g, a paramagnetic impurity, and a "
-                         "coupling between molecules (theta)"
+        return is_cold ? "a missing anisotropy (D, E) or coupling, an anisotropic g, a paramagnetic impurity (impurity), and a "
+                         "coupling between molecules (zJ or theta)"
                        : "a constant susceptibility (chi0), an anisotropic g, a missing coupling, and levels "
                          "that the model lacks";
     return is_cold ? "a missing anisotropy or coupling, magnetic order, and the nuclear spins"
-                   : "the phonons, a missing coupling, and levels that the model lacks";
+                   : "the phonons (phonons3, phonons5), a missing coupling, and levels that the model lacks";
 }
 
 static LongText describe_stretch(const Residuals *residuals, Stretch stretch)

@@ -6,6 +6,7 @@
 #include "base/vector.h"
 #include "model/curves/instrument.h"
 #include "tasks/common/trajectory.h"
+#include "tasks/curve/refinement.h"
 
 #define CHECKPOINT "checkpoint/curves/"
 
@@ -19,9 +20,9 @@ static const StateLayout state_layout = STATE_LAYOUT(struct MultistartState, sta
 
 /* Draws a random initial value for free parameter j, uniformly between its bounds if it has both. Otherwise
  * let size = max(|first guess|, the parameter's unit). A g factor is drawn within 0.1 size of its guess, and
- * theta or chi0 within 0.5 size. A coupling is drawn between -w and w, where w is log-uniform between 3 size
+ * a correction within 0.5 size. A coupling is drawn between -w and w, where w is log-uniform between 3 size
  * and 3 max(size, largest * unit). `largest` is the maximum of |first guess| / unit over the free
- * couplings. */
+ * couplings. The bounds 0 and 1 of a fraction do not count, and the corrections of a spectrum keep their guess. */
 static double draw_initial_value(const Multistart *self, size_t j, double largest, Random *random)
 {
     const size_t row = self->problem->curves.free[j];
@@ -33,7 +34,9 @@ static double draw_initial_value(const Multistart *self, size_t j, double larges
     if (kind == ROW_COUPLING)
         width = 3 * size * pow(fmax(largest * unit / size, 1), random_uniform(random));
     const double fraction = random_uniform(random);
-    if (isfinite(upper - lower))
+    if (kind >= FIRST_ROW_OF_CURVE && self->guess_copies)
+        return guess;
+    if (isfinite(upper - lower) && !(kind == ROW_IMPURITY && upper - lower == 1))
         return lower + fraction * (upper - lower);
     return fmax(middle - width, lower) * (1 - fraction) + fmin(middle + width, upper) * fraction;
 }
@@ -48,7 +51,7 @@ void multistart_reset(const Multistart *self)
         const Descent descent = self->descents[start];
         Random random = random_stream(self->settings->engine.seed, start);
         for (size_t j = 0; j < curves->free_count; j++)
-            descent.point[j] = start ? draw_initial_value(self, j, largest, &random)
+            descent.point[j] = start && start < self->settings->starts ? draw_initial_value(self, j, largest, &random)
                                      : self->problem->targets[curves->free[j]];
         descent_start(&descent, descent.point, curves->free_count);
     }
@@ -78,7 +81,7 @@ static bool set_up_least_squares(Multistart *self, Error *error)
         return REFUSE(error, "the run file is damaged: it has nothing to fit");
     double *lower = ALLOC(&self->pool, double, count), *upper = ALLOC(&self->pool, double, count),
            *units = ALLOC(&self->pool, double, count), square = 0;
-    self->count = self->settings->starts + 1;
+    self->count = self->settings->starts + self->guess_copies + 1;
     self->effective_points = (double)curves->fitted_count;
     whitening_open(&self->whitening, curves, &self->pool);
     self->sigmas = ALLOC(&self->pool, double, curves->count);
@@ -248,7 +251,7 @@ static bool advance_descent(const Multistart *self, size_t start, Error *error)
 
 size_t multistart_count_started(const Multistart *self)
 {
-    return self->count - (self->descents[self->count - 1].head->phase == DESCENT_LOST);
+    return self->count - self->guess_copies - (self->descents[self->count - 1].head->phase == DESCENT_LOST);
 }
 
 void multistart_warn_of_unconverged(const Multistart *self, Notes *warnings)
@@ -257,12 +260,31 @@ void multistart_warn_of_unconverged(const Multistart *self, Notes *warnings)
     size_t unfinished = 0;
     for (size_t start = 0; start < self->count; start++)
         unfinished += self->descents[start].head->phase == DESCENT_STEPPING;
+    unfinished = size_min(unfinished, starts);
     if (unfinished && multistart_is_out_of_work(self))
         notes_add(warnings, "%zu of %zu start%s had not converged when --max-work was used up", unfinished,
                   starts, starts == 1 ? "" : "s");
     else if (unfinished)
         notes_add(warnings, "%zu of %zu start%s had not converged after --max-iterations %lld", unfinished,
                   starts, starts == 1 ? "" : "s", (long long)self->settings->max_iterations);
+}
+
+/* Keeps the curves of the last evaluation as those of the first guess, if it was the first. */
+static void keep_initial_curves(const Multistart *self)
+{
+    for (size_t i = 0; !self->state->evaluations && i < self->least_squares.points; i++)
+        self->initial_curves[i] = self->answer.numbers[i * self->answer.width];
+}
+
+bool multistart_evaluate_guess(Multistart *self, Error *error)
+{
+    if (self->state->evaluations)
+        return true;
+    const CurveRequest request = {.resolution = *self->resolution, .sets = 1};
+    TRY(curves_evaluate(self->evaluator, self->problem->targets, request, &self->answer, error));
+    keep_initial_curves(self);
+    self->state->evaluations++;
+    return true;
 }
 
 bool multistart_run(Multistart *self, Error *error)
@@ -280,12 +302,11 @@ bool multistart_run(Multistart *self, Error *error)
             }
         if (!sets)
             return isfinite(multistart_best(self).head->cost) ||
-                   REFUSE(error, "the first guess gives curves beyond the range of floating point");
+                   REFUSE(error, self->answer.is_ordered ? "with the first guess, " ORDERED_SUSCEPTIBILITY : "the first guess gives curves beyond the range of floating point");
         const CurveRequest request = {.resolution = *self->resolution, .sets = sets, .wants_jacobian = true};
         announce_progress(self, batch[0]);
         TRY(curves_evaluate(self->evaluator, self->coefficients, request, &self->answer, error));
-        for (size_t i = 0; !self->state->evaluations && i < self->least_squares.points; i++)
-            self->initial_curves[i] = self->answer.numbers[i * self->answer.width];
+        keep_initial_curves(self);
         for (size_t set = 0; set < sets; set++, self->state->evaluations++) {
             self->work[batch[set]] += self->evaluator->engine->work / (double)sets;
             TRY(fill_jacobian(self, set, error) && advance_descent(self, batch[set], error));

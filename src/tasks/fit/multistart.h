@@ -11,11 +11,14 @@
 #include "tasks/fit/whitening.h"
 
 typedef struct {
-    /* The caller sets these four members and `work_limit`. */
+    /* The caller sets these five members and `work_limit`. */
     Record *record;
     const Evaluator *evaluator;
     const Settings *settings;
     const Resolution *resolution; /* the current order of the expansion and nodes of the powder average */
+    /* Further descents that begin at the model's first guess, for a search (spectrum_search.h). They follow those of
+     * --starts. */
+    size_t guess_copies;
     /* The number of data points, each counted with its weight in chi^2. multistart_open sets it to the plain
      * number, and a caller that lowers some weights updates it. */
     double effective_points;
@@ -33,7 +36,7 @@ typedef struct {
         int64_t evaluations;        /* the evaluations of the curves so far, summed over all starts */
         double tolerance, accuracy; /* --tol and --accuracy of the job that ran the minimisations */
     } * state; /* points into the checkpoint in `record`, so that a resumed run has these */
-    /* The number of descents: --starts, plus a spare. The spare begins only if the first descent leaves a
+    /* The number of descents: --starts and `guess_copies`, plus a spare. The spare begins only if the first descent leaves a
      * saddle point, and goes down the opposite side. */
     size_t count;
     Descent *descents;      /* one per start; each points into the checkpoint in the record */
@@ -68,6 +71,10 @@ bool multistart_is_out_of_work(const Multistart *self);
 /* Steps until each minimisation has converged, reached --max-iterations or used up its part of `work_limit`.
  * The record always holds the best parameters so far. */
 bool multistart_run(Multistart *self, Error *error);
+
+/* Evaluates the curves at the first guess for `initial_curves`, unless there has been an evaluation. multistart_run
+ * does that by itself if the first descent is still at that guess. */
+bool multistart_evaluate_guess(Multistart *self, Error *error);
 
 /* The descent with the lowest chi^2. */
 Descent multistart_best(const Multistart *self);

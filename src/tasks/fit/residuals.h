@@ -11,7 +11,7 @@ typedef struct {
     /* The points of one curve that differ only in their temperature, or only in their field, form a series.
      * They are listed together, in ascending order of that variable. */
     size_t series;
-    bool sweeps_field;  /* the series runs over the field */
+    bool sweeps_field;  /* the series runs over the field, or over the energy of a spectrum */
     bool is_correlated; /* the point has a covariance with others, so it is in no series */
     double noise;       /* the standard deviation of its weighted residual, (model - data) / sigma */
 } DistinctPoint;

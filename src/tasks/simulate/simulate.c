@@ -47,7 +47,7 @@ const TaskType task_simulate = {
          .purpose = "Computes the thermal values of a Hamiltonian's terms, a curve, or records",
          .example = "qis simulate hamiltonian.csv --beta 0.5 --shots 10000 --seed 1",
          .options =
-             "beta|prior|observe|shots|bases|readout|flip|curve|temperature|field|like|noise|units|per|axis|"
+             "beta|prior|observe|shots|bases|readout|flip|curve|temperature|field|energy|resolution|count|like|noise|units|per|axis|"
              "kernel|no-symmetry|samples" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION,
          .act = draw_shots,
          .read = read_problem,

@@ -7,7 +7,7 @@
 bool boltzmann_sums_open(BoltzmannSums *totals, const SpectrumList *list, size_t sets, size_t sum_length,
                          Pool *pool, Error *error)
 {
-    const size_t count = sets * list->reading_count;
+    const size_t count = sets * list->thermal_count;
     *totals = (BoltzmannSums){list, sum_length, count, ALLOC(pool, double, 2 * count),
                               ALLOC(pool, double, count *SUMS_PER_READING *sum_length)};
     TRY(pool_check(pool, error));
@@ -17,7 +17,7 @@ bool boltzmann_sums_open(BoltzmannSums *totals, const SpectrumList *list, size_t
 
 static const Reading *reading_of(const BoltzmannSums *totals, size_t index)
 {
-    return &totals->list->readings[index % totals->list->reading_count];
+    return &totals->list->readings[index % totals->list->thermal_count];
 }
 
 /* Converts the three Boltzmann sums of one thermal average, in place, to a reference energy E0 that is lower

@@ -78,7 +78,7 @@ static bool diagonalise(EnergyLevels *levels, const Assignment *assignment, Line
     if (!grid_has_me(&eigen->grid))
         return true;
     levels->order = order;
-    TRY(eigensystem_solve(eigen, hamiltonian, levels->needs_diagonals, error));
+    TRY(eigensystem_solve(eigen, hamiltonian, levels->needs_diagonals || levels->needs_vectors, error));
     if (!levels->needs_diagonals)
         return true;
     levels->panel_values = pool_alloc(&eigen->pool, count, ROW_BYTES);
@@ -98,7 +98,7 @@ bool levels_find(EnergyLevels *levels, const Assignment *assignment, LinearCombi
                                                           blocks->magnet.count, error) &&
                                             sector_select(sector, levels->sector_index, error),
                                         error));
-    TRY(zeeman_commutes(blocks) ? find_commuting_levels(levels, hamiltonian, error)
+    TRY(blocks->commutes ? find_commuting_levels(levels, hamiltonian, error)
                                 : diagonalise(levels, assignment, hamiltonian, error));
     levels->lowest = INFINITY;
     for (size_t a = 0; a < levels->order; a++)

@@ -14,6 +14,7 @@ typedef struct {
     size_t sector_index;      /* the index of the symmetry sector */
     const SparseLoops *loops; /* the SIMD inner loops for sparse matrices */
     bool needs_diagonals;     /* whether `diagonals` must be computed */
+    bool needs_vectors;       /* whether the eigenvectors are needed even without those */
 
     Sector sector; /* applies the operators to vectors of the sector */
     /* eigen.levels are the energies; there are no eigenvectors if all operators commute */

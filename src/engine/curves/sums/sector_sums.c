@@ -7,21 +7,16 @@
 #include "base/vector.h"
 #include "engine/curves/sums/transitions.h"
 
-/* The coefficient for a LinearCombination that consists of a single operator. */
-static const double UNIT_WEIGHT = 1;
-
 /* The workspace for summing one symmetry sector. */
 typedef struct {
     const SectorJob *job;
     const FieldSpectrum *spectrum;
     const ZeemanBlocks *blocks; /* the system's operators and symmetry sectors */
     const Reading *readings;    /* the thermal averages that are taken over `spectrum` */
-    Pool pool;
-    EnergyLevels levels;
+    BoltzmannSums *totals;
+    SolvedSector sector;
     Transitions transitions; /* adds the parts that need off-diagonal matrix elements */
-    LinearCombination hamiltonian, moment;
-    size_t parameter_count, sum_length;
-    FreeParameter *parameters;
+    size_t sum_length;
 
     /* <a|O_j|a> at [j * levels.order + a], for the operator O_j of parameter j */
     double *parameter_diagonals;
@@ -36,55 +31,22 @@ typedef struct {
 static void sector_sums_free(SectorSums *self)
 {
     pool_free(&self->transitions.pool);
-    levels_free(&self->levels);
-    pool_free(&self->pool);
-}
-
-/* Writes H, the moment and each free parameter's operator as combinations of the magnet's operators:
- *   H = terms + field (g S) . axis,   moment = -(g S) . axis. */
-static bool make_operator_combinations(SectorSums *self, Error *error)
-{
-    const ZeemanBlocks *blocks = self->blocks;
-    const SpectrumKey *key = &self->spectrum->key;
-    const size_t first = zeeman_first_moment(blocks), couplings = first - 2,
-                 component_count = blocks->component_count, moments = blocks->magnet.active - first;
-    double *weights = ALLOC(&self->pool, double, first + 2 * moments + component_count);
-    self->parameters = ALLOC(&self->pool, FreeParameter, couplings + blocks->system->fitted_g_count);
-    TRY(pool_check(&self->pool, error));
-    double *moment_weights = weights + first + moments, *axis = moment_weights + moments;
-    weights[1] = 1;
-    vector_copy(weights + 2, self->job->parameters, couplings);
-    for (size_t i = 0; i < component_count; i++)
-        axis[i] = key->axis[blocks->components[i]];
-    for (size_t group = 0; group <= blocks->system->fitted_g_count; group++)
-        vector_add(moment_weights + group * component_count,
-                   group ? -self->job->parameters[couplings + group - 1] : -1, axis, component_count);
-    vector_add(weights + first, -key->field, moment_weights, moments);
-    self->hamiltonian = (LinearCombination){1, blocks->magnet.active - 1, weights + 1};
-    self->moment = (LinearCombination){first, moments, moment_weights};
-    if (!self->spectrum->has_jacobian)
-        return true;
-    for (size_t j = 0; j < couplings; j++)
-        self->parameters[self->parameter_count++] = (FreeParameter){{2 + j, 1, &UNIT_WEIGHT}, 1, false};
-    for (size_t k = 1; !key->is_shifted && k <= blocks->system->fitted_g_count; k++)
-        self->parameters[self->parameter_count++] =
-            (FreeParameter){{first + k * component_count, component_count, axis}, key->field, true};
-    return true;
+    solved_sector_free(&self->sector);
 }
 
 /* Allocates the arrays of `self`, and fills self->parameter_diagonals. */
 static bool prepare_arrays(SectorSums *self, Error *error)
 {
-    const size_t order = self->levels.order;
-    self->parameter_diagonals = ALLOC(&self->pool, double, self->parameter_count *order);
-    self->observable = ALLOC(&self->pool, double, order);
-    self->boltzmann_weights = ALLOC(&self->pool, double, order);
-    self->summands = ALLOC(&self->pool, double, order);
+    const size_t order = self->sector.levels.order;
+    self->parameter_diagonals = ALLOC(&self->sector.pool, double, self->sector.parameter_count *order);
+    self->observable = ALLOC(&self->sector.pool, double, order);
+    self->boltzmann_weights = ALLOC(&self->sector.pool, double, order);
+    self->summands = ALLOC(&self->sector.pool, double, order);
     self->sums =
-        ALLOC(&self->pool, double, (self->spectrum->count + 1) * SUMS_PER_READING * self->sum_length);
-    TRY(pool_check(&self->pool, error));
-    for (size_t j = 0; j < self->parameter_count; j++)
-        levels_diagonal(&self->levels, self->parameters[j].combination,
+        ALLOC(&self->sector.pool, double, (self->spectrum->count + 1) * SUMS_PER_READING * self->sum_length);
+    TRY(pool_check(&self->sector.pool, error));
+    for (size_t j = 0; j < self->sector.parameter_count; j++)
+        levels_diagonal(&self->sector.levels, self->sector.parameters[j].combination,
                         self->parameter_diagonals + j * order);
     return true;
 }
@@ -95,10 +57,10 @@ static bool prepare_arrays(SectorSums *self, Error *error)
 static void add_level_derivatives(const SectorSums *self, double factor, bool differentiates_moment,
                                   double *sum)
 {
-    const size_t order = self->levels.order;
-    for (size_t j = 0; j < self->parameter_count; j++) {
+    const size_t order = self->sector.levels.order;
+    for (size_t j = 0; j < self->sector.parameter_count; j++) {
         const double operator_factor =
-            differentiates_moment ? self->parameters[j].is_g_factor : self->parameters[j].prefactor;
+            differentiates_moment ? self->sector.parameters[j].is_g_factor : self->sector.parameters[j].prefactor;
         if (operator_factor != 0)
             sum[1 + j] += factor * operator_factor *
                           vector_dot(self->summands, self->parameter_diagonals + j * order, order);
@@ -117,7 +79,7 @@ static double sum_of(const double *values, size_t count)
  * that sum's derivatives that comes from the Boltzmann weights. */
 static void add_summands(const SectorSums *self, double beta, bool has_derivatives, double *sum)
 {
-    sum[0] += sum_of(self->summands, self->levels.order);
+    sum[0] += sum_of(self->summands, self->sector.levels.order);
     if (has_derivatives)
         add_level_derivatives(self, -beta, false, sum);
 }
@@ -125,7 +87,7 @@ static void add_summands(const SectorSums *self, double beta, bool has_derivativ
 /* Multiplies the summand of each level a by factor * values[a]. */
 static void multiply_summands(const SectorSums *self, double factor, const double *values)
 {
-    for (size_t a = 0; a < self->levels.order; a++)
+    for (size_t a = 0; a < self->sector.levels.order; a++)
         self->summands[a] *= factor * values[a];
 }
 
@@ -134,9 +96,9 @@ static void multiply_summands(const SectorSums *self, double factor, const doubl
 static void add_energy_moments(const SectorSums *self, double beta, double *sums)
 {
     const size_t sum_length = self->sum_length;
-    for (size_t a = 0; a < self->levels.order; a++)
+    for (size_t a = 0; a < self->sector.levels.order; a++)
         self->observable[a] =
-            self->boltzmann_weights[a] > 0 ? self->levels.eigen.levels[a] - self->levels.lowest : 0;
+            self->boltzmann_weights[a] > 0 ? self->sector.levels.eigen.levels[a] - self->sector.levels.lowest : 0;
     for (size_t power = 1; power < SUMS_PER_READING; power++) {
         multiply_summands(self, beta, self->observable);
         add_summands(self, beta, true, sums + power * sum_length);
@@ -149,12 +111,12 @@ static void add_energy_moments(const SectorSums *self, double beta, double *sums
  * not commute with H, transitions.c adds the rest. */
 static void add_diagonal_sums(const SectorSums *self, const Reading *reading, double *sums)
 {
-    const size_t order = self->levels.order, sum_length = self->sum_length;
+    const size_t order = self->sector.levels.order, sum_length = self->sum_length;
     const double beta = reading->beta;
     const bool commutes = !reading_needs_off_diagonals(reading, self->spectrum);
     for (size_t a = 0; a < order; a++)
         self->summands[a] = self->boltzmann_weights[a] =
-            boltzmann_factor(beta * (self->levels.eigen.levels[a] - self->levels.lowest));
+            boltzmann_factor(beta * (self->sector.levels.eigen.levels[a] - self->sector.levels.lowest));
     add_summands(self, beta, true, sums);
     if (reading->observable < OBSERVE_TERM)
         add_energy_moments(self, beta, sums);
@@ -178,11 +140,11 @@ static bool sum_readings_of_observable(SectorSums *self, size_t first, size_t en
     const size_t size = SUMS_PER_READING * self->sum_length;
     const bool is_term = readings[first].observable == OBSERVE_TERM;
     const LinearCombination observable =
-        is_term ? (LinearCombination){reading_operator(&readings[first], self->blocks), 1, &UNIT_WEIGHT}
-                : self->moment;
+        is_term ? single_operator(reading_operator(&readings[first], self->blocks))
+                : self->sector.moment;
     if (is_term || (readings[first].observable > OBSERVE_TERM && !readings->key.is_shifted))
-        levels_diagonal(&self->levels, observable, self->observable);
-    for (size_t i = first; comm_is_root(&self->levels.eigen.grid.comm) && i < end; i++)
+        levels_diagonal(&self->sector.levels, observable, self->observable);
+    for (size_t i = first; comm_is_root(&self->sector.levels.eigen.grid.comm) && i < end; i++)
         if (i > first && readings[i].beta == readings[i - 1].beta)
             vector_copy(self->sums + i * size, self->sums + (i - 1) * size, size);
         else
@@ -193,86 +155,82 @@ static bool sum_readings_of_observable(SectorSums *self, size_t first, size_t en
                            self->sums + first * size, error);
 }
 
-/* Converts a reading's sums from zero field to the reading's field, in a sector of total spin component `sz`.
- * The moment there is -g sz, and the field shifts every level by g * field * sz. Returns that shift. */
-static double apply_zeeman_shift(const SectorSums *self, const Reading *reading, double sz, double *sums)
+/* Converts a reading's sums from zero field to the field muB B = `field` along z, in a sector of total spin
+ * component `sz`. The moment there is -g sz, and the field shifts every level by g * field * sz. Returns that
+ * shift. */
+static double apply_zeeman_shift(const SectorSums *self, const Reading *reading, double field, double sz, double *sums)
 {
     const SiteMoment *site = self->blocks->system->moments;
-    const size_t sum_length = self->sum_length,
-                 g_index = zeeman_first_moment(self->blocks) - 2 + (size_t)site->factor;
-    const double g = site->factor < 0 ? site->g : self->job->parameters[g_index], moment = -g * sz,
-                 rate = reading->beta * reading->field * sz;
+    const size_t sum_length = self->sum_length, couplings = zeeman_first_moment(self->blocks) - 2,
+                 g_column = 1 + self->job->list->has_field_derivatives + couplings + (size_t)site->factor[G_ZZ];
+    const double moment = -site_g(site, G_ZZ, self->job->parameters + couplings) * sz, rate = reading->beta * field * sz;
     double *first = sums + sum_length, *second = first + sum_length;
-    const bool has_free_g = site->factor >= 0 && self->spectrum->has_jacobian,
+    const bool has_free_g = site->factor[G_ZZ] >= 0 && self->spectrum->has_jacobian,
                has_energy_sums = reading->observable < OBSERVE_TERM;
     if (reading->observable > OBSERVE_TERM) {
         vector_add(first, moment, sums, sum_length);
         vector_add(second, reading->beta * moment * moment, sums, sum_length);
     }
     for (size_t k = 0; has_free_g && k < SUMS_PER_READING; k++)
-        sums[k * sum_length + 1 + g_index] =
+        sums[k * sum_length + g_column] =
             rate *
             ((has_energy_sums && k ? (double)k * sums[(k - 1) * sum_length] : 0) - sums[k * sum_length]);
     if (has_free_g && reading->observable > OBSERVE_TERM) {
-        first[1 + g_index] -= sz * sums[0];
-        second[1 + g_index] -= 2 * reading->beta * moment * sz * sums[0];
+        first[g_column] -= sz * sums[0];
+        second[g_column] -= 2 * reading->beta * moment * sz * sums[0];
     }
-    return -moment * reading->field;
+    /* The derivative is by the field along the point's own axis, which may be -z. */
+    for (size_t k = 0; self->spectrum->has_field_derivative && reading->observable == OBSERVE_MOMENT && k < 2; k++)
+        sums[k * sum_length + 1] = reading->beta * moment * sums[k * sum_length] * reading->field /
+                                   self->job->list->curves->zeeman[reading->point];
+    return -moment * field;
 }
 
-/* Adds the sums of reading number `index` to job->totals, once for this sector and once for each sector that
+/* Adds the sums of reading number `index` to the totals, once for this sector and once for each sector that
  * symmetry makes equivalent to it. If a spin flip is among the symmetries, half of those sectors have the
  * opposite Sz, and so the opposite Zeeman shift. */
 static void add_to_totals(const SectorSums *self, size_t index)
 {
-    const BlockSymmetry *symmetry = &self->blocks->magnet.symmetry;
-    const SectorLabel *sector = &self->blocks->magnet.sectors[self->job->item.sector];
+    const SectorJob *job = self->job;
     const Reading *reading = &self->readings[index];
-    const size_t size = SUMS_PER_READING * self->sum_length;
-    const bool is_shifted =
-        reading->key.is_shifted && (reading->field != 0 || reading->observable > OBSERVE_TERM);
-    int signs = 1;
-    for (int involution = INVOLUTION_FLIPS; is_shifted && involution < INVOLUTIONS; involution += 2)
-        signs = symmetry->has_involution[involution] ? 2 : signs;
-    BoltzmannSums *totals = self->job->totals;
-    const size_t first = self->job->item.set * totals->list->reading_count + self->spectrum->first;
+    const size_t size = SUMS_PER_READING * self->sum_length, first = job->item.set * job->list->thermal_count + self->spectrum->first;
+    const double field = job->fields ? reading->field / job->list->curves->zeeman[reading->point] * job->fields[reading->point]
+                                     : reading->field;
+    const bool is_shifted = reading->key.is_shifted && (field != 0 || reading->observable > OBSERVE_TERM);
+    const int signs = is_shifted && zeeman_has_spin_flip(self->blocks) ? 2 : 1;
     double *copy = self->sums + self->spectrum->count * size;
-    for (int sign = 0; sign < signs; sign++) {
-        const double sz = (sign ? -1 : 1) * (symmetry->top_charge / 2.0 - sector->charge);
+    for (int sign = 0; sign < signs && !isnan(field); sign++) {
+        const double sz = (sign ? -1 : 1) * zeeman_sector_sz(self->blocks, job->item.sector);
         vector_copy(copy, self->sums + index * size, size);
-        vector_scale(copy, (double)sector->multiplicity / signs, size);
+        vector_scale(copy, (double)self->blocks->magnet.sectors[job->item.sector].multiplicity / signs, size);
         const double lowest =
-            self->levels.lowest + (is_shifted ? apply_zeeman_shift(self, reading, sz, copy) : 0);
-        boltzmann_sums_add(totals, first + index, lowest, copy);
+            self->sector.levels.lowest + (is_shifted ? apply_zeeman_shift(self, reading, field, sz, copy) : 0);
+        boltzmann_sums_add(self->totals, first + index, lowest, copy);
     }
 }
 
-bool sector_sums_add(const SectorJob *job, const Assignment *assignment, Error *error)
+bool sector_sums_add(const SectorJob *job, const Assignment *assignment, BoltzmannSums *totals, Error *error)
 {
     const FieldSpectrum *spectrum = job->item.spectrum;
-    const Reading *readings = job->totals->list->readings + spectrum->first;
+    const Reading *readings = sector_job_readings(job);
     AT_SCOPE_END(sector_sums_free)
     SectorSums self = {.job = job,
                        .spectrum = spectrum,
                        .blocks = spectrum->blocks,
                        .readings = readings,
-                       .levels = {.blocks = spectrum->blocks,
-                                  .sector_index = job->item.sector,
-                                  .loops = job->loops,
-                                  .needs_diagonals = spectrum->needs_diagonals},
-                       .sum_length = job->totals->sum_length};
-    TRY(comm_agree(&assignment->grid->comm, make_operator_combinations(&self, error), error) &&
-        levels_find(&self.levels, assignment, self.hamiltonian, error));
-    if (!self.levels.order)
+                       .totals = totals,
+                       .sum_length = totals->sum_length};
+    TRY(sector_job_solve(job, assignment, &self.sector, error));
+    if (!self.sector.levels.order)
         return true;
-    self.transitions = (Transitions){.levels = &self.levels,
-                                     .parameter_count = self.parameter_count,
+    self.transitions = (Transitions){.levels = &self.sector.levels,
+                                     .parameter_count = self.sector.parameter_count,
                                      .sum_length = self.sum_length,
-                                     .parameters = self.parameters};
-    TRY(comm_agree(&self.levels.eigen.grid.comm, prepare_arrays(&self, error), error) &&
+                                     .parameters = self.sector.parameters};
+    TRY(comm_agree(&self.sector.levels.eigen.grid.comm, prepare_arrays(&self, error), error) &&
         (!spectrum->off_diagonal_count || transitions_open(&self.transitions, error)));
     self.temperature_count =
-        spectrum_shared_temperatures(spectrum, readings, self.parameter_count, self.betas);
+        spectrum_shared_temperatures(spectrum, readings, self.sector.parameter_count, self.betas);
     for (size_t first = 0, end = 0; first < spectrum->count; first = end) {
         while (end < spectrum->count && readings[end].observable == readings[first].observable &&
                readings[end].observed == readings[first].observed)

@@ -108,23 +108,20 @@ static void sum_over_pairs(const TransitionSum *self, const Matrix *matrices, si
     }
 }
 
-/* Sets `product` = O F', where O is the measured operator and F' is made from the matrix `change`. Two levels
- * are near if their gap is below `near_gap`. With `takes_near`, F' keeps only the elements between near
- * levels. Otherwise it keeps only the other elements, each divided by its gap. */
-static void multiply_near_or_far(Transitions *self, const Matrix *change, double near_gap, bool takes_near,
-                                 Matrix *product)
+void multiply_near_or_far(const EnergyLevels *levels, const Matrix *left, const Matrix *change, double near_gap,
+                          bool takes_near, Matrix *product, Matrix *spare)
 {
-    const double *energies = self->levels->eigen.levels;
+    const double *energies = levels->eigen.levels;
     for (size_t column = 0; column < change->columns; column++)
         for (size_t row = 0; row < change->rows; row++) {
             const double gap = energies[matrix_column(change, column)] - energies[matrix_row(change, row)],
-                         factor = fabs(gap) < near_gap ? takes_near
+                         factor = fabs(gap) <= near_gap ? takes_near
                                   : takes_near         ? 0
                                                        : 1 / gap;
             for (size_t part = 0; part < change->parts; part++)
-                matrix_at(&self->spare, row, column)[part] = factor * matrix_at(change, row, column)[part];
+                matrix_at(spare, row, column)[part] = factor * matrix_at(change, row, column)[part];
         }
-    matrix_multiply(product, &self->observable, AS_IS, &self->spare, AS_IS);
+    matrix_multiply(product, left, AS_IS, spare, AS_IS);
 }
 
 /* Adds the Kubo sum of each reading, and its derivatives by the couplings. `scratch_matrices` has a matrix
@@ -139,9 +136,8 @@ static void add_kubo_sums(Transitions *self, const TransitionSum *sum, Matrix *s
     for (int takes_near = 0; count && takes_near < 2; takes_near++) {
         for (size_t j = 0; j < count; j++)
             if (scratch_matrices[j].data)
-                multiply_near_or_far(self, &self->parameter_matrices[j],
-                                     NEAR_GAP / sum->readings[sum->reading_count - 1].beta, takes_near,
-                                     &scratch_matrices[j]);
+                multiply_near_or_far(self->levels, &self->observable, &self->parameter_matrices[j],
+                                     NEAR_GAP / sum->readings[sum->reading_count - 1].beta, takes_near, &scratch_matrices[j], &self->spare);
         sum_over_pairs(sum, scratch_matrices, count, takes_near);
         for (size_t t = 0; t < sum->reading_count; t++)
             vector_add(kubo + t * SUMS_PER_READING * sum_length + 1, takes_near ? -2 : -4,

@@ -5,15 +5,7 @@
 #define QIS_ENGINE_CURVES_SUMS_TRANSITIONS_H
 
 #include "engine/curves/sums/boltzmann_sums.h"
-#include "engine/curves/sums/levels.h"
-
-/* How a free parameter p enters the Hamiltonian: dH/dp = prefactor * combination. The prefactor is 1 for a
- * coupling, and the field for a g factor. For a g factor, the moment M changes too: dM/dp = -combination. */
-typedef struct {
-    LinearCombination combination; /* a weighted sum of the system's operators */
-    double prefactor;
-    bool is_g_factor;
-} FreeParameter;
+#include "engine/curves/sums/sector_job.h"
 
 /* The matrices, in the eigenbasis of one sector, that the sums over pairs of levels need. */
 typedef struct {
@@ -40,5 +32,11 @@ bool transitions_add(Transitions *self, LinearCombination observable, const Read
  * the terms are many. */
 bool transitions_add_through_state(Transitions *self, double beta, const Reading *readings, size_t count,
                                    double *sums, Error *error);
+
+/* Sets `product` = left F', where F' is made from the matrix `change`, and `spare` is scratch space. Two levels
+ * are near if their gap is at most `near_gap`. With `takes_near`, F' keeps only the elements between near
+ * levels. Otherwise it keeps only the other elements, each divided by E(column) - E(row). */
+void multiply_near_or_far(const EnergyLevels *levels, const Matrix *left, const Matrix *change, double near_gap,
+                          bool takes_near, Matrix *product, Matrix *spare);
 
 #endif

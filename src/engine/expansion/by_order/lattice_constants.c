@@ -57,8 +57,9 @@ static bool hash_links(LatticeConstants *self, Error *error)
         self->link_hashes[link] = scramble(graph_hash_of_link(operators, link));
     for (int site = 0; site < problem->sites; site++) {
         uint64_t *hash = &self->link_hashes[operators->graph.site_link[site]];
-        *hash = hash_mix_double(hash_mix_double(*hash, self->whole->moments[site].factor),
-                                self->whole->moments[site].g);
+        const SiteMoment *moment = &self->whole->moments[site];
+        for (GComponent component = 0; component < G_COMPONENTS; component++)
+            *hash = hash_mix_double(hash_mix_double(*hash, moment->factor[component]), moment->g[component]);
     }
     return true;
 }

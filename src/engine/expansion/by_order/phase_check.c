@@ -9,7 +9,7 @@
  * state, so the expansion cannot converge to a wrong phase. */
 static const double SINGLE_PHASE_LIMIT = 1;
 
-/* A magnetic field as the energy muB B, with its components in the order X, Z, Y. */
+/* A magnetic field as the energy muB B. */
 typedef struct {
     double field[AXES];
 } ZeemanField;
@@ -20,8 +20,8 @@ static ZeemanField zeeman_field_at(const PhaseCheck *check, size_t point)
 {
     const double *axis = check->curves->axes[point], size = check->curves->zeeman[point];
     if (check->is_isotropic)
-        return (ZeemanField){{0, size, 0}};
-    return (ZeemanField){{size * axis[0], size * axis[2], size * axis[1]}};
+        return (ZeemanField){{0, 0, size}};
+    return (ZeemanField){{size * axis[0], size * axis[1], size * axis[2]}};
 }
 
 static int compare_fields(const PhaseCheck *check, size_t one, size_t other)
@@ -73,12 +73,12 @@ static bool find_mean_field_bound(const PhaseCheck *check, size_t point, double 
     for (size_t p = 0; p < operators->count; p++)
         weights[p] =
             -beta * lattice_constants_coefficient(check->expansion.constants, check->coefficients, p);
-    for (int site = 0; site < operators->graph.sites; site++) {
-        const SiteMoment *moment = &whole->moments[site];
-        const double g = moment->factor < 0 ? moment->g : check->g_factors[moment->factor];
-        vector_add(fields + AXES * (size_t)site, -beta * g * (problem_levels(&whole->problem, site) - 1) / 2,
-                   zeeman.field, AXES);
-    }
+    static const int spin_axes[AXES] = {0, 2, 1}; /* the mean field has its components in the order x, z, y */
+    for (int site = 0; site < operators->graph.sites; site++)
+        for (int b = 0; b < AXES; b++)
+            for (int a = 0; a < AXES; a++)
+                fields[AXES * site + b] -= beta * zeeman.field[a] * (problem_levels(&whole->problem, site) - 1) / 2 *
+                                           site_g(&whole->moments[site], g_component(a, spin_axes[b]), check->g_factors);
     return mean_field_bound(operators, weights, fields, bound, error);
 }
 

@@ -1,10 +1,8 @@
 #include "engine/expansion/evidence/site_state.h"
 
+#include "base/pool.h"
 #include "base/vector.h"
 #include "linalg/small.h"
-
-/* The most rows of the real matrix that stores a complex operator on one spin. */
-enum { MOST_MATRIX_ROWS = 2 * MOST_LEVELS };
 
 void site_matrix_add(double *matrix, Tensor tensor, double factor)
 {
@@ -23,13 +21,13 @@ void site_matrix_add(double *matrix, Tensor tensor, double factor)
 }
 
 /* The expectation value tr(state tensor). The density matrix `state` is stored as a real matrix of twice the
- * size, as in site_matrix_add. */
-static double mean_of(const double *state, Tensor tensor)
+ * size, as in site_matrix_add. `spare` is scratch space of that size. */
+static double mean_of(const double *state, Tensor tensor, double *spare)
 {
     const size_t size = 4 * (size_t)(tensor.levels * tensor.levels);
-    double matrix[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS] = {0};
-    site_matrix_add(matrix, tensor, 1);
-    return vector_dot(state, matrix, size);
+    vector_fill(spare, 0, size);
+    site_matrix_add(spare, tensor, 1);
+    return vector_dot(state, spare, size);
 }
 
 /* Which SPIN_COMPONENT a Pauli matrix is. */
@@ -62,10 +60,11 @@ bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *o
         thermalise_spin_half(spin_field, operators, count, site_log_z);
         return true;
     }
+    SCOPED_POOL(scratch);
     const size_t order = 2 * (size_t)levels;
-    double matrix[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS] = {0},
-                                     state[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS] = {0},
-                                     exponents[MOST_MATRIX_ROWS], sum = 0;
+    double *matrix = ALLOC(&scratch, double, (2 * order + 1) * order), sum = 0;
+    TRY(pool_check(&scratch, error));
+    double *state = matrix + order * order, *exponents = state + order * order;
     for (int axis = 0; spin_field && axis < 3; axis++)
         site_matrix_add(matrix, spin_component(axis, levels), spin_field[axis]);
     for (size_t i = 0; i < count; i++)
@@ -80,8 +79,8 @@ bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *o
         *site_log_z -= probability * exponent;
     }
     for (size_t i = 0; i < count; i++)
-        operators[i].mean = mean_of(state, operators[i].tensor);
+        operators[i].mean = mean_of(state, operators[i].tensor, matrix);
     for (int axis = 0; spin_field && axis < 3; axis++)
-        *site_log_z += spin_field[axis] * mean_of(state, spin_component(axis, levels));
+        *site_log_z += spin_field[axis] * mean_of(state, spin_component(axis, levels), matrix);
     return true;
 }

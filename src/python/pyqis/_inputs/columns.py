@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._types import Array, Outcome, InputBuffer
 
 # The keys of a summary that say how its table is to be read
-COMMENT_KEYS = ["lattice", "spins", "beta", "units", "per", "axis", "site0", "effective_shots"]
+COMMENT_KEYS = ["lattice", "spins", "ions", "impurity", "beta", "units", "per", "axis", "site0", "effective_shots"]
 
 
 def plain_array(thing: Any) -> Array:

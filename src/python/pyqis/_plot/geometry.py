@@ -17,7 +17,7 @@ def factors_of(run: Run) -> tuple[Array, Array]:
     """
     if "problem/products/factors" in run.arrays:
         factors = run.arrays["problem/products/factors"]
-        return np.cumsum(factors == 0)[factors > 0], factors[factors > 0] // 4096
+        return np.cumsum(factors == 0)[factors > 0], factors[factors > 0] % 2**32 // 4096
     masks = run.arrays["problem/products/masks"].astype("<i8")
     masks = np.bitwise_or.reduce(masks.reshape(len(masks), 2, -1), axis=1)
     products, places = np.nonzero(np.unpackbits(masks.view(np.uint8), axis=-1, bitorder="little"))
