@@ -388,6 +388,7 @@ libcore_la_SOURCES = \
     src/tasks/fit/relabelling.c src/tasks/fit/relabelling.h \
     src/tasks/fit/residuals.c src/tasks/fit/residuals.h \
     src/tasks/fit/scatter.c src/tasks/fit/scatter.h \
+    src/tasks/fit/search_stage.c src/tasks/fit/search_stage.h \
     src/tasks/fit/spectrum_scales.c src/tasks/fit/spectrum_scales.h \
     src/tasks/fit/spectrum_search.c src/tasks/fit/spectrum_search.h \
     src/tasks/fit/standard_frame.c src/tasks/fit/standard_frame.h \

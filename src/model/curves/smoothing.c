@@ -27,27 +27,29 @@ static int by_energy(const void *one, const void *other, void *energies)
     return compare_points(*(const size_t *)one, *(const size_t *)other, energies);
 }
 
-/* The weight of a point in a mean is the Gaussian over its sigma, so that it is chi^2's residuals that are smoothed. */
-static bool weigh_members(SmoothingNode *node, const double *energies, const double *sigmas, double width,
+/* `represented` is the number of points that the node stands for, each with the error `sigma`. */
+static bool weigh_members(SmoothingNode *node, const double *energies, double width, double sigma,
                           double represented, Pool *pool, Error *error)
 {
-    double *weights = ALLOC(pool, double, node->count), gaussians = 0, total = 0;
+    double *weights = ALLOC(pool, double, node->count), total = 0;
     TRY(pool_check(pool, error));
-    for (size_t i = 0; i < node->count; i++) {
-        const double gaussian = exp(-pow((energies[node->members[i]] - energies[node->point]) / width, 2) / 2);
-        gaussians += gaussian;
-        total += weights[i] = gaussian / sigmas[node->members[i]];
-    }
+    for (size_t i = 0; i < node->count; i++)
+        total += weights[i] = exp(-pow((energies[node->members[i]] - energies[node->point]) / width, 2) / 2);
     vector_scale(weights, 1 / total, node->count);
     node->weights = weights;
-    node->sigma = gaussians / total / sqrt(represented);
+    node->sigma = sigma / sqrt(represented);
     return true;
 }
 
+/* All points of a spectrum get their mean error. Counting errors are smallest in the background, and weighing by them
+ * would hide the lines, which is what the search must match. */
 static bool place_nodes(Smoothing *self, SmoothedSpectrum *spectrum, const Curves *curves, const double *sigmas, Error *error)
 {
     const size_t *points = spectrum->points;
     const double *energies = curves->energies, width = self->width / curves->energy_units[curves->curve[*points]];
+    double sigma = 0;
+    for (size_t i = 0; i < spectrum->count; i++)
+        sigma += sigmas[points[i]] / (double)spectrum->count;
     for (size_t first = 0, end = 0, low = 0, high = 0; first < spectrum->count; first = end) {
         while (end < spectrum->count && energies[points[end]] - energies[points[first]] <= NODE_SPACING * width)
             end++;
@@ -59,7 +61,7 @@ static bool place_nodes(Smoothing *self, SmoothedSpectrum *spectrum, const Curve
         TRY(RESERVE(&self->pool, spectrum->nodes, spectrum->node_count + 1, error));
         SmoothingNode *node = &spectrum->nodes[spectrum->node_count++];
         *node = (SmoothingNode){middle, high - low, .members = points + low};
-        TRY(weigh_members(node, energies, sigmas, width, (double)(end - first), &self->pool, error));
+        TRY(weigh_members(node, energies, width, sigma, (double)(end - first), &self->pool, error));
     }
     return true;
 }

@@ -31,8 +31,13 @@ typedef struct {
     SmoothedSpectrum *spectra; /* those that are fitted */
 } Smoothing;
 
-/* Lists the spectra, and their nodes unless `width` is 0. Free the pool even if this fails. */
+/* Lists the spectra, and their nodes unless `width` is 0. Free it even if this fails. */
 bool smoothing_open(Smoothing *self, const Curves *curves, double width, Error *error);
+
+static inline void smoothing_free(Smoothing *self)
+{
+    pool_free(&self->pool);
+}
 
 /* The mean that a node takes of `values`, which has a number for each point of the curves. */
 double smoothing_mean(const SmoothingNode *node, const double *values);

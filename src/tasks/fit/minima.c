@@ -39,8 +39,9 @@ size_t minima_best(const LocalMinimum *minima, size_t count, double rounding_chi
 /* Two points differ if some parameter with a finite error bar differs by more than max(min(error bar,
  * size), PARAMETER_TOLERANCE * size), where size is the largest of the parameter's two magnitudes and its
  * unit. The min is there because an error bar above the size is unreliable. */
-static bool points_differ(const double *one, const double *other, const FitCovariance *fit)
+static bool points_differ(const double *one, const double *other, const void *context)
 {
+    const FitCovariance *fit = context;
     for (size_t j = 0; j < fit->problem->curves.free_count; j++) {
         const double size = fmax(fmax(fabs(one[j]), fabs(other[j])), fit->units[j]),
                      error = isinf(fit->variance) ? 0 : fit->errors[j];
@@ -56,15 +57,8 @@ static bool are_same(const LocalMinimum *one, const LocalMinimum *other, const F
                      bool *is_same, Error *error)
 {
     *is_same = false;
-    if (fabs(one->cost - other->cost) > fmax(fit->variance, 1e-3 * fmax(one->cost, other->cost) + 1e-9))
-        return true;
-    *is_same = !points_differ(one->point, other->point, fit);
-    TRY(*is_same || relabellings_open(relabellings, error));
-    for (size_t r = 0; !*is_same && r < relabellings->count; r++) {
-        const double *image = relabellings_apply(relabellings, r, one->point);
-        *is_same = image && !points_differ(image, other->point, fit);
-    }
-    return true;
+    return fabs(one->cost - other->cost) > fmax(fit->variance, 1e-3 * fmax(one->cost, other->cost) + 1e-9) ||
+           relabellings_match(relabellings, one->point, other->point, points_differ, fit, is_same, error);
 }
 
 static int by_cost(const void *one, const void *other)

@@ -105,7 +105,7 @@ static double comparable_field(const Problem *problem)
     return sum > 0 ? sum / problem->sites : 1;
 }
 
-bool relabellings_open(Relabellings *self, Error *error)
+static bool open_relabellings(Relabellings *self, Error *error)
 {
     const Problem *problem = self->problem;
     const size_t parameters = problem->curves.hamiltonian_count, sites = (size_t)problem->sites;
@@ -138,8 +138,9 @@ bool relabellings_open(Relabellings *self, Error *error)
     return true;
 }
 
-/* The fit is of the change that the rotation makes, so a row that nothing determines keeps its value. */
-const double *relabellings_apply(const Relabellings *self, size_t index, const double *point)
+/* The free parameters that give the Hamiltonian of `point` after relabelling number `index`, or NULL if the rows cannot
+ * express that. The fit is of the change that the rotation makes, so a row that nothing determines keeps its value. */
+static const double *relabel(const Relabellings *self, size_t index, const double *point)
 {
     const Curves *curves = &self->problem->curves;
     const size_t parameters = curves->hamiltonian_count, samples = self->samples;
@@ -159,6 +160,18 @@ const double *relabellings_apply(const Relabellings *self, size_t index, const d
     vector_copy(self->image, point, curves->free_count);
     vector_add(self->image, 1, change, parameters);
     return vector_largest(self->target, samples) <= EXPRESSED * size ? self->image : NULL;
+}
+
+bool relabellings_match(Relabellings *self, const double *one, const double *other, PointsDiffer *differ, const void *context,
+                        bool *is_same, Error *error)
+{
+    *is_same = !differ(one, other, context);
+    TRY(*is_same || open_relabellings(self, error));
+    for (size_t index = 0; !*is_same && index < self->count; index++) {
+        const double *image = relabel(self, index, one);
+        *is_same = image && !differ(image, other, context);
+    }
+    return true;
 }
 
 void relabellings_free(Relabellings *self)

@@ -20,12 +20,13 @@ typedef struct {
     double *image, *target; /* scratch space */
 } Relabellings;
 
-/* Does nothing if it is open already. */
-bool relabellings_open(Relabellings *self, Error *error);
+/* Whether two sets of the free parameters count as different. */
+typedef bool PointsDiffer(const double *one, const double *other, const void *context);
 
-/* The free parameters that give the Hamiltonian of `point` after relabelling number `index`, or NULL if the model's rows
- * cannot express that. They are valid until the next call. */
-const double *relabellings_apply(const Relabellings *self, size_t index, const double *point);
+/* Sets `is_same` if `one` does not differ from `other`, as it stands or after a relabelling that the model's rows can
+ * express. */
+bool relabellings_match(Relabellings *self, const double *one, const double *other, PointsDiffer *differ, const void *context,
+                        bool *is_same, Error *error);
 
 void relabellings_free(Relabellings *self);
 

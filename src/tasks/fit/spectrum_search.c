@@ -1,55 +1,58 @@
 #include "tasks/fit/spectrum_search.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
+#include "base/random.h"
 #include "base/vector.h"
 #include "model/curves/instrument.h"
 #include "model/curves/smoothing.h"
-#include "tasks/fit/spectrum_scales.h"
+#include "tasks/fit/relabelling.h"
+#include "tasks/fit/search_stage.h"
 
-static double P(const char *name, double usual) { return getenv(name) ? atof(getenv(name)) : usual; }
+#define CHECKPOINT "checkpoint/curves/search/"
 
 /* The first Gaussian's standard deviation is this fraction of the widest range of energies. The last is the narrowest
  * that is above LAST_WIDTH full widths of a line, but there are at most MOST_STAGES. */
-#define FIRST_WIDTH P("FW", 0.25)
-#define LAST_WIDTH P("LW", 0.5)
+static const double FIRST_WIDTH = 0.25, LAST_WIDTH = 0.5;
 enum { MOST_STAGES = 7 };
 
-/* A descent leaves a stage after this many steps, or once a step could remove no more than this fraction of the root
- * mean square residual. */
-#define STAGE_ITERATIONS P("IT", 30)
-#define STAGE_RESIDUAL_FRACTION P("RF", 0.3)
-
-/* Only some descents go on from the last smoothed stage, and from the unsmoothed one: the best FEWEST_KEPT, or the best
- * KEPT_FRACTION if that is more. After the last stage, their chi^2 must also be within KEPT_COST_RATIO of the best. */
-#define KEPT_FRACTION P("KF", 0.1)
+/* The descents that go on from the last smoothed stage, and from the unsmoothed one, are the best tenth of the starts, or
+ * the best FEWEST_KEPT if that leaves room for hops. After the last stage, their chi^2 must also be within KEPT_COST_RATIO
+ * of the best. */
 static const double KEPT_COST_RATIO = 4;
 enum { FEWEST_KEPT = 20 };
 
-/* Each rank evaluates this many starts in one call of the engine. */
-enum { STARTS_PER_RANK = 8 };
+/* Two descents have met, and only the better goes on, if their chi^2 agree to the first fraction, and their couplings and g
+ * factors to the second. */
+static const double SAME_COST = 0.02, SAME_PARAMETER = 0.05;
 
-/* One stage of the search. */
+/* There are ROUNDS rounds of basin hopping, each with a quarter as many hops as there are starts. A hop moves the levels by
+ * SHORTEST_HOP to LONGEST_HOP ranges of the spectra, and its descent begins at HOP_STAGE. */
+static const double SHORTEST_HOP = 0.1, LONGEST_HOP = 0.5;
+enum { ROUNDS = 4, HOP_STAGE = 2 };
+
 typedef struct {
-    Pool pool;
+    int64_t stage, round; /* the stage that has begun, or one more than the last; and the rounds of hops that have */
+} SearchProgress;
+
+static const StateMember state_members[] = {STATE_MEMBER(SearchProgress, stage), STATE_MEMBER(SearchProgress, round)};
+static const StateLayout state_layout = STATE_LAYOUT(SearchProgress, state_members);
+
+typedef struct {
     Multistart *fit;
-    size_t number; /* from 0; the last, fit->guess_copies, has no smoothing */
-    CurveRequest request;
-    double *values, *sigmas; /* of each point; those of a node are smoothed */
-    Squares squares;         /* its `points` are those that the stage computes */
-    size_t *points;          /* their indices */
-    double *columns;         /* the weighted Jacobian at those points, and the residuals */
-} Stage;
+    size_t last;  /* the number of the stage without smoothing */
+    double range; /* the widest range of a spectrum's energies */
+    /* These two point into the checkpoint. */
+    SearchProgress *state;
+    double *first_stages; /* for each descent, the next stage that it takes part in */
 
-static void stage_free(Stage *self)
-{
-    pool_free(&self->pool);
-}
+    Relabellings relabellings; /* its pool has `kept` too */
+    size_t kept_count, *kept;  /* the descents that go on, the best first */
+} SpectrumSearch;
 
-static void smoothing_free(Smoothing *smoothing)
+static void search_free(SpectrumSearch *self)
 {
-    pool_free(&smoothing->pool);
+    relabellings_free(&self->relabellings);
 }
 
 /* Finds the widest range of a spectrum's energies, and the least mean full width of a spectrum's lines. */
@@ -84,160 +87,143 @@ bool spectrum_search_count_stages(const Problem *problem, size_t *stages, Error 
     return true;
 }
 
-static bool is_smoothed(const Stage *self)
+static int by_cost(const void *one, const void *other, void *descents)
 {
-    return self->number < self->fit->guess_copies;
+    const size_t a = *(const size_t *)one, b = *(const size_t *)other;
+    const double first = ((const Descent *)descents)[a].head->cost, second = ((const Descent *)descents)[b].head->cost;
+    return first != second ? (first > second) - (first < second) : (a > b) - (a < b);
 }
 
-/* Smooths the data. A step of a coupling may move the lines as far as they are smoothed. */
-static bool smooth_data(Stage *self, double *units, Error *error)
+static bool hamiltonians_differ(const double *one, const double *other, const void *context)
 {
-    const Curves *curves = &self->fit->problem->curves;
-    AT_SCOPE_END(smoothing_free) Smoothing smoothing = {0};
-    double range, line_width;
-    TRY(measure_spectra(self->fit->problem, &range, &line_width, error) &&
-        smoothing_open(&smoothing, curves, ldexp(FIRST_WIDTH * range, -(int)self->number), error));
-    self->request.smoothing = smoothing.width;
-    for (size_t s = 0; s < smoothing.count; s++)
-        for (size_t k = 0; k < smoothing.spectra[s].node_count; k++) {
-            const SmoothingNode *node = &smoothing.spectra[s].nodes[k];
-            self->values[node->point] = smoothing_mean(node, curves->values);
-            self->sigmas[node->point] = node->sigma;
-        }
-    vector_scale(units, fmax(P("US", 1) * smoothing.width / curves_energy_scale(curves), 1), curves->coupling_count);
+    const Multistart *fit = context;
+    const Curves *curves = &fit->problem->curves;
+    for (size_t j = 0; j < curves->hamiltonian_count; j++) {
+        const double least = j < curves->coupling_count ? 10 * fit->least_squares.units[j] : 0.1;
+        if (fabs(one[j] - other[j]) > SAME_PARAMETER * fmax(fabs(other[j]), least))
+            return true;
+    }
+    return false;
+}
+
+static bool has_met_better(SpectrumSearch *self, const Descent *descent, bool *has_met, Error *error)
+{
+    *has_met = false;
+    for (size_t k = 0; !*has_met && k < self->kept_count; k++) {
+        const Descent *better = &self->fit->descents[self->kept[k]];
+        TRY(descent->head->cost > (1 + SAME_COST) * better->head->cost + self->fit->rounding_chi2 ||
+            relabellings_match(&self->relabellings, descent->point, better->point, hamiltonians_differ, self->fit, has_met, error));
+    }
     return true;
 }
 
-static bool open_stage(Stage *self, Error *error)
+/* Lists the best distinct descents, and ends the others, except for one that has yet to begin. `ratio` limits their chi^2
+ * over the least. */
+static bool keep_best(SpectrumSearch *self, double ratio, Error *error)
 {
     const Multistart *fit = self->fit;
-    const Curves *curves = &fit->problem->curves;
-    double *units = pool_copy(&self->pool, fit->least_squares.units, curves->free_count, sizeof *units);
-    self->request = (CurveRequest){.resolution = *fit->resolution, .wants_jacobian = true, .is_search = true};
-    self->values = pool_copy(&self->pool, curves->values, curves->count, sizeof *self->values);
-    self->sigmas = pool_copy(&self->pool, fit->sigmas, curves->count, sizeof *self->sigmas);
-    self->points = ALLOC(&self->pool, size_t, curves->count);
-    self->columns = ALLOC(&self->pool, double, (curves->free_count + 1) * (curves->count + 1));
-    self->squares = fit->least_squares;
-    self->squares.units = units;
-    self->squares.residual_fraction = STAGE_RESIDUAL_FRACTION;
-    return pool_check(&self->pool, error) && (!is_smoothed(self) || smooth_data(self, units, error));
-}
-
-/* The first stage that a descent takes part in. The guess itself waits for the last. */
-static size_t first_stage(const Multistart *fit, size_t start)
-{
-    return !start ? fit->guess_copies : start < fit->settings->starts ? 0 : start - fit->settings->starts;
-}
-
-/* A descent that would probe for a saddle point has ended, since a smoothed spectrum does not depend on the shift or on
- * the linewidth. */
-static bool needs_evaluation(const Stage *self, size_t start)
-{
-    const struct DescentHead *head = self->fit->descents[start].head;
-    return first_stage(self->fit, start) <= self->number &&
-           (head->phase == DESCENT_STARTING ||
-            (head->phase == DESCENT_STEPPING && head->iterations < fmin(STAGE_ITERATIONS, (double)self->fit->settings->max_iterations)));
-}
-
-/* Gives a descent the residuals and the Jacobian of parameter set `set` of the answer. Rows of zeros fill up the
- * columns if the nodes are fewer than the parameters. */
-static bool advance_descent(Stage *self, const CurveAnswer *answer, size_t set, const Descent *descent, Error *error)
-{
-    const Problem *problem = self->fit->problem;
-    const size_t all = problem->curves.count, parameters = self->squares.count;
-    size_t count = 0;
-    for (size_t point = 0; point < all; point++)
-        if (answer->is_computed[point])
-            self->points[count++] = point;
-    const size_t length = self->squares.points = size_max(count, parameters + 1);
-    vector_fill(self->columns, 0, (parameters + 1) * length);
-    for (size_t i = 0; i < count; i++) {
-        const size_t point = self->points[i];
-        const double *numbers = answer->numbers + (set * all + point) * answer->width, weight = 1 / self->sigmas[point];
-        for (size_t j = 0; j < parameters; j++)
-            self->columns[j * length + i] = weight * numbers[1 + j];
-        self->columns[parameters * length + i] = weight * (numbers[0] - self->values[point]);
-    }
-    const WeightedColumns columns = {problem, count, length, self->points, self->columns};
-    return spectrum_scales_solve(&columns, descent->trial, error) && descent_tell(descent, &self->squares, self->columns, error);
-}
-
-static void announce_progress(const Stage *self, size_t start)
-{
-    char activity[96];
-    snprintf(activity, sizeof activity, "searching, stage %zu of %zu, start %zu", self->number + 1, self->fit->guess_copies + 1,
-             size_min(start + 1, self->fit->settings->starts));
-    self->fit->evaluator->announce(self->fit->evaluator, activity);
-}
-
-/* Steps until every descent has left the stage. */
-static bool run_stage(Multistart *fit, size_t number, Error *error)
-{
-    AT_SCOPE_END(stage_free) Stage self = {.fit = fit, .number = number};
-    const size_t most = STARTS_PER_RANK * (size_t)fit->evaluator->engine->comm->size;
-    size_t *batch = ALLOC(&self.pool, size_t, most);
-    double *rows = ALLOC(&self.pool, double, most * fit->problem->count);
-    TRY(open_stage(&self, error));
-    for (size_t first = 0;; first = batch[0]) {
-        CurveAnswer answer;
-        self.request.sets = 0;
-        for (size_t start = first; start < fit->count && self.request.sets < most; start++)
-            if (needs_evaluation(&self, start)) {
-                parameters_to_rows(fit->problem, fit->descents[start].trial, rows + self.request.sets * fit->problem->count);
-                batch[self.request.sets++] = start;
-            }
-        if (!self.request.sets)
-            return true;
-        announce_progress(&self, batch[0]);
-        TRY(curves_evaluate(fit->evaluator, rows, self.request, &answer, error));
-        for (size_t set = 0; set < self.request.sets; set++, fit->state->evaluations++)
-            TRY(advance_descent(&self, &answer, set, &fit->descents[batch[set]], error));
-    }
-}
-
-static int by_value(const void *one, const void *other)
-{
-    const double a = *(const double *)one, b = *(const double *)other;
-    return (a > b) - (a < b);
-}
-
-/* Ends the descents of the last stage that are not among the best. `ratio` limits their chi^2 over the least. */
-static bool drop_worst(const Multistart *fit, size_t stage, double ratio, Error *error)
-{
-    SCOPED_POOL(scratch);
-    double *costs = ALLOC(&scratch, double, fit->count);
-    TRY(pool_check(&scratch, error));
+    const size_t starts = fit->settings->starts, most = size_max(starts / 10, size_min(FEWEST_KEPT, starts / 2 + self->last + 1));
     for (size_t start = 0; start < fit->count; start++)
-        costs[start] = fit->descents[start].head->cost;
-    qsort(costs, fit->count, sizeof *costs, by_value);
-    const size_t kept = size_min(size_max(FEWEST_KEPT, (size_t)(KEPT_FRACTION * (double)fit->settings->starts)), fit->count);
-    const double limit = fmin(costs[kept - 1], ratio * (costs[0] + fit->rounding_chi2 + 1e-9));
-    for (size_t start = 0; start < fit->count; start++) {
-        struct DescentHead *head = fit->descents[start].head;
-        if (first_stage(fit, start) <= stage && head->cost > limit)
-            *head = (struct DescentHead){.phase = DESCENT_LOST, .cost = INFINITY};
+        self->kept[start] = start;
+    qsort_r(self->kept, fit->count, sizeof *self->kept, by_cost, fit->descents);
+    const double limit = ratio * (fit->descents[*self->kept].head->cost + fit->rounding_chi2);
+    self->kept_count = 0;
+    for (size_t i = 0; i < fit->count; i++) {
+        const Descent *descent = &fit->descents[self->kept[i]];
+        bool is_dropped = self->kept_count == most || descent->head->cost > limit || isinf(descent->head->cost);
+        if (descent->head->phase == DESCENT_STARTING)
+            continue;
+        /* The guess stays beside a better descent that it has met, which may have other axes than the user's. */
+        TRY(is_dropped || !self->kept[i] || has_met_better(self, descent, &is_dropped, error));
+        if (is_dropped)
+            *descent->head = (struct DescentHead){.phase = DESCENT_LOST, .cost = INFINITY};
+        else
+            self->first_stages[self->kept[self->kept_count++] = self->kept[i]] = (double)self->last;
     }
     return true;
 }
 
-/* The checkpoint holds the number of the stage that has begun. */
+/* Puts a descent that has ended near one of those that are kept, with a preference for the best. Each coupling moves the
+ * levels about equally far. */
+static void hop(const SpectrumSearch *self, size_t start)
+{
+    const Multistart *fit = self->fit;
+    const Squares *squares = &fit->least_squares;
+    const Curves *curves = &fit->problem->curves;
+    const Descent *descent = &fit->descents[start];
+    Random random = random_stream(fit->settings->engine.seed, (size_t)self->state->round * fit->count + start);
+    const size_t origin = self->kept[(size_t)((double)self->kept_count * pow(random_uniform(&random), 2))];
+    /* A coupling that changes by its unit moves the levels by a quarter of curves_energy_scale. */
+    const double length = SHORTEST_HOP * pow(LONGEST_HOP / SHORTEST_HOP, random_uniform(&random)) * self->range,
+                 units = 4 * length / curves_energy_scale(curves) / sqrt((double)curves->coupling_count);
+    vector_copy(descent->point, fit->descents[origin].point, squares->count);
+    for (size_t j = 0; j < curves->coupling_count; j++)
+        descent->point[j] = fmin(fmax(descent->point[j] + units * squares->units[j] * random_normal(&random), squares->lower[j]), squares->upper[j]);
+    descent->head->phase = DESCENT_STARTING;
+}
+
+/* Begins a round of hops, and returns whether there is one. */
+static bool begin_round(const SpectrumSearch *self)
+{
+    const Multistart *fit = self->fit;
+    const size_t first_stage = size_min(HOP_STAGE, self->last - 1), starts = fit->settings->starts;
+    size_t hops = 0;
+    TRY(self->kept_count && self->state->round < ROUNDS);
+    self->state->round++;
+    for (size_t start = 1; start < starts && 4 * hops < starts; start++)
+        if (fit->descents[start].head->phase == DESCENT_LOST) {
+            hop(self, start);
+            self->first_stages[start] = (double)first_stage;
+            hops++;
+        }
+    self->state->stage = hops ? (int64_t)first_stage : self->state->stage;
+    return hops;
+}
+
+/* Goes from a stage that has ended to the next, and restarts the descents that take part in that. */
+static bool begin_next_stage(SpectrumSearch *self, Error *error)
+{
+    const Multistart *fit = self->fit;
+    const size_t ended = (size_t)self->state->stage;
+    TRY(ended + 1 < self->last || keep_best(self, ended == self->last ? KEPT_COST_RATIO : INFINITY, error));
+    if (ended + 1 != self->last || !begin_round(self))
+        self->state->stage++;
+    for (size_t start = 0; start < fit->count; start++) {
+        const Descent *descent = &fit->descents[start];
+        if (descent->head->phase == DESCENT_LOST || self->first_stages[start] > (double)self->state->stage)
+            continue;
+        descent->head->iterations = 0;
+        descent_start(descent, descent->point, fit->least_squares.count);
+    }
+    return true;
+}
+
+/* The guess itself waits for the last stage, and a copy of it joins at each of the others. */
+static bool open_search(SpectrumSearch *self, Error *error)
+{
+    Multistart *fit = self->fit;
+    Record *record = fit->record;
+    const bool is_new = !record_find(record, CHECKPOINT "first_stages"), was_restored = record->restored;
+    double line_width;
+    record->restored &= !is_new;
+    self->state = record_struct(record, CHECKPOINT "progress", &state_layout);
+    self->first_stages = record_state(record, CHECKPOINT "first_stages", fit->count);
+    record->restored = was_restored;
+    self->kept = ALLOC(&self->relabellings.pool, size_t, fit->count);
+    TRY(record_check(record, error) && pool_check(&self->relabellings.pool, error));
+    for (size_t copy = 0; is_new && copy <= self->last; copy++)
+        self->first_stages[copy < self->last ? fit->settings->starts + copy : 0] = (double)copy;
+    return measure_spectra(fit->problem, &self->range, &line_width, error);
+}
+
 bool spectrum_search_run(Multistart *fit, Error *error)
 {
-    const size_t last = fit->guess_copies;
-    if (!last || !fit->settings->max_iterations)
+    AT_SCOPE_END(search_free) SpectrumSearch self = {fit, fit->guess_copies, .relabellings = {.problem = fit->problem}};
+    if (!self.last || !fit->settings->max_iterations)
         return true;
-    double *stage = record_added_state(fit->record, "checkpoint/curves/search_stage", 1);
-    TRY(record_check(fit->record, error) && (*stage >= 0 || REFUSE(error, "the run file is damaged: its search has no stage")) &&
-        multistart_evaluate_guess(fit, error));
-    for (; *stage <= (double)last; ++*stage) {
-        const size_t number = (size_t)*stage;
-        TRY(run_stage(fit, number, error) &&
-            (number + 1 < last || drop_worst(fit, number, number == last ? KEPT_COST_RATIO : INFINITY, error)));
-        if (getenv("DBG")) fprintf(stderr, "stage %zu evals %lld t %.2f\n", number, (long long)fit->state->evaluations, fit->evaluator->seconds(fit->evaluator));
-        for (size_t start = 0; start < fit->count; start++)
-            fit->descents[start].head->iterations = 0;
-        multistart_restart(fit);
-    }
+    TRY(open_search(&self, error) && multistart_evaluate_guess(fit, error));
+    for (size_t stage; (stage = (size_t)self.state->stage) <= self.last;)
+        TRY(search_stage_run(fit, stage < self.last ? ldexp(FIRST_WIDTH * self.range, -(int)stage) : 0, self.first_stages, stage, error) &&
+            begin_next_stage(&self, error));
     return true;
 }

@@ -75,21 +75,32 @@ static bool open_tables(Scattering *self, Error *error)
     return true;
 }
 
-/* Adds factor * Re(conj(moment_ab) other_ab) to the table's element for the multiplets of a and b. */
-static void add_products(const Scattering *self, const Matrix *moment, const Matrix *other, double factor, double *table)
+/* Adds Re(conj(moment_ab) other_ab) to the element of `products` for a and b, which has one for each of this rank's. */
+static void add_products(const Matrix *moment, const Matrix *other, double *products)
 {
-    for (size_t column = 0; column < moment->columns; column++) {
-        const double *left = matrix_at(moment, 0, column), *right = matrix_at(other, 0, column);
-        double *entries = table + self->multiplet_of[matrix_column(moment, column)];
-        for (size_t i = 0; i < moment->rows; i++)
-            entries[self->multiplet_of[matrix_row(moment, i)] * self->count] +=
-                factor * vector_dot(left + i * moment->parts, right + i * moment->parts, moment->parts);
+    const double *left = moment->data, *right = other->data;
+    const size_t count = moment->rows * moment->columns;
+    for (size_t i = 0; moment->parts == 1 && i < count; i++)
+        products[i] += left[i] * right[i];
+    for (size_t i = 0; moment->parts == 2 && i < count; i++)
+        products[i] += left[2 * i] * right[2 * i] + left[2 * i + 1] * right[2 * i + 1];
+}
+
+/* Adds factor * `products` to the table's elements for the multiplets of their levels, and zeroes them. */
+static void move_to_table(const Scattering *self, double *products, double factor, double *table)
+{
+    const Matrix *layout = &self->sector.levels.eigen.vectors;
+    for (size_t column = 0; column < layout->columns; column++) {
+        double *entries = table + self->multiplet_of[matrix_column(layout, column)];
+        for (size_t row = 0; row < layout->rows; row++, *products++ = 0)
+            entries[self->multiplet_of[matrix_row(layout, row)] * self->count] += factor * *products;
     }
 }
 
 /* The matrices in the eigenbasis, and scratch space. */
 typedef struct {
     Matrix moments[AXES], change, product, spare;
+    double *products; /* for add_products */
 } Matrices;
 
 static void add_coupling(const Scattering *self, size_t j, Matrices *matrices)
@@ -101,11 +112,14 @@ static void add_coupling(const Scattering *self, size_t j, Matrices *matrices)
     for (size_t column = 0, row; column < change->columns; column++)
         if (matrix_holds_row(change, matrix_column(change, column), &row))
             self->slopes[j * self->count + self->multiplet_of[matrix_column(change, column)]] += *matrix_at(change, row, column);
-    for (int is_near = 0; is_near < 2; is_near++)
+    for (int is_near = 0; is_near < 2; is_near++) {
+        take_near_or_far(levels, change, NEAR_LEVELS * largest_energy(self), is_near, &matrices->spare);
         for (const Matrix *moment = matrices->moments; moment < matrices->moments + AXES; moment++) {
-            multiply_near_or_far(levels, moment, change, NEAR_LEVELS * largest_energy(self), is_near, &matrices->product, &matrices->spare);
-            add_products(self, moment, &matrices->product, is_near ? 1 : 2, (is_near ? self->moves : self->mixings) + j * pairs);
+            matrix_multiply(&matrices->product, moment, AS_IS, &matrices->spare, AS_IS);
+            add_products(moment, &matrices->product, matrices->products);
         }
+        move_to_table(self, matrices->products, is_near ? 1 : 2, (is_near ? self->moves : self->mixings) + j * pairs);
+    }
 }
 
 /* Without a field, a g factor changes only the moment. */
@@ -114,8 +128,9 @@ static void add_g_factor(const Scattering *self, size_t j, Matrices *matrices)
     for (size_t axis = 0; axis < AXES; axis++) {
         eigensystem_transform(&self->sector.levels.eigen, single_operator(self->sector.parameters[j].combination.first + axis),
                               &matrices->change, &matrices->spare);
-        add_products(self, &matrices->moments[axis], &matrices->change, -1, self->mixings + j * self->count * self->count);
+        add_products(&matrices->moments[axis], &matrices->change, matrices->products);
     }
+    move_to_table(self, matrices->products, -1, self->mixings + j * self->count * self->count);
 }
 
 /* Collective over the sector's ranks. */
@@ -125,7 +140,8 @@ static bool fill_tables(Scattering *self, Error *error)
     Pool *pool = &self->sector.pool;
     Matrices matrices = {.change = matrix_like(&eigen->vectors, pool),
                          .product = matrix_like(&eigen->vectors, pool),
-                         .spare = matrix_like(&eigen->vectors, pool)};
+                         .spare = matrix_like(&eigen->vectors, pool),
+ .products = ALLOC(pool, double, eigen->vectors.rows *eigen->vectors.columns)};
     LinearCombination moments[AXES];
     for (int axis = 0; axis < AXES; axis++) {
         matrices.moments[axis] = matrix_like(&eigen->vectors, pool);
@@ -134,8 +150,9 @@ static bool fill_tables(Scattering *self, Error *error)
     TRY(comm_agree(&eigen->grid.comm, open_tables(self, error), error));
     for (int axis = 0; axis < AXES; axis++) {
         eigensystem_transform(eigen, moments[axis], &matrices.moments[axis], &matrices.spare);
-        add_products(self, &matrices.moments[axis], &matrices.moments[axis], 1, self->strengths);
+        add_products(&matrices.moments[axis], &matrices.moments[axis], matrices.products);
     }
+    move_to_table(self, matrices.products, 1, self->strengths);
     for (size_t j = 0; j < self->sector.parameter_count; j++)
         (self->sector.parameters[j].is_g_factor ? add_g_factor : add_coupling)(self, j, &matrices);
     return comm_sum(&eigen->grid.comm, self->strengths,

@@ -108,20 +108,20 @@ static void sum_over_pairs(const TransitionSum *self, const Matrix *matrices, si
     }
 }
 
-void multiply_near_or_far(const EnergyLevels *levels, const Matrix *left, const Matrix *change, double near_gap,
-                          bool takes_near, Matrix *product, Matrix *spare)
+void take_near_or_far(const EnergyLevels *levels, const Matrix *change, double near_gap, bool takes_near, Matrix *part)
 {
     const double *energies = levels->eigen.levels;
-    for (size_t column = 0; column < change->columns; column++)
-        for (size_t row = 0; row < change->rows; row++) {
-            const double gap = energies[matrix_column(change, column)] - energies[matrix_row(change, row)],
-                         factor = fabs(gap) <= near_gap ? takes_near
-                                  : takes_near         ? 0
-                                                       : 1 / gap;
-            for (size_t part = 0; part < change->parts; part++)
-                matrix_at(spare, row, column)[part] = factor * matrix_at(change, row, column)[part];
+    const size_t rows = change->rows, last = change->parts - 1;
+    for (size_t column = 0; column < change->columns; column++) {
+        const double energy = energies[matrix_column(change, column)], *from = matrix_at(change, 0, column);
+        double *to = matrix_at(part, 0, column);
+        for (size_t row = 0; row < rows; row++, from += last + 1, to += last + 1) {
+            const double gap = energy - energies[matrix_row(change, row)],
+                         factor = fabs(gap) <= near_gap ? takes_near : takes_near ? 0 : 1 / gap;
+            to[0] = factor * from[0];
+            to[last] = factor * from[last];
         }
-    matrix_multiply(product, left, AS_IS, spare, AS_IS);
+    }
 }
 
 /* Adds the Kubo sum of each reading, and its derivatives by the couplings. `scratch_matrices` has a matrix
@@ -135,9 +135,10 @@ static void add_kubo_sums(Transitions *self, const TransitionSum *sum, Matrix *s
         kubo[t * SUMS_PER_READING * sum_length] -= sum->pair_sums[t];
     for (int takes_near = 0; count && takes_near < 2; takes_near++) {
         for (size_t j = 0; j < count; j++)
-            if (scratch_matrices[j].data)
-                multiply_near_or_far(self->levels, &self->observable, &self->parameter_matrices[j],
-                                     NEAR_GAP / sum->readings[sum->reading_count - 1].beta, takes_near, &scratch_matrices[j], &self->spare);
+            if (scratch_matrices[j].data) {
+                take_near_or_far(self->levels, &self->parameter_matrices[j], NEAR_GAP / sum->readings[sum->reading_count - 1].beta, takes_near, &self->spare);
+                matrix_multiply(&scratch_matrices[j], &self->observable, AS_IS, &self->spare, AS_IS);
+            }
         sum_over_pairs(sum, scratch_matrices, count, takes_near);
         for (size_t t = 0; t < sum->reading_count; t++)
             vector_add(kubo + t * SUMS_PER_READING * sum_length + 1, takes_near ? -2 : -4,

@@ -33,10 +33,9 @@ bool transitions_add(Transitions *self, LinearCombination observable, const Read
 bool transitions_add_through_state(Transitions *self, double beta, const Reading *readings, size_t count,
                                    double *sums, Error *error);
 
-/* Sets `product` = left F', where F' is made from the matrix `change`, and `spare` is scratch space. Two levels
- * are near if their gap is at most `near_gap`. With `takes_near`, F' keeps only the elements between near
- * levels. Otherwise it keeps only the other elements, each divided by E(column) - E(row). */
-void multiply_near_or_far(const EnergyLevels *levels, const Matrix *left, const Matrix *change, double near_gap,
-                          bool takes_near, Matrix *product, Matrix *spare);
+/* Copies part of the matrix `change` to `part`. Two levels are near if their gap is at most `near_gap`. With `takes_near`,
+ * the part has only the elements between near levels. Otherwise it has only the others, each divided by
+ * E(column) - E(row). */
+void take_near_or_far(const EnergyLevels *levels, const Matrix *change, double near_gap, bool takes_near, Matrix *part);
 
 #endif
