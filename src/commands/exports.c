@@ -12,7 +12,8 @@
  * be read back as an input. */
 static void describe_coefficients(const Record *record, const Problem *problem, Output *output)
 {
-    static const char *const of_curves[] = {"lattice", "spins", "ions", "impurity", "units", "convention", "per", "axis"};
+    static const char *const of_curves[] = {"lattice", "spins",      "ions", "impurity",
+                                            "units",   "convention", "per",  "axis"};
     if (!problem_has_curves(problem))
         table_put_spins(record, problem, output);
     for (size_t i = 0; problem_has_curves(problem) && i < COUNT_OF(of_curves); i++)
@@ -146,6 +147,6 @@ bool export_table(Record *record, size_t what, Output *output, Notes *notes, Err
                                     [EXPORT_CORRELATIONS] = put_correlations,
                                     [EXPORT_MINIMA] = curve_report_minima,
                                     [EXPORT_CHECK] = put_check,
- [EXPORT_FRAME] = standard_frame_write};
+                                    [EXPORT_FRAME] = standard_frame_write};
     return writers[what](record, &problem, output, error);
 }

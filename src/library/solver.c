@@ -160,9 +160,9 @@ static bool set_option(qis_solver *solver, const char *name, const char *text)
     OptionId id;
     double value;
     TRY(find_option(solver, name, &id, error));
-    const bool affects_parsing =
-        solver->command->takes_single_terms && !options->operand &&
-        (id == OPTION_LATTICE || id == OPTION_SITE0 || id == OPTION_PER_BOND || id == OPTION_SPINS || id == OPTION_IONS);
+    const bool affects_parsing = solver->command->takes_single_terms && !options->operand &&
+                                 (id == OPTION_LATTICE || id == OPTION_SITE0 || id == OPTION_PER_BOND ||
+                                  id == OPTION_SPINS || id == OPTION_IONS);
     if (affects_parsing && (solver->terms.data.count || solver->terms.prior.count))
         return REFUSE(error, "the option '%s' says how terms are read, so it must be set before the first",
                       name);

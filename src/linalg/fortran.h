@@ -23,6 +23,8 @@ void dpotrs_(const char *uplo, const int *n, const int *nrhs, const double *a, c
              const int *ldb, int *info, size_t);
 void dstev_(const char *jobz, const int *n, double *d, double *e, double *z, const int *ldz, double *work,
             int *info, size_t);
+double ddot_(const int *count, const double *one, const int *one_stride, const double *other,
+             const int *other_stride);
 void dsyevd_(const char *jobz, const char *uplo, const int *n, double *a, const int *lda, double *w,
              double *work, const int *lwork, int *iwork, const int *liwork, int *info, size_t, size_t);
 void zheevd_(const char *jobz, const char *uplo, const int *n, double *a, const int *lda, double *w,

@@ -1,5 +1,7 @@
 #include "linalg/small.h"
 
+#include <limits.h>
+
 #include "base/vector.h"
 #include "linalg/eigensolvers/eigensolver.h"
 #include "linalg/fortran.h"
@@ -102,4 +104,15 @@ void small_apply(double *image, const double *matrix, const double *vector, size
 {
     for (size_t i = 0; i < order; i++)
         image[i] = vector_dot(matrix + i * order, vector, order);
+}
+
+double small_dot(const double *one, const double *other, size_t length)
+{
+    const int stride = 1;
+    double sum = 0;
+    for (size_t done = 0; done < length; done += INT_MAX) {
+        const int count = (int)size_min(length - done, INT_MAX);
+        sum += ddot_(&count, one + done, &stride, other + done, &stride);
+    }
+    return sum;
 }

@@ -44,6 +44,9 @@ void small_add_gram(double *gram, double factor, const double *rows, size_t coun
 void small_add_table(double *table, double factor, const double *left, size_t rows, const double *right,
                      size_t columns, size_t length);
 
+/* The dot product, which is quicker than vector_dot for a few hundred numbers or more. */
+double small_dot(const double *one, const double *other, size_t length);
+
 /* matrix += factor * v v^T */
 void small_add_outer(double *matrix, double factor, const double *vector, size_t order);
 /* image = matrix vector */

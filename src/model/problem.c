@@ -91,7 +91,7 @@ static bool view_spins(Problem *problem, Record *record, Error *error)
         packed_shots_view(&problem->tested_shots, record,
                           problem->records.count ? FITTED_SHOTS : TESTED_SHOTS, (size_t)seen, error) &&
         torus_view(&problem->torus, record, error) && spins_view(&problem->spins, record, error) &&
- spins_check_giant(problem->spins, problem->sites, error) &&
+        spins_check_giant(problem->spins, problem->sites, error) &&
         terms_view(&problem->terms, record, "problem/products", problem->sites, error) &&
         terms_view(&problem->prior, record, "problem/prior", problem->sites, error) &&
         terms_view(&problem->observed, record, "problem/observed", problem->sites, error));
@@ -130,7 +130,9 @@ bool problem_view(Problem *problem, const ProblemType *type, Record *record, Err
     TRY(divergence_find(record_text(record, "problem/divergence", ""), &problem->divergence, error));
 
     const size_t count = problem->count = entry_count(problem->labels);
-    problem->names = record_optional(record, "problem/names", ENTRY_TEXT, count) ? record_find(record, "problem/names") : problem->labels;
+    problem->names = record_optional(record, "problem/names", ENTRY_TEXT, count)
+                         ? record_find(record, "problem/names")
+                         : problem->labels;
     problem->lower = problem->upper = problem->targets =
         record_require(record, "problem/targets", ENTRY_REAL, count);
     if (record_find(record, "problem/lower")) {

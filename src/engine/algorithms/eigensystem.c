@@ -2,9 +2,9 @@
 
 #include "base/vector.h"
 
-/* Adds a linear combination of the sector's basic operators to a dense matrix. */
-static void add_combination(const Sector *sector, LinearCombination combination, Matrix *matrix)
+void eigensystem_add_operator(const Eigensystem *eigen, LinearCombination combination, Matrix *matrix)
 {
+    const Sector *sector = eigen->sector;
     for (size_t i = 0; i < combination.count; i++)
         sector->back_end->add_to_matrix(sector, combination.first + i, combination.weights[i], matrix);
 }
@@ -18,7 +18,7 @@ bool eigensystem_solve(Eigensystem *eigen, LinearCombination combination, bool n
     if (needs_vectors)
         eigen->vectors = matrix_like(&layout, &eigen->pool);
     TRY(comm_agree(&eigen->grid.comm, pool_check(&scratch, error) && pool_check(&eigen->pool, error), error));
-    add_combination(eigen->sector, combination, &matrix);
+    eigensystem_add_operator(eigen, combination, &matrix);
     return eigensolver_decompose(eigen->grid.has_context ? eigen->solver : &eigensolver_lapack, &matrix,
                                  eigen->levels, needs_vectors ? &eigen->vectors : NULL, error);
 }
@@ -56,7 +56,7 @@ void eigensystem_transform(const Eigensystem *eigen, LinearCombination combinati
                            Matrix *spare)
 {
     matrix_zero(result);
-    add_combination(eigen->sector, combination, result);
+    eigensystem_add_operator(eigen, combination, result);
     matrix_multiply(spare, result, AS_IS, &eigen->vectors, AS_IS);
     matrix_multiply(result, &eigen->vectors, ADJOINT, spare, AS_IS);
 }

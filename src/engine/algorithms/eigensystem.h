@@ -33,6 +33,9 @@ typedef void EigenvectorVisitor(void *context, double *panel, const size_t *stat
 /* Passes all eigenvectors to `visit`, a panel at a time. Each eigenvector goes to exactly one rank. */
 bool eigensystem_visit(const Eigensystem *eigen, EigenvectorVisitor *visit, void *context, Error *error);
 
+/* Adds the operator `combination` to a dense matrix, in the sector's own basis. */
+void eigensystem_add_operator(const Eigensystem *eigen, LinearCombination combination, Matrix *matrix);
+
 /* Writes the operator `combination` in the eigenbasis: result = V^H combination V, where V has the
  * eigenvectors as columns. `spare` is scratch space. */
 void eigensystem_transform(const Eigensystem *eigen, LinearCombination combination, Matrix *result,

@@ -1,6 +1,6 @@
 /* The state that an engine for curves keeps on each rank. A system is the whole model, or one cluster of its
- * linked-cluster expansion. A spectrum belongs to one system in one field, and a reading is one number that is taken
- * from a spectrum (spectrum_list.h). */
+ * linked-cluster expansion. A spectrum belongs to one system in one field, and a reading is one number that
+ * is taken from a spectrum (spectrum_list.h). */
 #ifndef QIS_ENGINE_CURVES_CURVE_ENGINE_H
 #define QIS_ENGINE_CURVES_CURVE_ENGINE_H
 
@@ -10,8 +10,8 @@
 #include "engine/engine.h"
 #include "engine/expansion/by_order/truncation_error.h"
 
-/* An evaluation makes one pass over all points at their applied fields. With a molecular field, further passes take
- * the points that it acts on, each at a field of its own. */
+/* An evaluation makes one pass over all points at their applied fields. With a molecular field, further
+ * passes take the points that it acts on, each at a field of its own. */
 typedef enum { AT_APPLIED_FIELDS, AT_OWN_FIELDS, PASS_KINDS } PassKind;
 
 /* The diagonalisations of one kind of pass. */

@@ -1,5 +1,5 @@
-/* The two engines for curves; curve_engine.h has their state. In this file `rows` holds the value of every parameter of
- * the model, one for each row of its table. */
+/* The two engines for curves; curve_engine.h has their state. In this file `rows` holds the value of every
+ * parameter of the model, one for each row of its table. */
 #include "engine/curves/curves.h"
 
 #include "base/vector.h"
@@ -29,10 +29,13 @@ static bool open_on_this_rank(Engine *engine, Error *error)
     CurveEngine *self = engine->state = ALLOC(&engine->pool, CurveEngine, 1);
     TRY(pool_check(&engine->pool, error) && spin_system_open(&self->whole, engine->problem, error));
     self->rotations = spin_system_rotations(&self->whole);
-    self->conserves_total_spin = curves_have_function(&engine->problem->curves, THERMAL_TRANSITION) &&
+    self->conserves_total_spin =
+        curves_have_function(&engine->problem->curves, THERMAL_TRANSITION) &&
         (engine->problem->sites == 1 || rotation_symmetry_find(&self->whole.problem.terms).is_isotropic);
     if (has_molecular_field(&engine->problem->curves) && !has_time_reversal(&self->rotations))
-        return REFUSE(error, "a molecular field does not go with terms that are odd in the spins, such as Sz0, since those give a moment without a field. Put such a field into the curves");
+        return REFUSE(error,
+                      "a molecular field does not go with terms that are odd in the spins, such as Sz0, "
+                      "since those give a moment without a field. Put such a field into the curves");
     self->cache_bytes_left = fmin(CACHE_BYTES, engine->memory / 16);
     return !engine->type->is_expansion ||
            (lattice_constants_open(&self->clusters, &self->whole, engine->options.expansion.order, error) &&
@@ -74,8 +77,9 @@ bool curves_plan(Engine *engine, CurveRequest request, int ranks, Plan plans[2],
 
 static bool answer_curves(Engine *engine, EngineCall *call, Error *error)
 {
-    return call->evaluations ? pass_answer(engine, call, error)
-                             : prepare_request(engine, ((const PassArguments *)call->arguments)->request, error);
+    return call->evaluations
+               ? pass_answer(engine, call, error)
+               : prepare_request(engine, ((const PassArguments *)call->arguments)->request, error);
 }
 
 /* Frees the previous answer, and allocates zeroed values for the prepared request. */
@@ -83,11 +87,15 @@ static bool allocate_values(const Engine *engine, ThermalValues *values, Error *
 {
     CurveEngine *self = engine->state;
     const Curves *curves = &engine->problem->curves;
-    const size_t count = self->request.sets * curves->count, width = 1 + self->request.wants_jacobian * curves->free_count;
+    const size_t count = self->request.sets * curves->count,
+                 width = 1 + self->request.wants_jacobian * curves->free_count;
     Pool *pool = &self->results;
     pool_free(pool);
-    *values = (ThermalValues){width, ALLOC(pool, double, count *width), ALLOC(pool, double, count),
-                              ALLOC(pool, double, curves->count), ALLOC(pool, double, curves->count),
+    *values = (ThermalValues){width,
+                              ALLOC(pool, double, count *width),
+                              ALLOC(pool, double, count),
+                              ALLOC(pool, double, curves->count),
+                              ALLOC(pool, double, curves->count),
                               self->request.wants_labels ? ALLOC(pool, LevelLabel, curves->count) : NULL};
     for (size_t point = 0; values->labels && point < curves->count; point++)
         values->labels[point] = (LevelLabel){NAN, {NAN, NAN, NAN}, {NAN, NAN, NAN}};
@@ -102,23 +110,28 @@ bool curves_evaluate(const Evaluator *evaluator, const double *rows, CurveReques
     const CurveEngine *self = evaluator->engine->state;
     const size_t points = problem->curves.count;
     const PassArguments arguments = {.request = request};
-    EngineCall preparation = {REQUEST_CURVES, CALL_ARGUMENTS(&arguments), .can_be_postponed = !request.is_last};
+    EngineCall preparation = {REQUEST_CURVES, CALL_ARGUMENTS(&arguments),
+                              .can_be_postponed = !request.is_last};
     ThermalValues values;
     bool is_ordered = false;
-    TRY(evaluator->call(evaluator, &preparation, error) && allocate_values(evaluator->engine, &values, error) &&
+    TRY(evaluator->call(evaluator, &preparation, error) &&
+        allocate_values(evaluator->engine, &values, error) &&
         pass_call(evaluator, AT_APPLIED_FIELDS, rows, &values, error) &&
-        (!has_molecular_field(&problem->curves) || molecular_field_apply(evaluator, rows, &values, &is_ordered, error)));
+        (!has_molecular_field(&problem->curves) ||
+         molecular_field_apply(evaluator, rows, &values, &is_ordered, error)));
     const bool *is_computed = self->passes[AT_APPLIED_FIELDS].list.is_wanted;
     for (size_t set = 0; set < request.sets; set++)
         for (size_t point = 0; point < points; point++) {
             if (!is_computed[point])
                 continue;
-            const double gain = fabs(curve_value_from_thermal(problem, point, rows + set * problem->count,
-                                                              values.numbers + (set * points + point) * values.width, values.width));
+            const double gain = fabs(curve_value_from_thermal(
+                problem, point, rows + set * problem->count,
+                values.numbers + (set * points + point) * values.width, values.width));
             values.order_errors[point] *= isinf(values.order_errors[point]) ? 1 : gain;
             values.powder_errors[point] *= gain;
         }
-    *answer = (CurveAnswer){values.width, values.numbers, values.order_errors, values.powder_errors, is_computed, values.labels, is_ordered};
+    *answer = (CurveAnswer){values.width, values.numbers, values.order_errors, values.powder_errors,
+                            is_computed,  values.labels,  is_ordered};
     return true;
 }
 
@@ -186,7 +199,8 @@ static void close_engine(Engine *engine)
 static bool expansion_takes(const Problem *problem, Error *error)
 {
     return !curves_are_spectroscopic(&problem->curves) ||
-           REFUSE(error, "levels, transitions and neutron spectra need the engine dense: an expansion in clusters has no levels of the whole system");
+           REFUSE(error, "levels, transitions and neutron spectra need the engine dense: an expansion in "
+                         "clusters has no levels of the whole system");
 }
 
 const EngineType engine_dense_curves = {.name = "dense",
@@ -198,7 +212,7 @@ const EngineType engine_dense_curves = {.name = "dense",
 
 const EngineType engine_expansion_curves = {.name = "expansion",
                                             .is_expansion = true,
- .takes = expansion_takes,
+                                            .takes = expansion_takes,
                                             .open = open_engine,
                                             .answers = {[REQUEST_CURVES] = answer_curves},
                                             .close = close_engine};

@@ -10,8 +10,8 @@ static const double POWDER_ERROR_FACTOR = 2;
 
 /* What the readings of a pass add up to. */
 typedef struct {
-    /* [system * points + point]: a cluster's value, and its ln Z averaged over the field directions of a powder. ln Z
-     * is NaN for a point that needs no spectrum. */
+    /* [system * points + point]: a cluster's value, and its ln Z averaged over the field directions of a
+     * powder. ln Z is NaN for a point that needs no spectrum. */
     double *system_values, *log_z;
     double *powder_changes; /* for each point, the change that the finer quadrature nodes make */
 } ReadingTotals;
@@ -21,7 +21,8 @@ static bool total_readings(const SummedPass *pass, ReadingTotals *totals, Pool *
     const SpectrumList *list = pass->sums->list;
     const size_t points = pass->curves->count, count = list->system_count * points;
     double *weights = ALLOC(pool, double, count), *numbers = ALLOC(pool, double, pass->sums->sum_length);
-    *totals = (ReadingTotals){ALLOC(pool, double, count), ALLOC(pool, double, count), ALLOC(pool, double, points)};
+    *totals =
+        (ReadingTotals){ALLOC(pool, double, count), ALLOC(pool, double, count), ALLOC(pool, double, points)};
     TRY(pool_check(pool, error));
     for (size_t i = 0; i < list->thermal_count; i++) {
         const Reading *reading = &list->readings[i];
@@ -31,11 +32,13 @@ static bool total_readings(const SummedPass *pass, ReadingTotals *totals, Pool *
         boltzmann_sums_read(pass->sums, i, numbers);
         const double value = reading->weight * numbers[0];
         if (!reading->is_reference)
-            totals->powder_changes[reading->point] += (reading->key.is_finer ? 1 : -1) * list->weights[reading->key.system] * value;
+            totals->powder_changes[reading->point] +=
+                (reading->key.is_finer ? 1 : -1) * list->weights[reading->key.system] * value;
         if (reading->key.is_finer)
             continue;
         totals->system_values[index] += value;
-        totals->log_z[index] += reading->is_reference ? 0 : fabs(reading->weight) * boltzmann_sums_log_z(pass->sums, i);
+        totals->log_z[index] +=
+            reading->is_reference ? 0 : fabs(reading->weight) * boltzmann_sums_log_z(pass->sums, i);
         weights[index] += reading->is_reference ? 0 : fabs(reading->weight);
     }
     for (size_t index = 0; index < count; index++)
@@ -60,7 +63,8 @@ static double typical_magnitude(const SummedPass *pass, size_t point)
 }
 
 /* Estimates the expansion's truncation error at each point. */
-static bool estimate_order_errors(const SummedPass *pass, const ReadingTotals *totals, double *errors, Error *error)
+static bool estimate_order_errors(const SummedPass *pass, const ReadingTotals *totals, double *errors,
+                                  Error *error)
 {
     SCOPED_POOL(scratch);
     const CurveEngine *self = pass->engine->state;
@@ -85,7 +89,8 @@ static bool estimate_order_errors(const SummedPass *pass, const ReadingTotals *t
         TRY(!pass->is_computed[i] || truncation_at_order(&expansion, &point, &sum, &errors[i], error));
     }
     const double *g_factors = pass->parameters + curves->coupling_count;
-    PhaseCheck check = {expansion, curves, self->rotations.is_isotropic, coefficients, g_factors, totals->log_z};
+    PhaseCheck check = {expansion,    curves,    self->rotations.is_isotropic,
+                        coefficients, g_factors, totals->log_z};
     return phase_check_run(&check, errors, error);
 }
 
@@ -119,13 +124,15 @@ bool estimate_errors(const SummedPass *pass, double *order_errors, double *powde
     const SpectrumList *list = pass->sums->list;
     ReadingTotals totals;
     double *of_order = ALLOC(&scratch, double, curves->count);
-    TRY(total_readings(pass, &totals, &scratch, error) && estimate_order_errors(pass, &totals, of_order, error));
+    TRY(total_readings(pass, &totals, &scratch, error) &&
+        estimate_order_errors(pass, &totals, of_order, error));
     for (size_t point = 0; point < curves->count; point++) {
         if (!pass->is_computed[point])
             continue;
         order_errors[point] = of_order[point];
         if (point_needs_quadrature(list->curves, list->rotations, point))
-            powder_errors[point] = POWDER_ERROR_FACTOR * fabs(totals.powder_changes[point]) + equatorial_band_error(pass, point);
+            powder_errors[point] =
+                POWDER_ERROR_FACTOR * fabs(totals.powder_changes[point]) + equatorial_band_error(pass, point);
     }
     return true;
 }

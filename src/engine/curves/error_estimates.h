@@ -1,4 +1,5 @@
-/* Estimates the errors of a curve's two approximations: the linked-cluster expansion and the powder average. */
+/* Estimates the errors of a curve's two approximations: the linked-cluster expansion and the powder average.
+ */
 #ifndef QIS_ENGINE_CURVES_ERROR_ESTIMATES_H
 #define QIS_ENGINE_CURVES_ERROR_ESTIMATES_H
 
@@ -8,8 +9,8 @@
 /* One pass of an evaluation with a single set of parameters, after the sums of all ranks have been added. */
 typedef struct {
     const Engine *engine;
-    const Curves *curves;    /* with the fields of this pass */
-    const bool *is_computed; /* for each point */
+    const Curves *curves;     /* with the fields of this pass */
+    const bool *is_computed;  /* for each point */
     const double *rows;       /* the value of every row of the model */
     const double *parameters; /* of those, the free couplings and then the free g factors */
     const BoltzmannSums *sums;

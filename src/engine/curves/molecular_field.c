@@ -1,16 +1,17 @@
-/* Solves x = B + lambda m(x) for the field x at each point, by Newton's method within a bracket. Fields are taken
- * along the applied one, so that they are positive. */
+/* Solves x = B + lambda m(x) for the field x at each point, by Newton's method within a bracket. Fields are
+ * taken along the applied one, so that they are positive. */
 #include "engine/curves/molecular_field.h"
 
 #include "base/vector.h"
 #include "model/curves/instrument.h"
 
-/* The last Newton step is taken along the tangent of m, without another pass, once it changes beta * moment * field by
- * less than this. The value then errs by the square of it, and the derivatives by itself. The steps of a fit to a powder
- * need less accuracy, since the powder average is approximate anyway. */
+/* The last Newton step is taken along the tangent of m, without another pass, once it changes beta * moment *
+ * field by less than this. The value then errs by the square of it, and the derivatives by itself. The steps
+ * of a fit to a powder need less accuracy, since the powder average is approximate anyway. */
 static const double LAST_STEP = 1e-7, LAST_STEP_OF_POWDER = 3e-4;
 
-/* A moment that follows the field is that of at most this many sites; in a larger system, m is a sum of such. */
+/* A moment that follows the field is that of at most this many sites; in a larger system, m is a sum of such.
+ */
 static const double MOST_ALIGNED_SITES = 16;
 
 enum { MOST_PASSES = 100 };
@@ -40,19 +41,22 @@ static double lambda_unit(const Problem *problem, size_t point)
 
 static double lambda_at(const MolecularField *self, size_t point)
 {
-    return lambda_unit(self->problem, point) * curves_correction(&self->problem->curves, self->rows, point, ROW_MOLECULAR_FIELD);
+    return lambda_unit(self->problem, point) *
+           curves_correction(&self->problem->curves, self->rows, point, ROW_MOLECULAR_FIELD);
 }
 
-/* Sets a point's value, multiplies its derivatives and errors by `gain`, and sets its derivative by lambda. `index`
- * counts the points of all sets. */
-static void finish_point(const MolecularField *self, size_t index, double value, double gain, double by_lambda)
+/* Sets a point's value, multiplies its derivatives and errors by `gain`, and sets its derivative by lambda.
+ * `index` counts the points of all sets. */
+static void finish_point(const MolecularField *self, size_t index, double value, double gain,
+                         double by_lambda)
 {
     const ThermalValues *values = self->values;
     const size_t point = index % self->problem->curves.count;
     double *numbers = values->numbers + index * values->width;
     vector_scale(numbers, gain, values->width);
     numbers[0] = value;
-    curves_set_derivative(&self->problem->curves, point, ROW_MOLECULAR_FIELD, by_lambda * lambda_unit(self->problem, point), numbers, values->width);
+    curves_set_derivative(&self->problem->curves, point, ROW_MOLECULAR_FIELD,
+                          by_lambda * lambda_unit(self->problem, point), numbers, values->width);
     values->order_errors[point] *= isinf(values->order_errors[point]) ? 1 : fabs(gain);
     values->powder_errors[point] *= fabs(gain);
 }
@@ -69,7 +73,8 @@ static void enhance_susceptibility(MolecularField *self, size_t index)
 static FieldSearch begin_search(const MolecularField *self, size_t point)
 {
     const double applied = fabs(self->problem->curves.zeeman[point]), lambda = lambda_at(self, point);
-    return (FieldSearch){true, applied, lambda > 0 ? applied : 0, applied + fmax(lambda, 0) * self->largest_moment};
+    return (FieldSearch){true, applied, lambda > 0 ? applied : 0,
+                         applied + fmax(lambda, 0) * self->largest_moment};
 }
 
 /* Takes a Newton step from the values of the last pass, or finishes the point. */
@@ -80,13 +85,16 @@ static void advance_search(MolecularField *self, size_t index, FieldSearch *sear
     const double applied = curves->zeeman[point], lambda = lambda_at(self, point),
                  to_moment = curves_function(curves, point) == THERMAL_SUSCEPTIBILITY ? applied : 1,
                  value = self->values->numbers[index * self->values->width],
-                 moment = copysign(1, applied) * to_moment * value, slope = to_moment * self->values->by_field[index],
+                 moment = copysign(1, applied) * to_moment * value,
+                 slope = to_moment * self->values->by_field[index],
                  excess = search->field - fabs(applied) - lambda * moment, stiffness = 1 - lambda * slope,
                  step = -excess / stiffness,
-                 saturating_field = fmax(self->problem->sites / MOST_ALIGNED_SITES, 1) / (curves->beta[point] * self->largest_moment);
+                 saturating_field = fmax(self->problem->sites / MOST_ALIGNED_SITES, 1) /
+                                    (curves->beta[point] * self->largest_moment);
     self->is_ordered |= stiffness <= 0;
     *(excess < 0 ? &search->lower : &search->upper) = search->field;
-    const bool is_near = stiffness > 0 && fabs(step) <= self->last_step * saturating_field && fabs(step) <= search->field;
+    const bool is_near =
+        stiffness > 0 && fabs(step) <= self->last_step * saturating_field && fabs(step) <= search->field;
     if (is_near || !isfinite(excess) || search->upper - search->lower <= 1e-14 * search->upper) {
         /* The derivatives grow along with the moment, which is exact where that is linear in the field. */
         const double growth = is_near && moment != 0 ? 1 + slope * step / moment : 1;
@@ -98,8 +106,8 @@ static void advance_search(MolecularField *self, size_t index, FieldSearch *sear
     search->field = next > search->lower && next < search->upper ? next : (search->lower + search->upper) / 2;
 }
 
-/* Advances the searches of one parameter set, and sets `fields` for the next pass. Returns whether any is still
- * open. */
+/* Advances the searches of one parameter set, and sets `fields` for the next pass. Returns whether any is
+ * still open. */
 static bool advance_set(MolecularField *self, size_t set, FieldSearch *searches, double *fields)
 {
     const Curves *curves = &self->problem->curves;
@@ -107,7 +115,8 @@ static bool advance_set(MolecularField *self, size_t set, FieldSearch *searches,
     for (size_t point = 0, index = set * curves->count; point < curves->count; point++, index++) {
         if (searches[index].is_open)
             advance_search(self, index, &searches[index]);
-        fields[index] = searches[index].is_open ? copysign(searches[index].field, curves->zeeman[point]) : NAN;
+        fields[index] =
+            searches[index].is_open ? copysign(searches[index].field, curves->zeeman[point]) : NAN;
         is_open |= searches[index].is_open;
     }
     return is_open;
@@ -120,18 +129,23 @@ static void begin_set(MolecularField *self, const CurveEngine *engine, size_t se
     for (size_t point = 0, index = set * curves->count; point < curves->count; point++, index++)
         if (engine->passes[AT_OWN_FIELDS].list.is_wanted[point])
             searches[index] = begin_search(self, point);
-        else if (engine->passes[AT_APPLIED_FIELDS].list.is_wanted[point] && curves_function(curves, point) == THERMAL_SUSCEPTIBILITY)
+        else if (engine->passes[AT_APPLIED_FIELDS].list.is_wanted[point] &&
+                 curves_function(curves, point) == THERMAL_SUSCEPTIBILITY)
             enhance_susceptibility(self, index);
 }
 
-bool molecular_field_apply(const Evaluator *evaluator, const double *rows, ThermalValues *values, bool *is_ordered, Error *error)
+bool molecular_field_apply(const Evaluator *evaluator, const double *rows, ThermalValues *values,
+                           bool *is_ordered, Error *error)
 {
     SCOPED_POOL(scratch);
     const Problem *problem = evaluator->engine->problem;
     const CurveEngine *engine = evaluator->engine->state;
     const CurveRequest *request = &engine->request;
     const size_t count = request->sets * problem->curves.count, row_count = request->sets * problem->count;
-    MolecularField self = {problem, values, .last_step = request->resolution.nodes && !request->estimates_errors ? LAST_STEP_OF_POWDER : LAST_STEP};
+    MolecularField self = {problem, values,
+                           .last_step = request->resolution.nodes && !request->estimates_errors
+                                            ? LAST_STEP_OF_POWDER
+                                            : LAST_STEP};
     FieldSearch *searches = ALLOC(&scratch, FieldSearch, count);
     double *inputs = ALLOC(&scratch, double, row_count + count);
     TRY(pool_check(&scratch, error));

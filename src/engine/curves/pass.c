@@ -33,16 +33,20 @@ static bool open_pass(Pass *self, Error *error)
     const Problem *problem = self->engine->problem;
     const Curves *curves = &problem->curves;
     const SpectrumList *list = &self->prepared->list;
-    const size_t width = 1 + list->wants_jacobian * curves->free_count, stride = size_max(width, DOUBLET_NUMBERS),
-                 sum_length = 1 + list->has_field_derivatives + list->wants_jacobian * curves->hamiltonian_count;
+    const size_t width = 1 + list->wants_jacobian * curves->free_count,
+                 stride = size_max(width, DOUBLET_NUMBERS),
+                 sum_length =
+                     1 + list->has_field_derivatives + list->wants_jacobian * curves->hamiltonian_count;
     self->other_count = list->reading_count - list->thermal_count;
-    self->others = (ReadingResults){ALLOC(&self->pool, double, self->sets * self->other_count * stride), width, stride};
+    self->others =
+        (ReadingResults){ALLOC(&self->pool, double, self->sets * self->other_count * stride), width, stride};
     self->parameters = ALLOC(&self->pool, double, self->sets * curves->hamiltonian_count);
     TRY(boltzmann_sums_open(&self->sums, list, self->sets, sum_length, &self->pool, error) &&
         level_table_open(&self->levels, list, self->sets, &self->pool, error));
     for (size_t set = 0; set < self->sets; set++)
         for (size_t j = 0; j < curves->hamiltonian_count; j++)
-            self->parameters[set * curves->hamiltonian_count + j] = self->rows[set * problem->count + curves->free[j]];
+            self->parameters[set * curves->hamiltonian_count + j] =
+                self->rows[set * problem->count + curves->free[j]];
     return true;
 }
 
@@ -61,7 +65,9 @@ static SectorJob job_of(const Pass *self, CurveWorkItem item)
 static ReadingResults results_of(const Pass *self, const SectorJob *job)
 {
     ReadingResults results = self->others;
-    results.numbers += (job->item.set * self->other_count + job->item.spectrum->first - job->list->thermal_count) * results.stride;
+    results.numbers +=
+        (job->item.set * self->other_count + job->item.spectrum->first - job->list->thermal_count) *
+        results.stride;
     return results;
 }
 
@@ -72,7 +78,8 @@ static bool do_job(Pass *self, const SectorJob *job, const Assignment *assignmen
     case OBSERVE_TRANSITION:
         return level_table_add(&self->levels, job, assignment, error);
     case OBSERVE_SCATTERING:
-        return scattering_compute(job, assignment, state->request.smoothing > 0 ? &state->smoothed : NULL, results_of(self, job), error);
+        return scattering_compute(job, assignment, state->request.smoothing > 0 ? &state->smoothed : NULL,
+                                  results_of(self, job), error);
     case OBSERVE_DOUBLET:
         return doublets_compute(job, assignment, results_of(self, job), error);
     default:
@@ -80,7 +87,8 @@ static bool do_job(Pass *self, const SectorJob *job, const Assignment *assignmen
     }
 }
 
-/* Diagonalises the sector that `assignment` gives to this rank, and takes its readings. `context` is the Pass. */
+/* Diagonalises the sector that `assignment` gives to this rank, and takes its readings. `context` is the
+ * Pass. */
 static bool work_on_sector(void *context, const Assignment *assignment, Error *error)
 {
     Pass *self = context;
@@ -127,7 +135,8 @@ static bool assemble_thermal(Pass *self, const ThermalValues *values, Error *err
         vector_scale(contribution, reading->weight, self->sums.sum_length);
         numbers[0] += weight * contribution[0];
         values->by_field[index] += list->has_field_derivatives ? weight * contribution[1] : 0;
-        vector_add(numbers + 1, weight, contribution + first_parameter, self->sums.sum_length - first_parameter);
+        vector_add(numbers + 1, weight, contribution + first_parameter,
+                   self->sums.sum_length - first_parameter);
     }
     return true;
 }
@@ -144,7 +153,8 @@ static bool assemble_spectrum(const Pass *self, CurveWorkItem item, const Therma
         const double *numbers = results.numbers + i * results.stride;
         const size_t point = sector_job_readings(&job)[i].point;
         if (item.spectrum->key.use != OBSERVE_DOUBLET) {
-            vector_copy(values->numbers + (item.set * job.list->curves->count + point) * values->width, numbers, values->width);
+            vector_copy(values->numbers + (item.set * job.list->curves->count + point) * values->width,
+                        numbers, values->width);
         } else if (numbers[AXES - 1] > 0) {
             vector_copy(values->labels[point].g, numbers, AXES);
             vector_copy(values->labels[point].main_axis, numbers + AXES, AXES);
@@ -172,7 +182,8 @@ static bool assemble(Pass *self, const ThermalValues *values, Error *error)
 {
     const SpectrumList *list = &self->prepared->list;
     TRY(assemble_thermal(self, values, error));
-    for (const FieldSpectrum *spectrum = list->spectra; spectrum < list->spectra + list->spectrum_count; spectrum++)
+    for (const FieldSpectrum *spectrum = list->spectra; spectrum < list->spectra + list->spectrum_count;
+         spectrum++)
         for (size_t set = 0; spectrum->first >= list->thermal_count && set < self->sets; set++)
             TRY(assemble_spectrum(self, (CurveWorkItem){spectrum, 0, set}, values, error));
     return !list->estimates_errors || assemble_errors(self, values, error);
@@ -191,18 +202,25 @@ bool pass_answer(Engine *engine, const EngineCall *call, Error *error)
                  .rows = call->parameters,
                  .fields = kind == AT_OWN_FIELDS ? call->parameters + sets * engine->problem->count : NULL};
     return comm_agree(comm, open_pass(&self, error), error) &&
-           rank_groups_work(&self.prepared->schedule.groups, comm, engine->monitor, work_on_sector, &self, error) &&
-           boltzmann_sums_reduce(&self.sums, comm, error) && comm_sum(comm, self.levels.entries, self.levels.size, error) &&
+           rank_groups_work(&self.prepared->schedule.groups, comm, engine->monitor, work_on_sector, &self,
+                            error) &&
+           boltzmann_sums_reduce(&self.sums, comm, error) &&
+           comm_sum(comm, self.levels.entries, self.levels.size, error) &&
            comm_sum(comm, self.others.numbers, sets * self.other_count * self.others.stride, error) &&
            comm_agree(comm, !comm_is_root(comm) || assemble(&self, call->result, error), error);
 }
 
-bool pass_call(const Evaluator *evaluator, PassKind kind, const double *inputs, ThermalValues *values, Error *error)
+bool pass_call(const Evaluator *evaluator, PassKind kind, const double *inputs, ThermalValues *values,
+               Error *error)
 {
     const Problem *problem = evaluator->engine->problem;
     const PassArguments arguments = {((const CurveEngine *)evaluator->engine->state)->request, kind};
     const size_t sets = arguments.request.sets;
-    EngineCall call = {REQUEST_CURVES, inputs, sets * (problem->count + (kind == AT_OWN_FIELDS ? problem->curves.count : 0)),
-                       CALL_ARGUMENTS(&arguments), CALL_RESULT(values), .evaluations = sets};
+    EngineCall call = {REQUEST_CURVES,
+                       inputs,
+                       sets * (problem->count + (kind == AT_OWN_FIELDS ? problem->curves.count : 0)),
+                       CALL_ARGUMENTS(&arguments),
+                       CALL_RESULT(values),
+                       .evaluations = sets};
     return evaluator->call(evaluator, &call, error);
 }

@@ -6,20 +6,22 @@
 /* The cost model expects this many passes at the points' own fields in an evaluation. */
 static const double PASSES_AT_OWN_FIELDS = 2;
 
-/* An isotropic model has the total spin to label its levels. It gets effective g values as well only up to this many
- * states, where they cost nothing. */
+/* An isotropic model has the total spin to label its levels. It gets effective g values as well only up to
+ * this many states, where they cost nothing. */
 enum { MOST_ISOTROPIC_STATES_FOR_G = 256 };
 
 bool check_plan_size(const Engine *engine, const Plan *plan, Error *error)
 {
-    const bool may_expand = !engine->type->is_expansion && !curves_are_spectroscopic(&engine->problem->curves);
+    const bool may_expand =
+        !engine->type->is_expansion && !curves_are_spectroscopic(&engine->problem->curves);
     return plan_check(plan, engine->comm->size, engine->memory, engine->options.name,
                       may_expand ? "--engine expansion for local terms" : "", error);
 }
 
 size_t count_systems(const Engine *engine, int order)
 {
-    return engine->type->is_expansion ? ((const CurveEngine *)engine->state)->clusters.classes_up_to[order] : 1;
+    return engine->type->is_expansion ? ((const CurveEngine *)engine->state)->clusters.classes_up_to[order]
+                                      : 1;
 }
 
 void prepared_pass_free(PreparedPass *pass)
@@ -28,18 +30,24 @@ void prepared_pass_free(PreparedPass *pass)
     spectrum_list_free(&pass->list);
 }
 
-static bool is_wanted(const CurveEngine *self, const Curves *curves, CurveRequest request, PassKind kind, size_t point)
+static bool is_wanted(const CurveEngine *self, const Curves *curves, CurveRequest request, PassKind kind,
+                      size_t point)
 {
     if (kind == AT_OWN_FIELDS && !point_needs_own_field(curves, &self->rotations, point))
         return false;
     if (request.smoothing > 0 && curves_function(curves, point) == THERMAL_SCATTERING)
         return self->smoothed.responses[point].values;
-    return !request.is_search || (point < curves->fitted_count && !point_needs_quadrature(curves, &self->rotations, point));
+    if (request.smoothing > 0 && curves->zeeman[point] != 0 &&
+        curves_function(curves, point) != THERMAL_SUSCEPTIBILITY)
+        return false;
+    return !request.is_search ||
+           (point < curves->fitted_count && !point_needs_quadrature(curves, &self->rotations, point));
 }
 
 /* Builds `list`, the diagonalisations that one kind of pass needs. For an expansion, it first enumerates the
  * clusters up to the requested order. */
-static bool list_spectra(Engine *engine, CurveRequest request, PassKind kind, SpectrumList *list, Error *error)
+static bool list_spectra(Engine *engine, CurveRequest request, PassKind kind, SpectrumList *list,
+                         Error *error)
 {
     CurveEngine *self = engine->state;
     const Curves *curves = &engine->problem->curves;
@@ -56,7 +64,8 @@ static bool list_spectra(Engine *engine, CurveRequest request, PassKind kind, Sp
                            .wants_jacobian = request.wants_jacobian,
                            .estimates_errors = request.estimates_errors,
                            .has_own_fields = kind == AT_OWN_FIELDS,
-                           .wants_doublets = request.wants_labels && problem_states(engine->problem) <= most_states};
+                           .wants_doublets =
+                               request.wants_labels && problem_states(engine->problem) <= most_states};
     bool *wanted = ALLOC(&list->pool, bool, curves->count);
     list->is_wanted = wanted;
     list->weights = ALLOC(&list->pool, double, count);
@@ -87,8 +96,10 @@ static bool make_schedule(const Engine *engine, CurveSchedule *schedule, const S
     return true;
 }
 
-/* Adds the cost of one kind of pass to plans[0], for what is done once, and to plans[1], for each evaluation. */
-static bool plan_pass(Engine *engine, CurveRequest request, PassKind kind, int ranks, Plan plans[2], Error *error)
+/* Adds the cost of one kind of pass to plans[0], for what is done once, and to plans[1], for each evaluation.
+ */
+static bool plan_pass(Engine *engine, CurveRequest request, PassKind kind, int ranks, Plan plans[2],
+                      Error *error)
 {
     AT_SCOPE_END(prepared_pass_free) PreparedPass pass = {0};
     const Plan *plan = &pass.schedule.plan;
@@ -113,8 +124,9 @@ bool plan_request(Engine *engine, CurveRequest request, int ranks, Plan plans[2]
            plan_pass(engine, request, AT_OWN_FIELDS, ranks, plans, error);
 }
 
-/* Collective. Assigns a pass's diagonalisations for `sets` parameter sets to the ranks, and refuses them if they
- * need too much memory or time. With sets = 0 it takes those that are done only once (fixed_levels.h). */
+/* Collective. Assigns a pass's diagonalisations for `sets` parameter sets to the ranks, and refuses them if
+ * they need too much memory or time. With sets = 0 it takes those that are done only once (fixed_levels.h).
+ */
 static bool schedule_and_check(Engine *engine, PreparedPass *pass, size_t sets, Error *error)
 {
     const Plan *plan = &pass->schedule.plan;
@@ -140,13 +152,15 @@ static bool prepare_smoothing(Engine *engine, double width, Error *error)
 
 static bool need_same_passes(const CurveRequest *one, const CurveRequest *other)
 {
-    return one->resolution.order == other->resolution.order && one->resolution.nodes == other->resolution.nodes &&
-           one->sets == other->sets && one->wants_jacobian == other->wants_jacobian &&
-           one->estimates_errors == other->estimates_errors && one->is_search == other->is_search &&
-           one->smoothing == other->smoothing && one->wants_labels == other->wants_labels;
+    return one->resolution.order == other->resolution.order &&
+           one->resolution.nodes == other->resolution.nodes && one->sets == other->sets &&
+           one->wants_jacobian == other->wants_jacobian && one->estimates_errors == other->estimates_errors &&
+           one->is_search == other->is_search && one->smoothing == other->smoothing &&
+           one->wants_labels == other->wants_labels;
 }
 
-/* The pass at the points' own fields has the same sectors as the first, and so needs no fixed levels of its own. */
+/* The pass at the points' own fields has the same sectors as the first, and so needs no fixed levels of its
+ * own. */
 bool prepare_request(Engine *engine, CurveRequest request, Error *error)
 {
     CurveEngine *self = engine->state;
@@ -165,7 +179,8 @@ bool prepare_request(Engine *engine, CurveRequest request, Error *error)
         schedule_and_check(engine, first, 0, error) &&
         comm_agree(engine->comm, monitor_proceeds(engine->monitor, 0) || INTERRUPTED(error), error) &&
         fixed_levels_compute(&first->schedule, engine->comm, engine->monitor, error) &&
-        schedule_and_check(engine, further, request.sets, error) && schedule_and_check(engine, first, request.sets, error));
+        schedule_and_check(engine, further, request.sets, error) &&
+        schedule_and_check(engine, first, request.sets, error));
     engine->work = first->schedule.plan.work + PASSES_AT_OWN_FIELDS * further->schedule.plan.work;
     if (!engine->type->is_expansion)
         memcpy(engine->symmetry, first->schedule.plan.symmetry, sizeof engine->symmetry);

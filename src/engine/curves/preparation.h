@@ -4,8 +4,8 @@
 
 #include "engine/curves/curve_engine.h"
 
-/* Collective. Fills the engine's `passes` for a request, and refuses it if they are too large. It also diagonalises
- * the sectors whose eigenvectors do not depend on the parameters (fixed_levels.h). */
+/* Collective. Fills the engine's `passes` for a request, and refuses it if they are too large. It also
+ * diagonalises the sectors whose eigenvectors do not depend on the parameters (fixed_levels.h). */
 bool prepare_request(Engine *engine, CurveRequest request, Error *error);
 
 /* What curves_plan does. */

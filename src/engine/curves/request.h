@@ -19,23 +19,26 @@ typedef struct {
     /* Whether this request is part of the last step of a run, which saves no progress in checkpoints. Such a
      * request is not postponed to the next batch job when the deadline is near. */
     bool is_last;
-    /* Whether the request is of the search for crystal fields. It leaves out the held-out points and the costly
-     * ones of powders in a field. If `smoothing` is above 0, spectra are smoothed by a Gaussian of that width
-     * (model/curves/smoothing.h), and only their nodes are computed. */
+    /* Whether the request is of the search for crystal fields. It leaves out the held-out points and the
+     * costly ones of powders in a field. If `smoothing` is above 0, spectra are smoothed by a Gaussian of
+     * that width (model/curves/smoothing.h), and only their nodes are computed. Of the points in a field,
+     * only susceptibilities are then computed, since those share one field. */
     bool is_search;
     double smoothing;
-    bool wants_labels; /* also find the LevelLabel of each transition's upper level, at zero field; needs sets = 1 */
+    bool wants_labels; /* also find the LevelLabel of each transition's upper level, at zero field; needs sets
+                          = 1 */
 } CurveRequest;
 
 /* What can be said of an energy level at zero field. A number is NaN where it does not exist. */
 typedef struct {
     double spin; /* the total spin, if H commutes with its square */
-    /* For a level of a doublet: the principal values of its g tensor as an effective spin 1/2, ascending, and the
-     * direction of the largest. */
+    /* For a level of a doublet: the principal values of its g tensor as an effective spin 1/2, ascending, and
+     * the direction of the largest. */
     double g[AXES], main_axis[AXES];
 } LevelLabel;
 
-/* The effective g values need all eigenvectors, without symmetry. They are found for at most this many states. */
+/* The effective g values need all eigenvectors, without symmetry. They are found for at most this many
+ * states. */
 enum { MOST_STATES_FOR_G = 2048 };
 
 /* The result on rank 0, in the units of the curves. It is valid until the next evaluation. */

@@ -14,7 +14,8 @@ static const double LINEAR_RESPONSE_LIMIT = 2e-7;
 /* The bit of the z component in SpectrumKey.components. */
 enum { Z_COMPONENT_BIT = 1 << 2 };
 
-/* A sector keeps this many levels beyond the highest that a transition names, so that a degenerate level is whole. */
+/* A sector keeps this many levels beyond the highest that a transition names, so that a degenerate level is
+ * whole. */
 enum { SPARE_LEVELS = 64 };
 
 /* Chooses the quantity to compute for a point. A susceptibility is the linear response at zero or negligible
@@ -26,9 +27,14 @@ static Observable point_observable(const Curves *curves, const RotationSymmetry 
     if (function == THERMAL_SUSCEPTIBILITY &&
         (strength == 0 || (strength < LINEAR_RESPONSE_LIMIT && has_time_reversal(rotations))))
         return OBSERVE_RESPONSE;
-    static const Observable of_function[] = {[THERMAL_SUSCEPTIBILITY] = OBSERVE_MOMENT, [THERMAL_MOMENT] = OBSERVE_MOMENT,
-        [THERMAL_HEAT_CAPACITY] = OBSERVE_HEAT_CAPACITY, [THERMAL_ENTROPY] = OBSERVE_ENTROPY, [THERMAL_AVERAGE] = OBSERVE_TERM,
-        [THERMAL_ENTROPY_CHANGE] = OBSERVE_ENTROPY, [THERMAL_TRANSITION] = OBSERVE_TRANSITION, [THERMAL_SCATTERING] = OBSERVE_SCATTERING};
+    static const Observable of_function[] = {[THERMAL_SUSCEPTIBILITY] = OBSERVE_MOMENT,
+                                             [THERMAL_MOMENT] = OBSERVE_MOMENT,
+                                             [THERMAL_HEAT_CAPACITY] = OBSERVE_HEAT_CAPACITY,
+                                             [THERMAL_ENTROPY] = OBSERVE_ENTROPY,
+                                             [THERMAL_AVERAGE] = OBSERVE_TERM,
+                                             [THERMAL_ENTROPY_CHANGE] = OBSERVE_ENTROPY,
+                                             [THERMAL_TRANSITION] = OBSERVE_TRANSITION,
+                                             [THERMAL_SCATTERING] = OBSERVE_SCATTERING};
     return of_function[function];
 }
 
@@ -121,7 +127,8 @@ static bool add_directions(SpectrumList *list, Reading reading, Error *error)
     TRY(add_powder_readings(list, reading, observable == OBSERVE_RESPONSE ? &list->axes : &list->quadrature,
                             error));
     reading.key.is_finer = true;
-    return observable == OBSERVE_RESPONSE || !list->estimates_errors || list->weights[reading.key.system] == 0 ||
+    return observable == OBSERVE_RESPONSE || !list->estimates_errors ||
+           list->weights[reading.key.system] == 0 ||
            add_powder_readings(list, reading, &list->finer_quadrature, error);
 }
 
@@ -133,8 +140,8 @@ static bool add_whole_space_reading(SpectrumList *list, Reading reading, Observa
     return append_reading(list, reading, error);
 }
 
-/* Adds the readings that one point of a curve needs from one system. There are none for a moment that vanishes by
- * symmetry, or for an entropy change without a field. */
+/* Adds the readings that one point of a curve needs from one system. There are none for a moment that
+ * vanishes by symmetry, or for an entropy change without a field. */
 static bool add_point_readings(SpectrumList *list, size_t system, size_t point, Error *error)
 {
     const Curves *curves = list->curves;
@@ -157,7 +164,8 @@ static bool add_point_readings(SpectrumList *list, size_t system, size_t point, 
     if (observable == OBSERVE_TRANSITION) {
         reading.key.use = observable;
         reading.beta = 1;
-        TRY(!list->wants_doublets || field != 0 || add_whole_space_reading(list, reading, OBSERVE_DOUBLET, error));
+        TRY(!list->wants_doublets || field != 0 ||
+            add_whole_space_reading(list, reading, OBSERVE_DOUBLET, error));
     }
     if (curves_function(curves, point) != THERMAL_ENTROPY_CHANGE)
         return add_directions(list, reading, error);
@@ -174,12 +182,11 @@ enum { SPECTRUM_KEYS = 10, SORT_KEYS = SPECTRUM_KEYS + 5 };
 static void fill_sort_keys(const Reading *reading, double keys[SORT_KEYS])
 {
     const SpectrumKey *key = &reading->key;
-    const double all[SORT_KEYS] = {key->use, (double)key->system, key->components,
-                                   key->is_finer,       key->is_shifted,
-                                   key->axis[0],        key->axis[1],
-                                   key->axis[2],        key->field, (double)key->own_point,
-                                   reading->observable, (double)reading->observed,
-                                   reading->beta,       reading->field, (double)reading->point};
+    const double all[SORT_KEYS] = {
+        key->use,        (double)key->system,    key->components,       key->is_finer,
+        key->is_shifted, key->axis[0],           key->axis[1],          key->axis[2],
+        key->field,      (double)key->own_point, reading->observable,   (double)reading->observed,
+        reading->beta,   reading->field,         (double)reading->point};
     memcpy(keys, all, sizeof all);
 }
 
@@ -231,9 +238,11 @@ static bool add_spectrum(SpectrumList *list, size_t first, size_t end, Error *er
     const bool is_thermal = key.use < OBSERVE_TRANSITION;
     spectrum.needs_diagonals = spectrum.has_jacobian && key.components != WHOLE_SPACE;
     for (size_t i = first; is_thermal && !key.is_finer && i < end; i++)
-        spectrum.has_field_derivative |= point_needs_own_field(list->curves, list->rotations, list->readings[i].point);
+        spectrum.has_field_derivative |=
+            point_needs_own_field(list->curves, list->rotations, list->readings[i].point);
     list->has_field_derivatives |= spectrum.has_field_derivative;
-    for (const Reading *reading = list->readings + first; is_thermal && reading < list->readings + end; reading++) {
+    for (const Reading *reading = list->readings + first; is_thermal && reading < list->readings + end;
+         reading++) {
         spectrum.needs_diagonals |=
             reading->observable == OBSERVE_TERM || (reading->observable >= OBSERVE_MOMENT && !key.is_shifted);
         spectrum.off_diagonal_count += reading_needs_off_diagonals(reading, &spectrum);
@@ -269,6 +278,14 @@ void spectrum_list_free(SpectrumList *list)
 {
     pool_free(&list->pool);
     *list = (SpectrumList){0};
+}
+
+bool spectrum_goes_by_temperature(const FieldSpectrum *spectrum, const Reading *readings, size_t parameters)
+{
+    TRY(spectrum->off_diagonal_count < parameters);
+    for (size_t i = 0; i < spectrum->count; i++)
+        TRY(readings[i].observable == OBSERVE_MOMENT || !reading_needs_off_diagonals(&readings[i], spectrum));
+    return true;
 }
 
 size_t spectrum_shared_temperatures(const FieldSpectrum *spectrum, const Reading *readings, size_t parameters,

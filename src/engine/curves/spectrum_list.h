@@ -24,7 +24,8 @@ typedef enum {
 typedef struct {
     Observable use;      /* the readings' observable; OBSERVE_HEAT_CAPACITY stands for all Boltzmann sums */
     size_t system;       /* the index of a cluster, or 0 for the whole model */
-    unsigned components; /* a bit for each component of the moment (x, y, z) that is needed as an operator, or WHOLE_SPACE */
+    unsigned components; /* a bit for each component of the moment (x, y, z) that is needed as an operator, or
+                            WHOLE_SPACE */
     /* Whether the field direction belongs to the finer of a powder's two sets of directions. That set serves
      * only to estimate the error of the powder average. */
     bool is_finer;
@@ -60,8 +61,8 @@ typedef struct {
     bool has_field_derivative; /* whether their derivatives by the field are */
     bool needs_diagonals;      /* whether the readings need <a|O|a> of operators O in the eigenstates a */
     size_t off_diagonal_count; /* the number of readings that need off-diagonal elements <a|O|b> */
-    /* For transitions: the most levels that are kept of each sector, and the place of this spectrum's first level
-     * among those of all spectra. */
+    /* For transitions: the most levels that are kept of each sector, and the place of this spectrum's first
+     * level among those of all spectra. */
     size_t kept_levels, first_level;
 } FieldSpectrum;
 
@@ -81,7 +82,8 @@ typedef struct {
      * zero, and the field directions of `finer_quadrature`. */
     bool estimates_errors;
     const bool *is_wanted; /* for each point, whether it is computed */
-    /* Whether each evaluation brings its own field for each point, so that points share no spectrum in a field. */
+    /* Whether each evaluation brings its own field for each point, so that points share no spectrum in a
+     * field. */
     bool has_own_fields;
     bool wants_doublets; /* whether the effective g values of the transitions' upper levels are wanted */
 
@@ -90,8 +92,8 @@ typedef struct {
      * quadrature nodes of the powder average; and finer nodes, for estimating its error. */
     Powder axes, quadrature, finer_quadrature;
     size_t reading_count, spectrum_count;
-    size_t thermal_count; /* the number of readings that are Boltzmann sums; they come first */
-    size_t level_count;   /* the levels that are kept of all spectra for transitions */
+    size_t thermal_count;       /* the number of readings that are Boltzmann sums; they come first */
+    size_t level_count;         /* the levels that are kept of all spectra for transitions */
     bool has_field_derivatives; /* whether any spectrum has them */
     Reading *readings;
     FieldSpectrum *spectra;
@@ -116,7 +118,8 @@ static inline bool reading_needs_off_diagonals(const Reading *reading, const Fie
                 ? spectrum->has_jacobian
                 : !spectrum->key.is_shifted &&
                       (reading->observable == OBSERVE_RESPONSE ||
-                       (reading->observable == OBSERVE_MOMENT && (spectrum->has_jacobian || spectrum->has_field_derivative))));
+                       (reading->observable == OBSERVE_MOMENT &&
+                        (spectrum->has_jacobian || spectrum->has_field_derivative))));
 }
 
 /* The index, among the magnet's operators, of the term that an OBSERVE_TERM reading measures. */
@@ -124,6 +127,10 @@ static inline size_t reading_operator(const Reading *reading, const ZeemanBlocks
 {
     return blocks->magnet.observed.word[2 * reading->observed + 1];
 }
+
+/* Whether only readings of the moment need off-diagonal elements, and they are so few beside the parameters
+ * that transitions_add_by_temperature is the cheaper way. `readings` are those of the spectrum. */
+bool spectrum_goes_by_temperature(const FieldSpectrum *spectrum, const Reading *readings, size_t parameters);
 
 enum { MOST_SHARED_TEMPERATURES = 64 };
 

@@ -44,7 +44,10 @@ static void add_transition_costs(ScheduledItem *item, const FieldSpectrum *spect
     const double square = item->order * item->order;
     double betas[MOST_SHARED_TEMPERATURES];
     const size_t temperatures = spectrum_shared_temperatures(spectrum, readings, (size_t)derivatives, betas);
-    double products = 2 * derivatives * (1 + (double)temperatures), passes = 1, matrices = 3 + derivatives;
+    const double transformed = spectrum_goes_by_temperature(spectrum, readings, (size_t)derivatives)
+                                   ? (double)spectrum->off_diagonal_count
+                                   : derivatives;
+    double products = 2 * transformed * (1 + (double)temperatures), passes = 1, matrices = 3 + transformed;
     for (size_t i = 0; i < spectrum->count; i++) {
         if (!reading_needs_off_diagonals(&readings[i], spectrum) ||
             (temperatures && readings[i].observable == OBSERVE_TERM) ||
@@ -92,8 +95,9 @@ static ScheduledItem estimate_item_cost(const SpectrumList *list, CurveWorkItem 
     item.work += dense_work(order, sector->is_complex) * (has_vectors ? 1 : EIGENVALUES_FRACTION);
     item.shared_bytes = (has_vectors ? 4.25 : 1.1) * 8 * element_doubles * order * order;
     if (is_whole_space) {
-        item.work += order * order * ((6 + 8 * derivatives) * order * 4 * MULTIPLY_ADD_SECONDS +
-                                      (spectrum->key.use == OBSERVE_SCATTERING) * readings * LINE_SECONDS);
+        item.work += order * order *
+                     ((6 + 8 * derivatives) * order * 4 * MULTIPLY_ADD_SECONDS +
+                      (spectrum->key.use == OBSERVE_SCATTERING) * readings * LINE_SECONDS);
         item.shared_bytes += 3 * 16 * order * order;
     }
     if (!is_pivot && spectrum->off_diagonal_count)

@@ -1,7 +1,7 @@
 #include "engine/curves/zeeman_blocks.h"
 
-/* Adds a term for one component of the sum of g . S over the sites. For g_index >= 0, it is the derivative of that sum
- * by this free g factor. For g_index = -1, it is the part that is fixed. */
+/* Adds a term for one component of the sum of g . S over the sites. For g_index >= 0, it is the derivative of
+ * that sum by this free g factor. For g_index = -1, it is the part that is fixed. */
 static bool add_total_spin_term(ZeemanBlocks *blocks, int g_index, int axis, Error *error)
 {
     const SpinSystem *system = blocks->system;
@@ -10,7 +10,9 @@ static bool add_total_spin_term(ZeemanBlocks *blocks, int g_index, int axis, Err
         for (int spin_axis = 0; spin_axis < AXES; spin_axis++) {
             const SiteMoment *moment = &system->moments[place];
             const GComponent component = g_component(axis, spin_axis);
-            const double g = moment->factor[component] != g_index ? 0 : g_index < 0 ? moment->g[component] : 1;
+            const double g = moment->factor[component] != g_index ? 0
+                             : g_index < 0                        ? moment->g[component]
+                                                                  : 1;
             if (g == 0)
                 continue;
             const int levels = problem_levels(&system->problem, place);
@@ -45,7 +47,8 @@ static bool open_blocks(ZeemanBlocks *blocks, const ZeemanCache *cache, unsigned
     TRY(magnet_check_size(&blocks->problem, error) && list_terms_and_total_spins(blocks, error) &&
         magnet_open(magnet, &blocks->problem, cache->uses_symmetry && components != WHOLE_SPACE, error) &&
         magnet_complete(magnet, &(TermList){0}, error));
-    blocks->commutes = components != WHOLE_SPACE && (magnet->is_diagonal || magnet_pivot_suffices(magnet, magnet->count));
+    blocks->commutes =
+        components != WHOLE_SPACE && (magnet->is_diagonal || magnet_pivot_suffices(magnet, magnet->count));
     blocks->has_pivot = blocks->commutes && !magnet->is_diagonal;
     return block_store_open(&blocks->store, magnet, 0, error);
 }

@@ -8,8 +8,8 @@
 #include "model/curves/spin_system.h"
 
 /* The operators in `magnet` are, in order: the identity, the system's terms, and then groups of the chosen
- * components of the sum of g . S over the sites. The first group has what is fixed of the g tensors. Each free g
- * factor has a further group, the derivative of that sum by it. */
+ * components of the sum of g . S over the sites. The first group has what is fixed of the g tensors. Each
+ * free g factor has a further group, the derivative of that sum by it. */
 typedef struct {
     Pool pool;
     const SpinSystem *system;
@@ -42,8 +42,8 @@ static inline double zeeman_sector_sz(const ZeemanBlocks *blocks, size_t sector)
  * opposite Sz. */
 bool zeeman_has_spin_flip(const ZeemanBlocks *blocks);
 
-/* In place of a set of components: all three, in a single block with eigenvectors, so that the moment's matrix
- * elements between any two levels can be found. */
+/* In place of a set of components: all three, in a single block with eigenvectors, so that the moment's
+ * matrix elements between any two levels can be found. */
 enum { WHOLE_SPACE = OCTANTS };
 
 /* Caches the ZeemanBlocks of one spin system. The symmetry depends on which components of the moment couple

@@ -58,8 +58,11 @@ static void add_to_matrix(const Sector *sector, size_t o, double weight, Matrix 
     const size_t parts = matrix->parts;
     for (size_t column = 0, row; weight != 0 && column < matrix->columns; column++) {
         const size_t *start = sparse->start + matrix_column(matrix, column) * parts;
+        double *whole_column = matrix->rows == matrix->order ? matrix_at(matrix, 0, column) : NULL;
         for (size_t i = start[0]; i < start[1]; i++)
-            if (matrix_holds_row(matrix, sparse->column[i] / parts, &row))
+            if (whole_column)
+                whole_column[sparse->column[i]] += weight * sparse->value[i];
+            else if (matrix_holds_row(matrix, sparse->column[i] / parts, &row))
                 matrix_at(matrix, row, column)[sparse->column[i] % parts] += weight * sparse->value[i];
     }
 }

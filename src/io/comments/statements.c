@@ -191,7 +191,8 @@ static bool is_prose(StatedKey key, const char *name, char sign, const char *val
     if (key == STATED_SPINS)
         return sign != ':';
     if (key == STATED_IONS) /* "ions: 3" and "ions: 171Yb+" count or name the qubits of a trap */
-        return sign != ':' || !strpbrk(value, "+I\u207a") || (isdigit((unsigned char)*value) && !strchr(value, ','));
+        return sign != ':' || !strpbrk(value, "+I\u207a") ||
+               (isdigit((unsigned char)*value) && !strchr(value, ','));
     if (key == STATED_QUBITS)
         return !is_out_of_order(value);
     if (key == STATED_UNITS)

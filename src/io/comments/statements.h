@@ -16,13 +16,13 @@ typedef enum {
     STATED_UNITS,
     STATED_PER, /* the number of sites in a formula unit, to which molar quantities refer */
     STATED_LATTICE,
-    STATED_SPINS,  /* the spin quantum numbers, such as 1,1/2 */
+    STATED_SPINS,      /* the spin quantum numbers, such as 1,1/2 */
     STATED_IONS,       /* the ions on the sites, such as Dy3+,Cu2+ */
     STATED_IMPURITY,   /* the spin of a paramagnetic impurity */
     STATED_RESOLUTION, /* the full width of a spectrometer's resolution */
-    STATED_SITES,  /* the number of sites */
-    STATED_BASIS,  /* the measurement basis */
-    STATED_QUBITS, /* a list of qubits that is not in ascending order */
+    STATED_SITES,      /* the number of sites */
+    STATED_BASIS,      /* the measurement basis */
+    STATED_QUBITS,     /* a list of qubits that is not in ascending order */
     STATED_KEYS
 } StatedKey;
 

@@ -126,7 +126,8 @@ static bool find_unit_scales(CurveReader *self, Error *error)
     const Quantity quantity = curve->headings[ROLE_QUANTITY].quantity;
     const bool has_temperature = curve->headings[ROLE_TEMPERATURE].role != ROLE_NONE;
     if (curve->headings[ROLE_FIELD].role == ROLE_NONE &&
-        ((quantity == QUANTITY_MAGNETIZATION && self->context->has_units) || quantity == QUANTITY_ENTROPY_CHANGE))
+        ((quantity == QUANTITY_MAGNETIZATION && self->context->has_units) ||
+         quantity == QUANTITY_ENTROPY_CHANGE))
         return REFUSE(error, "%s needs a column 'field', or a line such as '# field: 0.1 T'",
                       quantity == QUANTITY_MAGNETIZATION ? "a magnetization" : "an entropy change");
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
@@ -136,7 +137,8 @@ static bool find_unit_scales(CurveReader *self, Error *error)
         self->blocks.values[ROLE_TEMPERATURE].value = curve->scales[ROLE_TEMPERATURE] = 1;
     else if (!has_temperature)
         TRY(curve_file_take_beta(curve, self->context, &self->blocks.values[ROLE_TEMPERATURE].value, error));
-    TRY(quantity != QUANTITY_INTENSITY || spectrum_columns_open(&self->spectrum, self->source, curve, self->context, error));
+    TRY(quantity != QUANTITY_INTENSITY ||
+        spectrum_columns_open(&self->spectrum, self->source, curve, self->context, error));
     warn_of_mega_prefix(self);
     CurveHeading of_errors = curve->headings[ROLE_QUANTITY];
     of_errors.unit = self->layout.headings[ROLE_ERROR].unit;
@@ -211,7 +213,8 @@ static bool read_row(CurveReader *self, const RawLine *line, Error *error)
     return read_cell(self, ROLE_TEMPERATURE, line->number, &point.temperature, error) &&
            read_cell(self, ROLE_FIELD, line->number, &point.field, error) && read_axis(self, &point, error) &&
            (layout->column_of[ROLE_TERM] == NO_COLUMN || find_or_add_term(self, &point, error)) &&
-           read_value(self, &point, error) && spectrum_columns_read(&self->spectrum, &self->row, &point, error) &&
+           read_value(self, &point, error) &&
+           spectrum_columns_read(&self->spectrum, &self->row, &point, error) &&
            (spectrum_columns_is_origin(&self->spectrum, &point) || curve_file_add(self->curve, point, error));
 }
 

@@ -107,18 +107,21 @@ bool curve_grid_make(CurveFile *curve, const CurveGrid *grid, const CurveContext
                          .scales = {1, 1, 1},
                          .energy_heading = {.role = ROLE_ENERGY}};
     CurveHeading *headings = curve->headings;
-    TRY((read_list(grid->temperatures ? grid->temperatures : "1", &headings[ROLE_TEMPERATURE], &temperatures, &scratch, error) ||
+    TRY((read_list(grid->temperatures ? grid->temperatures : "1", &headings[ROLE_TEMPERATURE], &temperatures,
+                   &scratch, error) ||
          WITHIN(error, "--temperature: ")) &&
         (read_list(grid->fields ? grid->fields : "0", &headings[ROLE_FIELD], &fields, &scratch, error) ||
          WITHIN(error, "--field: ")) &&
-        (read_list(grid->energies ? grid->energies : "0", &curve->energy_heading, &energies, &scratch, error) ||
+        (read_list(grid->energies ? grid->energies : "0", &curve->energy_heading, &energies, &scratch,
+                   error) ||
          WITHIN(error, "--energy: ")));
     /* Levels and energy transfers are in the model's unit, unless they name another. */
     CurveHeading *of_energies = grid->levels ? &headings[ROLE_QUANTITY] : &curve->energy_heading;
     if (context->has_units && !*of_energies->unit.text)
         of_energies->unit = heading_bare_unit(context->units);
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
-        TRY(headings[role].role == ROLE_NONE || find_scale(&headings[role], context, &curve->scales[role], error));
+        TRY(headings[role].role == ROLE_NONE ||
+            find_scale(&headings[role], context, &curve->scales[role], error));
     TRY(find_scale(&curve->energy_heading, context, &curve->energy_scale, error));
     CurvePoint point = {.resolution = fmax(context->given_resolution, 0) / curve->energy_scale};
     for (size_t f = 0; f < fields.count; f++)

@@ -185,7 +185,8 @@ static bool check_unknown_column(CurveLayout *layout, const CurveHeading *headin
             name);
     if (condition_named(name) >= CONDITION_SETTING)
         return conditions_add(&layout->conditions, name, column, error);
-    const bool labels_level = layout->quantity == QUANTITY_LEVELS && text_among(name, "spin|g1|g2|g3|main_axis");
+    const bool labels_level =
+        layout->quantity == QUANTITY_LEVELS && text_among(name, "spin|g1|g2|g3|main_axis");
     if (!text_equal(name, "truncation") && !labels_level && !(column == 0 && name_is_index(name)))
         source_warn(source,
                     *name ? "the column '%.40s' is not used" : "a column without a name%s is not used", name);
@@ -248,7 +249,8 @@ static bool check_columns(const CurveLayout *layout, Error *error)
     if (quantity == QUANTITY_INTENSITY && layout->column_of[ROLE_ENERGY] == NO_COLUMN)
         return REFUSE(error, "a spectrum needs a column with its energy transfer, as in 'energy [meV]'");
     if (quantity == QUANTITY_TRANSITION && layout->column_of[ROLE_TO] == NO_COLUMN)
-        return REFUSE(error, "a transition needs the columns 'from' and 'to' with its levels, counted from 0 and with each degenerate one apart");
+        return REFUSE(error, "a transition needs the columns 'from' and 'to' with its levels, counted from 0 "
+                             "and with each degenerate one apart");
     return layout->column_of[ROLE_ERROR] == NO_COLUMN || of_error == QUANTITIES || of_error == quantity ||
            REFUSE(error, "the errors are those of %s, but the curve is of %s", quantity_name(of_error),
                   quantity_name(quantity));
@@ -295,7 +297,8 @@ bool curve_layout_check_comment(const CurveLayout *layout, const char *file, con
         const char *cell = row.cells[layout->column_of[role]];
         const CurveHeading named = has_names ? heading_read_beside(cell, layout->quantity) : *first;
         const ShortText unit = has_names ? named.unit : heading_bare_unit(text_to_ascii(cell).text);
-        if (named.role != role || named.quantity != first->quantity || named.is_beta != first->is_beta || named.is_negated != first->is_negated ||
+        if (named.role != role || named.quantity != first->quantity || named.is_beta != first->is_beta ||
+            named.is_negated != first->is_negated ||
             (*unit.text && (has_names || unit_is_known(unit.text)) &&
              !units_agree(unit.text, first->unit.text)))
             return REFUSE_SECOND_HEADER(error, file, comment);

@@ -11,7 +11,8 @@ bool curve_file_add(CurveFile *curve, CurvePoint point, Error *error)
         return REFUSE(error, "the %s is %.9g, but it must be above zero%s", heading_name(heading),
                       point.temperature, heading->is_beta ? "" : ": it is an absolute one");
     if (fabs(log(point.temperature)) > log(LARGEST_NUMBER) || fabs(point.field) > LARGEST_NUMBER ||
-        fabs(point.value) > LARGEST_NUMBER || fabs(point.energy) > LARGEST_NUMBER || point.resolution > LARGEST_NUMBER || (point.field != 0 && fabs(point.field) < 1 / LARGEST_NUMBER))
+        fabs(point.value) > LARGEST_NUMBER || fabs(point.energy) > LARGEST_NUMBER ||
+        point.resolution > LARGEST_NUMBER || (point.field != 0 && fabs(point.field) < 1 / LARGEST_NUMBER))
         return REFUSE(error, "a number is beyond 1e-30 to 1e30, which is the range of a curve");
     if (curve->count == MOST_POINTS)
         return REFUSE(error, "the curve has more than %d points, which is the limit", MOST_POINTS);
@@ -54,4 +55,3 @@ bool curve_context_observe(CurveContext *context, const char *text, size_t line,
     *index = (int64_t)observed->count;
     return table_add_term(observed, text, line, reader, error);
 }
-

@@ -1,4 +1,5 @@
-/* A curve as it has been read from a file, or made from the command line, before it is stored in a problem. */
+/* A curve as it has been read from a file, or made from the command line, before it is stored in a problem.
+ */
 #ifndef QIS_IO_CURVES_CURVE_POINTS_H
 #define QIS_IO_CURVES_CURVE_POINTS_H
 

@@ -14,10 +14,14 @@ static const char *const role_names[ROLES] = {"",
                                               ("error|errors|err|sigma|stderr|stderror|standarderror|std|"
                                                "stdev|stddev|sd|sem|uncertainty|errorbar|delta|d"),
                                               "term|operator|observable",
-"axis", "energy|energies|e|energytransfer|deltae|hbaromega|hw", "resolution|fwhm", "from|initial|fromlevel", "to|final|tolevel|level"};
+                                              "axis",
+                                              "energy|energies|e|energytransfer|deltae|hbaromega|hw",
+                                              "resolution|fwhm",
+                                              "from|initial|fromlevel",
+                                              "to|final|tolevel|level"};
 
-/* The quantity that a name stands for, or QUANTITIES. A name with a slash, a prime or a power must match as it is
- * written, but for blanks and underscores. */
+/* The quantity that a name stands for, or QUANTITIES. A name with a slash, a prime or a power must match as
+ * it is written, but for blanks and underscores. */
 static Quantity quantity_named(const char *name)
 {
     AsciiText compact = {""};
@@ -142,7 +146,8 @@ Quantity header_quantity(const Fields *cells)
             quantity = heading.quantity;
     }
     return quantity >= QUANTITY_LEVELS && has_role[ROLE_ENERGY] && has_role[ROLE_TO] ? QUANTITY_LEVELS
-           : quantity == QUANTITY_LEVELS ? QUANTITIES : quantity;
+           : quantity == QUANTITY_LEVELS                                             ? QUANTITIES
+                                                                                     : quantity;
 }
 
 CurveHeading heading_read_beside(const char *cell, Quantity quantity)
@@ -150,16 +155,21 @@ CurveHeading heading_read_beside(const char *cell, Quantity quantity)
     CurveHeading heading = heading_read(cell);
     if (heading.role == ROLE_ENERGY && quantity == QUANTITY_LEVELS)
         return (CurveHeading){ROLE_QUANTITY, .quantity = QUANTITY_TRANSITION, .unit = heading.unit};
-    const bool is_foreign = heading.role == ROLE_QUANTITY ? heading.quantity > QUANTITY_VALUE && (quantity <= QUANTITY_VALUE || heading.quantity == QUANTITY_LEVELS)
-                            : heading.role == ROLE_ENERGY || heading.role == ROLE_RESOLUTION ? quantity != QUANTITY_INTENSITY
-                                : (heading.role == ROLE_FROM || heading.role == ROLE_TO) && quantity != QUANTITY_TRANSITION && quantity != QUANTITY_LEVELS;
+    const bool is_foreign = heading.role == ROLE_QUANTITY
+                                ? heading.quantity > QUANTITY_VALUE &&
+                                      (quantity <= QUANTITY_VALUE || heading.quantity == QUANTITY_LEVELS)
+                            : heading.role == ROLE_ENERGY || heading.role == ROLE_RESOLUTION
+                                ? quantity != QUANTITY_INTENSITY
+                                : (heading.role == ROLE_FROM || heading.role == ROLE_TO) &&
+                                      quantity != QUANTITY_TRANSITION && quantity != QUANTITY_LEVELS;
     heading.role = is_foreign ? ROLE_NONE : heading.role;
     return heading;
 }
 
 const char *heading_name(const CurveHeading *heading)
 {
-    static const char *const names[ROLES] = {"", "temperature", "field", "error", "term", "axis", "energy", "resolution", "from", "to"};
+    static const char *const names[ROLES] = {"",     "temperature", "field",      "error", "term",
+                                             "axis", "energy",      "resolution", "from",  "to"};
     return heading->role == ROLE_QUANTITY ? quantity_name(heading->quantity)
            : heading->is_beta             ? "beta"
                                           : names[heading->role];
@@ -174,8 +184,8 @@ const char *heading_title(const CurveHeading *heading, Pool *pool)
 
 UnitKind heading_unit_kind(const CurveHeading *heading)
 {
-    return heading->role == ROLE_FIELD         ? UNIT_FIELD
-    : heading->role == ROLE_ENERGY || heading->role == ROLE_RESOLUTION ? UNIT_ENERGY
+    return heading->role == ROLE_FIELD                                        ? UNIT_FIELD
+           : heading->role == ROLE_ENERGY || heading->role == ROLE_RESOLUTION ? UNIT_ENERGY
            : heading->role != ROLE_TEMPERATURE ? quantity_table[heading->quantity].unit
            : heading->is_beta                  ? UNIT_BETA
                                                : UNIT_ENERGY;

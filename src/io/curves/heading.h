@@ -35,9 +35,9 @@ typedef struct {
 /* Parses one cell of the header row. The role is ROLE_NONE if the name is not recognised. */
 CurveHeading heading_read(const char *cell);
 
-/* The quantity that a header row with these cells is for, or QUANTITIES. A column "energy" beside a column "level"
- * is a transition. A quantity after QUANTITY_VALUE yields to one before, so that a table with both chi and 1/chi is
- * one of chi. */
+/* The quantity that a header row with these cells is for, or QUANTITIES. A column "energy" beside a column
+ * "level" is a transition. A quantity after QUANTITY_VALUE yields to one before, so that a table with both
+ * chi and 1/chi is one of chi. */
 Quantity header_quantity(const Fields *cells);
 
 /* Like heading_read, for a cell of a header that is for `quantity`. A column that has nothing to do with that

@@ -141,19 +141,20 @@ static const struct {
                           {"muB", ""},
                           {"muB", " or emu/mol"},
                           {"J/mol/K", " or R"},
- {"mol/cm3", ", mol/emu or mol/m3"}, {"J/mol/K^2", " or mJ/mol/K^2"}, {"J/mol/K^4", " or mJ/mol/K^4"}, {"J/mol/K^6", " or mJ/mol/K^6"}};
+                          {"mol/cm3", ", mol/emu or mol/m3"},
+                          {"J/mol/K^2", " or mJ/mol/K^2"},
+                          {"J/mol/K^4", " or mJ/mol/K^4"},
+                          {"J/mol/K^6", " or mJ/mol/K^6"}};
 
 /* The kinds whose unit is that of another kind, inverted or divided by a power of the kelvin. */
 static const struct DerivedKind {
     bool is_derived, is_inverse;
     UnitKind from;
     int kelvins_below;
-} derived_kinds[UNIT_KINDS] = {[UNIT_BETA] = {true, true, UNIT_ENERGY, 0},
-                               [UNIT_CHI_T] = {true, false, UNIT_CHI, 0},
-                               [UNIT_INVERSE_CHI] = {true, true, UNIT_CHI, 0},
-                               [UNIT_C_OVER_T] = {true, false, UNIT_ENTROPY, 1},
-                               [UNIT_C_OVER_T3] = {true, false, UNIT_ENTROPY, 3},
-                               [UNIT_C_OVER_T5] = {true, false, UNIT_ENTROPY, 5}};
+} derived_kinds[UNIT_KINDS] = {
+    [UNIT_BETA] = {true, true, UNIT_ENERGY, 0},        [UNIT_CHI_T] = {true, false, UNIT_CHI, 0},
+    [UNIT_INVERSE_CHI] = {true, true, UNIT_CHI, 0},    [UNIT_C_OVER_T] = {true, false, UNIT_ENTROPY, 1},
+    [UNIT_C_OVER_T3] = {true, false, UNIT_ENTROPY, 3}, [UNIT_C_OVER_T5] = {true, false, UNIT_ENTROPY, 5}};
 
 const char *unit_usual(UnitKind kind)
 {

@@ -10,7 +10,7 @@
 #define BOHR_KELVINS (9.2740100783e-24 / 1.380649e-23)    /* muB / kB in K/T */
 #define BOHR_MOLAR (9.2740100783e-21 * 6.02214076e23)     /* N_A muB in emu/mol */
 #define CURIE_CONSTANT (BOHR_MOLAR * BOHR_KELVINS * 1e-4) /* N_A muB^2 / kB in cm3 K/mol */
-#define GAS_CONSTANT (1.380649e-23 * 6.02214076e23) /* R in J/mol/K */
+#define GAS_CONSTANT (1.380649e-23 * 6.02214076e23)       /* R in J/mol/K */
 
 /* `scale` gets the size of the unit in the standard unit of its kind, such as K for an energy and T for a
  * magnetic field. Refuses an unknown or ambiguous unit. */

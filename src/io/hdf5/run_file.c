@@ -20,14 +20,16 @@ static bool has_integer_above(const Record *record, const char *name, int64_t li
  * possible. */
 static int lowest_format_version(const Record *record)
 {
-    static const char *const of_version_3[] = {"effective_shots", "problem/records/readout",
+    static const char *const of_version_3[] = {"effective_shots",           "problem/records/readout",
                                                "problem/points/covariance", "problem/curves/held_out",
- "problem/g_tensor_rows", "problem/ion_g", "problem/row_scales"};
+                                               "problem/g_tensor_rows",     "problem/ion_g",
+                                               "problem/row_scales"};
     const Entry *labels = record_find(record, "problem/site_labels");
     for (size_t i = 0; i < COUNT_OF(of_version_3); i++)
         if (record_find(record, of_version_3[i]))
             return 3;
-    if (has_integer_above(record, "problem/levels", MOST_ORDINARY_LEVELS) || has_integer_above(record, "problem/curves/quantity", QUANTITY_VALUE))
+    if (has_integer_above(record, "problem/levels", MOST_ORDINARY_LEVELS) ||
+        has_integer_above(record, "problem/curves/quantity", QUANTITY_VALUE))
         return 3;
     return (labels && entry_count(labels) > MASK_SITES) || record_find(record, "problem/levels") ||
                    record_find(record, "problem/records/weight") ||

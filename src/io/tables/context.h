@@ -18,7 +18,8 @@ typedef struct {
     SpinList spins;           /* the spin quantum numbers of the sites */
     const char *spins_origin; /* the option or file that gave the spins, or NULL */
     IonList ions;             /* the ions that the spins belong to, if they were named */
-    bool takes_bounds_alone;  /* a model is read for a fit, so a row may have bounds in place of a coefficient */
+    bool takes_bounds_alone;  /* a model is read for a fit, so a row may have bounds in place of a coefficient
+                               */
     bool per_bond;            /* --per-bond: a term such as ZZ@nn becomes one term for each bond */
     int64_t given_sites;      /* the number of sites; 0 to infer it from the terms; or SITES_USED */
     Notes *notes;             /* receives the warnings */

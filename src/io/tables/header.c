@@ -135,7 +135,8 @@ static size_t only_unknown_column(const Fields *header, size_t term)
     return count == 1 ? place : NO_COLUMN;
 }
 
-/* Finds the columns that a model to be fitted may have: "fixed", or else the error, the bounds, and "name". */
+/* Finds the columns that a model to be fitted may have: "fixed", or else the error, the bounds, and "name".
+ */
 static bool find_model_columns(TableLayout *layout, const Fields *header, Error *error)
 {
     const char *name = header->cells[layout->place[COLUMN_NUMBER]];

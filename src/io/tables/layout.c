@@ -75,9 +75,10 @@ static CellCounts count_cells(const Fields *row)
 {
     CellCounts counts = {.first_term = NO_COLUMN};
     for (size_t i = row->count; i-- > 0;) {
-        const bool is_term =
-            (term_is_plausible(row->cells[i]) && !is_site_list(row->cells[i])) ||
-            (i == 0 && row->count > 1 && (parameter_read(row->cells[i]).kind != ROW_COUPLING || spelling_is_bare_single_ion(row->cells[i])));
+        const bool is_term = (term_is_plausible(row->cells[i]) && !is_site_list(row->cells[i])) ||
+                             (i == 0 && row->count > 1 &&
+                              (parameter_read(row->cells[i]).kind != ROW_COUPLING ||
+                               spelling_is_bare_single_ion(row->cells[i])));
         counts.terms += is_term;
         counts.numbers += !is_term && number_is_plausible(row->cells[i]);
         counts.first_term = is_term ? i : counts.first_term;

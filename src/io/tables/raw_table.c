@@ -103,7 +103,8 @@ static bool join_quoted(RawTable *raw, Error *error)
 static bool resembles_spins_comment(const char *comment)
 {
     const char *value = comment + (*comment != 0) + strspn(comment + (*comment != 0), " ");
-    const char *ion = strncasecmp(comment, "ion", strlen("ion")) == 0 ? comment + strspn(comment, "IONSions") : "";
+    const char *ion =
+        strncasecmp(comment, "ion", strlen("ion")) == 0 ? comment + strspn(comment, "IONSions") : "";
     if (*ion && strchr(":= ", *ion) && isupper((unsigned char)*(ion += strspn(ion, ":= "))))
         return !ion[1] || !isalpha((unsigned char)ion[2]);
     if (*comment != 'S' || *value != '=') {

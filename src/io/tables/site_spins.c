@@ -7,7 +7,8 @@ static bool adopt_spins(TableContext *context, SpinList spins, const char *origi
         context->spins = spins;
         context->spins_origin = pool_format(&context->pool, "%s", origin);
     } else if (!spins_equal(spins, context->spins)) {
-        return REFUSE(error, "%s has the spins %.60s, but %s has %.60s", origin, spins_format(spins, &context->pool),
+        return REFUSE(error, "%s has the spins %.60s, but %s has %.60s", origin,
+                      spins_format(spins, &context->pool),
                       context->spins_origin ? context->spins_origin
                                             : "an earlier table, with no line '# spins:' and no --spins,",
                       spins_format(context->spins, &context->pool));
@@ -19,11 +20,11 @@ static bool adopt_spins(TableContext *context, SpinList spins, const char *origi
 static bool adopt_ions(TableContext *context, IonList ions, const char *origin, Error *error)
 {
     if (context->ions.text && !ions_equal(&ions, &context->ions))
-        return REFUSE(error, "%s has the ions %.60s, but %s has %.60s", origin, ions.text, context->spins_origin,
-                      context->ions.text);
+        return REFUSE(error, "%s has the ions %.60s, but %s has %.60s", origin, ions.text,
+                      context->spins_origin, context->ions.text);
     if (context->spins_origin && !spins_equal(ions.spins, context->spins))
-        return REFUSE(error, "%s has the ions %.60s, whose spins are %.60s, but %s has the spins %.60s", origin,
-                      ions.text, spins_format(ions.spins, &context->pool), context->spins_origin,
+        return REFUSE(error, "%s has the ions %.60s, whose spins are %.60s, but %s has the spins %.60s",
+                      origin, ions.text, spins_format(ions.spins, &context->pool), context->spins_origin,
                       spins_format(context->spins, &context->pool));
     context->ions = context->ions.text ? context->ions : ions;
     TRY(adopt_spins(context, ions.spins, origin, error));
@@ -35,8 +36,9 @@ bool site_spins_take_options(TableContext *context, const char *spins, const cha
 {
     SpinList given_spins;
     IonList given_ions;
-    return (!spins || ((spins_read(&given_spins, spins, &context->pool, error) || WITHIN(error, "--spins: ")) &&
-                       adopt_spins(context, given_spins, "--spins", error))) &&
+    return (!spins ||
+            ((spins_read(&given_spins, spins, &context->pool, error) || WITHIN(error, "--spins: ")) &&
+             adopt_spins(context, given_spins, "--spins", error))) &&
            (!ions || ((ions_read(&given_ions, ions, &context->pool, error) || WITHIN(error, "--ions: ")) &&
                       adopt_ions(context, given_ions, "--ions", error)));
 }
@@ -48,14 +50,15 @@ bool site_spins_take_comments(TableContext *context, const RawTable *raw, Error 
     const Statement *spins = &raw->source->statements.of[STATED_SPINS],
                     *ions = &raw->source->statements.of[STATED_IONS];
     if (raw->line_like_spins && !spins->text && !ions->text && !context->spins_origin)
-        source_warn_at(raw->source, raw->line_like_spins,
-                       "this comment is not read, so every spin is 1/2. Spins are given as in '# spins: 1,1/2', and "
-                       "ions as in '# ions: Dy3+'");
+        source_warn_at(
+            raw->source, raw->line_like_spins,
+            "this comment is not read, so every spin is 1/2. Spins are given as in '# spins: 1,1/2', and "
+            "ions as in '# ions: Dy3+'");
     TRY(statement_check(spins, raw->name, error) && statement_check(ions, raw->name, error));
     TRY(!spins->text || ((spins_read(&stated_spins, spins->text, &context->pool, error) ||
                           WITHIN(error, "%s: in its line '# spins:', ", raw->name)) &&
                          adopt_spins(context, stated_spins, raw->name, error)));
-    return !ions->text ||
-           ((ions_read(&stated_ions, ions->text, &context->pool, error) || AT_LINE(error, raw->name, ions->line)) &&
-            adopt_ions(context, stated_ions, raw->name, error));
+    return !ions->text || ((ions_read(&stated_ions, ions->text, &context->pool, error) ||
+                            AT_LINE(error, raw->name, ions->line)) &&
+                           adopt_ions(context, stated_ions, raw->name, error));
 }

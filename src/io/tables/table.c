@@ -41,7 +41,8 @@ static const char *cell_of(const TableReader *self, Column column)
 /* A coefficient may be a fraction, such as 4/3. A measured value may not, since it could be a date. */
 static bool read_cell(TableReader *self, Column column, const char *what, double *value, Error *error)
 {
-    return (self->layout.kind != TABLE_DATA && number_parse_fraction(cell_of(self, column), value)) || marks_read(&self->marks, cell_of(self, column), what, self->line, value, error);
+    return (self->layout.kind != TABLE_DATA && number_parse_fraction(cell_of(self, column), value)) ||
+           marks_read(&self->marks, cell_of(self, column), what, self->line, value, error);
 }
 
 static bool read_bound(TableReader *self, Column column, double *bound, Error *error)
@@ -59,7 +60,8 @@ static bool read_initial_guess(TableReader *self, RowNumbers *numbers, Error *er
     const char *fixed = cell_of(self, COLUMN_FIXED);
     const bool is_fixed = text_among(fixed, "yes|y|true|1|1.0|x|fixed");
     numbers->number = (numbers->lower + numbers->upper) / 2;
-    TRY((!*cell_of(self, COLUMN_NUMBER) && isfinite(numbers->number) && !is_fixed && self->context->takes_bounds_alone) ||
+    TRY((!*cell_of(self, COLUMN_NUMBER) && isfinite(numbers->number) && !is_fixed &&
+         self->context->takes_bounds_alone) ||
         read_cell(self, COLUMN_NUMBER, "the coefficient", &numbers->number, error));
     if (numbers->lower > numbers->upper)
         return REFUSE(error, "the lower bound is above the upper one");
@@ -160,8 +162,8 @@ static void warn_of_vanishing_term(const TableReader *self, const char *term, si
     const struct VanishingTerm *vanishing = &self->terms.vanishing;
     if (vanishing->rank)
         source_warn_at(self->source, line,
-                       "'%.60s' has no effect on site %d: an operator of rank %d is zero on a spin below %d", term,
-                       vanishing->site, vanishing->rank, vanishing->rank / 2);
+                       "'%.60s' has no effect on site %d: an operator of rank %d is zero on a spin below %d",
+                       term, vanishing->site, vanishing->rank, vanishing->rank / 2);
 }
 
 /* Gives the last `members` rows the current line's cell of the column "name". */
@@ -191,8 +193,10 @@ static bool add_rows(TableReader *self, const char *term, Error *error)
         return true;
     }
     if (spelling_is_bare_single_ion(term) && !is_bare)
-        return REFUSE(error, "'%s' needs a spin of 1 or more, but every spin is 1/2. Give the spins in a line such "
-                             "as '# spins: 3/2' or '# ions: Co2+'", term);
+        return REFUSE(error,
+                      "'%s' needs a spin of 1 or more, but every spin is 1/2. Give the spins in a line such "
+                      "as '# spins: 3/2' or '# ions: Co2+'",
+                      term);
     TRY(kind != TABLE_MODEL || is_parameter || parameter_check_unknown(term, error));
     size_t members = 1;
     self->terms.vanishing.rank = 0;
@@ -213,21 +217,23 @@ static bool add_rows(TableReader *self, const char *term, Error *error)
            table_fill_members(self->table, members, kind, numbers, error);
 }
 
-/* Gives each bare term, such as D, the operators on the sites that it serves. Only a model keeps the bare text as
- * the row's label. */
+/* Gives each bare term, such as D, the operators on the sites that it serves. Only a model keeps the bare
+ * text as the row's label. */
 static bool expand_bare_terms(TableReader *self, Error *error)
 {
     Table *table = self->table;
     const TableContext *context = self->context;
-    const BareTermContext around = {&self->terms, table->labels, &table->terms,
-                                    context->given_sites == SITES_USED ? 0
-                                    : table_fixed_sites(context)       ? table_fixed_sites(context)
-                                        : (int64_t)size_max((size_t)context->sites.span, context->spins.count)};
+    const BareTermContext around = {
+        &self->terms, table->labels, &table->terms,
+        context->given_sites == SITES_USED ? 0
+        : table_fixed_sites(context)       ? table_fixed_sites(context)
+                                     : (int64_t)size_max((size_t)context->sites.span, context->spins.count)};
     TermList terms = {0};
     bool has_bare = false;
     for (size_t row = 0; row < table->count; row++)
         has_bare |= spelling_is_bare_single_ion(table->labels[row]);
-    table->with_sites = has_bare ? pool_copy(&table->pool, table->labels, table->count, sizeof *table->labels) : table->labels;
+    table->with_sites = has_bare ? pool_copy(&table->pool, table->labels, table->count, sizeof *table->labels)
+                                 : table->labels;
     TRY(pool_check(&table->pool, error));
     for (size_t row = 0; has_bare && row < table->count; row++) {
         const char **text = &table->with_sites[row];
@@ -268,7 +274,8 @@ static bool load_stated_lattice(TableContext *context, const RawTable *raw, cons
                                 Error *error)
 {
     const Statement *stated = &raw->source->statements.of[STATED_LATTICE];
-    if (!stated->text || !(term_has_class(term) || *parameter_read(term).rest == '@' || spelling_is_bare_single_ion(term)))
+    if (!stated->text ||
+        !(term_has_class(term) || *parameter_read(term).rest == '@' || spelling_is_bare_single_ion(term)))
         return true;
     TRY(statement_check(stated, raw->name, error) &&
         statement_check_stray(stated, raw->name, context->notes, error));
@@ -356,7 +363,7 @@ static bool copy_statements(Table *table, const RawTable *raw, TableKind kind, E
     for (size_t i = 0; kind == TABLE_MODEL && i < COUNT_OF(model_keys); i++)
         TRY(statement_check_stray(&statements->of[model_keys[i]], raw->name, notes, error));
     TRY(statement_check_stray(&statements->of[STATED_SPINS], raw->name, notes, error) &&
-    statement_check_stray(&statements->of[STATED_IONS], raw->name, notes, error));
+        statement_check_stray(&statements->of[STATED_IONS], raw->name, notes, error));
     if (kind == TABLE_TERMS || kind == TABLE_MODEL)
         return true;
     return statements_beta(statements, raw->name, notes, &table->stated_beta, error) &&

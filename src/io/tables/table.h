@@ -11,9 +11,9 @@ typedef struct {
     Pool pool;
     const char *name;
     size_t count;
-    const char **labels;     /* the text of each term */
-    /* Of a model only. `with_sites` is like `labels`, but a bare term such as D is written with the sites that it
-     * serves. `names` has the cells of the column "name", and is NULL without one. */
+    const char **labels; /* the text of each term */
+    /* Of a model only. `with_sites` is like `labels`, but a bare term such as D is written with the sites
+     * that it serves. `names` has the cells of the column "name", and is NULL without one. */
     const char **with_sites, **names;
     size_t *lines;           /* the line number of each term in the file */
     double stated_beta;      /* from a comment "# beta:", or 0 */

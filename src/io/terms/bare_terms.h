@@ -1,5 +1,5 @@
-/* A "bare" term is a single-ion term without sites, such as D or O4_3. It serves the sites that have no row of their
- * own for that operator, such as D(0), and whose spin is large enough for it. */
+/* A "bare" term is a single-ion term without sites, such as D or O4_3. It serves the sites that have no row
+ * of their own for that operator, such as D(0), and whose spin is large enough for it. */
 #ifndef QIS_IO_TERMS_BARE_TERMS_H
 #define QIS_IO_TERMS_BARE_TERMS_H
 
@@ -14,6 +14,7 @@ typedef struct {
 } BareTermContext;
 
 /* Sets `text` to the bare term of this row with its sites, as in D(0 3). */
-bool bare_term_add_sites(const BareTermContext *table, size_t row, Pool *pool, const char **text, Error *error);
+bool bare_term_add_sites(const BareTermContext *table, size_t row, Pool *pool, const char **text,
+                         Error *error);
 
 #endif

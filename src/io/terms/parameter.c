@@ -32,7 +32,8 @@ Parameter parameter_read(const char *text)
     if (*rest && !strchr("([@", *rest))
         return (Parameter){.rest = ""};
     for (RowKind kind = ROW_G + 1; kind < ROW_KINDS; kind++)
-        if (text_among(name.text, correction_table[kind].name) || text_among(name.text, correction_table[kind].synonyms))
+        if (text_among(name.text, correction_table[kind].name) ||
+            text_among(name.text, correction_table[kind].synonyms))
             return (Parameter){kind, .rest = rest};
     for (size_t i = 0; i < COUNT_OF(g_names); i++)
         if (text_among(name.text, g_names[i].name) || text_among(name.text, g_names[i].synonyms))
@@ -85,12 +86,15 @@ static void suggest_row(const char *name, LongText *advice)
     Stevens stevens;
     const char *nearest = strlen(name) > 2 ? name_nearest(name, parameter_name) : NULL;
     if (read_stevens_indices(name, &stevens))
-        snprintf(advice->text, sizeof advice->text, " A crystal-field parameter has the row of its Stevens operator, here O%d_%d.",
-                 stevens.k, stevens.q);
+        snprintf(advice->text, sizeof advice->text,
+                 " A crystal-field parameter has the row of its Stevens operator, here O%d_%d.", stevens.k,
+                 stevens.q);
     else if (toupper((unsigned char)*name) == 'J' && strlen(name) <= 4)
-        snprintf(advice->text, sizeof advice->text, " A coupling has the row of its operator, and '%s' may stand in a column 'name'.", name);
+        snprintf(advice->text, sizeof advice->text,
+                 " A coupling has the row of its operator, and '%s' may stand in a column 'name'.", name);
     else if (strchr("DEde", *name) && (!name[1] || isdigit((unsigned char)name[1])))
-        snprintf(advice->text, sizeof advice->text, " Did you mean %c(%.10s)?", toupper((unsigned char)*name), name[1] ? name + 1 : "0");
+        snprintf(advice->text, sizeof advice->text, " Did you mean %c(%.10s)?", toupper((unsigned char)*name),
+                 name[1] ? name + 1 : "0");
     else if (nearest)
         snprintf(advice->text, sizeof advice->text, " Did you mean %s?", nearest);
 }
@@ -107,6 +111,8 @@ bool parameter_check_unknown(const char *text, Error *error)
     suggest_row(name.text, &advice);
     for (size_t i = 0; parameter_name(i); i++)
         list_text_add(&names, parameter_name(i));
-    return REFUSE(error, "the row '%.40s' is none of a model's.%s A row is a term, such as -2 S0.S1, D(0), E(0) or O4_3(0), or one of %s",
+    return REFUSE(error,
+                  "the row '%.40s' is none of a model's.%s A row is a term, such as -2 S0.S1, D(0), E(0) or "
+                  "O4_3(0), or one of %s",
                   text, advice.text, names.text);
 }

@@ -1,5 +1,5 @@
-/* Recognises the rows of a model that are not terms: components of g tensors, such as g, gz(0 3) and g_perp@class,
- * and the corrections of model/curves/corrections.h, such as the Weiss temperature theta. */
+/* Recognises the rows of a model that are not terms: components of g tensors, such as g, gz(0 3) and
+ * g_perp@class, and the corrections of model/curves/corrections.h, such as the Weiss temperature theta. */
 #ifndef QIS_IO_TERMS_PARAMETER_H
 #define QIS_IO_TERMS_PARAMETER_H
 
@@ -20,8 +20,8 @@ typedef struct {
     int64_t *items;
 } IndexList;
 
-/* Reads a list in brackets, such as "(0 3)", and moves `text` past it. The list is empty if its bracket is not closed.
- * `what` names an item in messages. */
+/* Reads a list in brackets, such as "(0 3)", and moves `text` past it. The list is empty if its bracket is
+ * not closed. `what` names an item in messages. */
 bool parameter_read_indices(const char **text, const char *what, IndexList *list, Pool *pool, Error *error);
 
 /* Refuses a row of a model that is a single word, such as J or B20, and so neither a term nor a parameter. */

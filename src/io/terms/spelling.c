@@ -23,15 +23,17 @@ static bool is_raising_or_lowering(const char *text)
 
 bool spelling_single_ion(const char *text, SingleIonFactor *factor)
 {
-    const bool is_negative = *text == 'O' && isdigit((unsigned char)text[1]) && text_starts_with(text + 2, "_-");
+    const bool is_negative =
+        *text == 'O' && isdigit((unsigned char)text[1]) && text_starts_with(text + 2, "_-");
     if (*text == 'D')
         *factor = (SingleIonFactor){{2, 0}, 1.0 / 3, text + 1};
     else if (*text == 'E')
         *factor = (SingleIonFactor){{2, 2}, 1, text + 1};
     else if (*text == 'O' && isdigit((unsigned char)text[1]) && text[2] == '_' &&
              isdigit((unsigned char)text[3 + is_negative]))
-        *factor = (SingleIonFactor){
-            {text[1] - '0', (is_negative ? -1 : 1) * (text[3 + is_negative] - '0')}, 1, text + 4 + is_negative};
+        *factor = (SingleIonFactor){{text[1] - '0', (is_negative ? -1 : 1) * (text[3 + is_negative] - '0')},
+                                    1,
+                                    text + 4 + is_negative};
     else
         return false;
     return !*factor->end || strchr("(@ +-*/)", *factor->end);

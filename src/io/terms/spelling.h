@@ -34,8 +34,8 @@ typedef struct {
     char symbols[2];
     int powers[2];
     const char *single_ion; /* the start of the text if it is a SingleIonFactor, and otherwise NULL */
-    char name[48];   /* the name of the class, such as nn */
-    const char *end; /* where the factor ends in the text */
+    char name[48];          /* the name of the class, such as nn */
+    const char *end;        /* where the factor ends in the text */
 } ClassFactor;
 
 /* spelling_is_class tells whether the text begins with a ClassFactor, and spelling_class parses that
@@ -43,8 +43,8 @@ typedef struct {
 bool spelling_is_class(const char *text);
 bool spelling_class(const char *text, ClassFactor *factor, Error *error);
 
-/* A term of the crystal field on one site: D = Sz^2 - S (S + 1) / 3, E = Sx^2 - Sy^2, or a Stevens operator such
- * as O4_-3. Its sites follow in brackets or as a class, as in D(0 3) and O6_6@site. */
+/* A term of the crystal field on one site: D = Sz^2 - S (S + 1) / 3, E = Sx^2 - Sy^2, or a Stevens operator
+ * such as O4_-3. Its sites follow in brackets or as a class, as in D(0 3) and O6_6@site. */
 typedef struct {
     Stevens stevens; /* may be one that does not exist, such as O3_0 */
     double weight;   /* the term is `weight` times that operator */

@@ -42,8 +42,9 @@ bool spins_read(SpinList *spins, const char *text, Pool *pool, Error *error)
  * none of these. */
 static int read_charge(const char *text)
 {
-    static const char *const spellings[] = {"+|1+|+1|I|\u207a", "2+|+2|II|\u00b2\u207a", "3+|+3|III|\u00b3\u207a",
-                                            "4+|+4|IV|\u2074\u207a", "5+|+5|V|\u2075\u207a"};
+    static const char *const spellings[] = {"+|1+|+1|I|\u207a", "2+|+2|II|\u00b2\u207a",
+                                            "3+|+3|III|\u00b3\u207a", "4+|+4|IV|\u2074\u207a",
+                                            "5+|+5|V|\u2075\u207a"};
     const ShortText bare = text_before(text + strspn(text, "^({"), ")}");
     for (size_t i = 0; i < COUNT_OF(spellings); i++)
         if (text_among(bare.text, spellings[i]))
@@ -60,12 +61,15 @@ static bool read_ion(const char *word, Ion *ion, Error *error)
         if (!ion_find(element, read_charge(word + strlen(element)), ion))
             continue;
         return ion->levels > 1 ||
-               REFUSE(error, "the ground state of %s has no magnetic moment, so it is no site of a spin model", word);
+               REFUSE(error,
+                      "the ground state of %s has no magnetic moment, so it is no site of a spin model",
+                      word);
     }
-    return REFUSE(error,
-                  "'%s' is no ion that qis knows. It knows rare earths, actinides and high-spin 3d ions with their "
-                  "charge, as in Dy3+ or Co2+. For any other, give its spin, as in Dy3+,1/2",
-                  word);
+    return REFUSE(
+        error,
+        "'%s' is no ion that qis knows. It knows rare earths, actinides and high-spin 3d ions with their "
+        "charge, as in Dy3+ or Co2+. For any other, give its spin, as in Dy3+,1/2",
+        word);
 }
 
 bool ions_read(IonList *ions, const char *text, Pool *pool, Error *error)
@@ -79,7 +83,8 @@ bool ions_read(IonList *ions, const char *text, Pool *pool, Error *error)
         const ShortText word = text_before(at, DELIMITERS);
         const size_t index = ions->spins.count++;
         Ion ion = {.g = SPIN_G};
-        TRY(isalpha((unsigned char)*at) ? read_ion(word.text, &ion, error) : read_spin(word.text, &ion.levels, error));
+        TRY(isalpha((unsigned char)*at) ? read_ion(word.text, &ion, error)
+                                        : read_spin(word.text, &ion.levels, error));
         levels[index] = ion.levels;
         g[index] = ion.g;
         end = stpcpy(stpcpy(end, index ? "," : ""), word.text);

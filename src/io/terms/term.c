@@ -126,7 +126,8 @@ static bool add_single_ion(TermParser *parser, const char *text, int site, Polyn
     int place;
     spelling_single_ion(text, &factor);
     if (!stevens_exists(factor.stevens))
-        return REFUSE(parser->error, "a Stevens operator Ok_q has the rank k = 2, 4 or 6, and q from -k to k");
+        return REFUSE(parser->error,
+                      "a Stevens operator Ok_q has the rank k = 2, 4 or 6, and q from -k to k");
     TRY(add_site(parser, site, &place));
     const int levels = spins_levels(parser->reader->spins, site);
     Monomial monomial = {.real = factor.weight * stevens_as_tensor(factor.stevens, levels, &tensor)};
@@ -152,7 +153,8 @@ static bool parse_single_ion(TermParser *parser, const char *at, Polynomial *res
         at += strspn(at, DIGITS);
     }
     if (!count || *at != ')')
-        return REFUSE(parser->error, "its sites follow in brackets or as a class, as in D(0), D(0 3) or D@site");
+        return REFUSE(parser->error,
+                      "its sites follow in brackets or as a class, as in D(0), D(0 3) or D@site");
     parser->at = at + 1;
     return true;
 }
@@ -188,7 +190,7 @@ static bool parse_class(TermParser *parser, Polynomial *result)
     for (size_t index = 0; index < lattice_size(lattice, factor.arity); index++)
         if (lattice_member(lattice, factor.arity, index, factor.name, sites))
             TRY(factor.single_ion ? add_single_ion(parser, factor.single_ion, sites[0], result)
- : add_pair(parser, factor.symbols, factor.powers, sites, result));
+                                  : add_pair(parser, factor.symbols, factor.powers, sites, result));
     parser->class_factor_count++;
     Polynomial per_site;
     return !is_on_infinite_lattice(parser) ||
@@ -236,9 +238,10 @@ static bool parse_site(TermParser *parser, char *symbol, int *site)
                       (int)fmin(strcspn(parser->at, " *"), 30), parser->at,
                       strstr(parser->at, "(q(") || strstr(parser->at, "GridQubit")
                           ? "A site has one number, so Cirq's qubits must be LineQubits"
-                          : parser->reader && (parser->reader->is_of_magnet || spins_are_large(parser->reader->spins))
+                      : parser->reader &&
+                              (parser->reader->is_of_magnet || spins_are_large(parser->reader->spins))
                           ? "Write S0.S1, Sz0, Sx0, S+0, D(0), E(0), or a Stevens operator as in O4_-3(0)"
- : "Write X0, Y0, Z0, Sx0, S+0, N0 or S0.S1");
+                          : "Write X0, Y0, Z0, Sx0, S+0, N0 or S0.S1");
     const double number = (double)strtoull(factor.digits, NULL, 10);
     if (number > HIGHEST_SITE && parser->reader)
         return REFUSE(parser->error, "site %.*s is beyond the limit: sites run from 0 to %d",
@@ -256,8 +259,8 @@ static char peek(TermParser *parser)
     return *parser->at;
 }
 
-/* Parses a class factor such as ZZ@nn, a term such as D(0), an identity, a dense label, an operator on one site, or a dot product
- * such as S0.S1. */
+/* Parses a class factor such as ZZ@nn, a term such as D(0), an identity, a dense label, an operator on one
+ * site, or a dot product such as S0.S1. */
 static bool parse_operator(TermParser *parser, Polynomial *result)
 {
     size_t length;

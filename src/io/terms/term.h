@@ -20,7 +20,8 @@ typedef struct {
     const Lattice *lattice; /* NULL if there is none */
     Side site0;             /* the end of a dense label at which site 0 stands */
     SpinList spins;         /* the spin quantum numbers of the sites */
-    bool is_of_magnet;      /* the terms are those of a model of curves, so messages speak of spins, not of qubits */
+    bool is_of_magnet; /* the terms are those of a model of curves, so messages speak of spins, not of qubits
+                        */
 
     /* Updated as terms are read: the sites named so far, and the length that all dense labels must share. */
     SiteMap *sites;

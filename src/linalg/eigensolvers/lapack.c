@@ -21,7 +21,8 @@ static int call_lapack(Matrix *matrix, double *levels, Matrix *vectors, const Wo
 static bool solve_by_lapack(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
 {
     /* The workspace that zheevd asks for is too small for the faster, blocked back-transformation of the
-     * eigenvectors, so add some. A small matrix has no blocks, and zeroing that space would take longer than its solution. */
+     * eigenvectors, so add some. A small matrix has no blocks, and zeroing that space would take longer than
+     * its solution. */
     const double padding = matrix->order > 32 ? 64.0 * (double)(matrix->order + 65) : 0;
     TRY(workspace_solve(call_lapack, "LAPACK", padding, matrix, levels, vectors, error));
     if (vectors)

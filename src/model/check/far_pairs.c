@@ -58,7 +58,8 @@ bool far_pairs_visit(const ModelProducts *model, const PackedShots *shots, PairV
     TRY(pool_check(&scratch, error));
     for (Factor site = 0; site < sites; site++)
         for (Factor kind = 1; kind < PAULI_KINDS; kind++)
-            count += standardise(model, &sample, factors[count] = factor_moved(kind, (int)site), values + count * rows);
+            count += standardise(model, &sample, factors[count] = factor_moved(kind, (int)site),
+                                 values + count * rows);
     if (count)
         small_add_gram(gram, 1, values, count, rows);
     *screened = (double)count * ((double)count - 1) / 2;

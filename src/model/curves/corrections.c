@@ -19,7 +19,8 @@ static double measured(const Curves *curves, size_t point)
 {
     const QuantityType *type = &quantity_table[curves_quantity(curves, point)];
     const double value = fabs(curves->values[point]) * curves->scales[curves->curve[point]];
-    return type->invert ? type->invert(value, (PointConstants){curves_kelvin(curves, point), curves->curie}) : value;
+    return type->invert ? type->invert(value, (PointConstants){curves_kelvin(curves, point), curves->curie})
+                        : value;
 }
 
 /* The mean field of other molecules, by a Weiss temperature theta: chi -> chi T / (T - theta). */
@@ -35,7 +36,8 @@ static double size_of_weiss(const Curves *curves, size_t point, double guess)
     return curves_kelvin(curves, point);
 }
 
-/* The constant chi0, for diamagnetism and temperature-independent paramagnetism; or a spectrum's background. */
+/* The constant chi0, for diamagnetism and temperature-independent paramagnetism; or a spectrum's background.
+ */
 static Corrected add_constant(const Curves *curves, size_t point, double input, double constant)
 {
     (void)curves, (void)point;
@@ -59,7 +61,9 @@ static double size_of_background(const Curves *curves, size_t point, double gues
 static double size_of_molecular_field(const Curves *curves, size_t point, double guess)
 {
     (void)guess;
-    return (curves_function(curves, point) == THERMAL_MOMENT ? fabs(curves->zeeman[point]) * curves->kelvins / curves->curie : 1) /
+    return (curves_function(curves, point) == THERMAL_MOMENT
+                ? fabs(curves->zeeman[point]) * curves->kelvins / curves->curie
+                : 1) /
            measured(curves, point);
 }
 
@@ -68,8 +72,8 @@ static double free_spins(const Curves *curves, size_t point)
 {
     const double spin = curves->impurity_spin, beta = curves->beta[point], field = curves->zeeman[point],
                  step = SPIN_G * beta * fabs(field);
-    /* With x = step (S - m) and w = exp(-x): the sums of w, w x and w x^2, and of w m, in which each m > 0 is taken
-     * together with -m so that nothing cancels in a weak field. */
+    /* With x = step (S - m) and w = exp(-x): the sums of w, w x and w x^2, and of w m, in which each m > 0 is
+     * taken together with -m so that nothing cancels in a weak field. */
     double sum = 0, first = 0, second = 0, moment = 0;
     for (int n = 0; n <= 2 * spin; n++) {
         const double x = n * step, weight = exp(-x), m = spin - n;
@@ -137,7 +141,8 @@ static Corrected apply_scale(const Curves *curves, size_t point, double input, d
     return (Corrected){scale * input, scale, input};
 }
 
-/* A scale has no natural size, so its steps are relative to its value unless that falls far below the guess. */
+/* A scale has no natural size, so its steps are relative to its value unless that falls far below the guess.
+ */
 static double size_of_scale(const Curves *curves, size_t point, double guess)
 {
     (void)curves, (void)point;
@@ -152,18 +157,27 @@ static double size_of_line(const Curves *curves, size_t point, double guess)
 }
 
 const Correction correction_table[ROW_KINDS] = {
-    [ROW_THETA] = {"theta", "\u03b8|\u0398", CHI, MOMENT, UNIT_NONE, false, -INFINITY, INFINITY, apply_weiss, size_of_weiss},
-    [ROW_CHI0] = {"chi0", "chi_0|tip|\u03c70|\u03c7\u2080|\u03a70", CHI, MOMENT, UNIT_CHI, true, -INFINITY, INFINITY, add_constant,
-                  size_of_chi0},
-    [ROW_MOLECULAR_FIELD] = {"molecular_field", "mean_field", CHI | MOMENT, HEAT_CAPACITY | ENTROPY | ENTROPY_CHANGE | LOCAL_VALUE | 1 << THERMAL_TRANSITION,
+    [ROW_THETA] = {"theta", "\u03b8|\u0398", CHI, MOMENT, UNIT_NONE, false, -INFINITY, INFINITY, apply_weiss,
+                   size_of_weiss},
+    [ROW_CHI0] = {"chi0", "chi_0|tip|\u03c70|\u03c7\u2080|\u03a70", CHI, MOMENT, UNIT_CHI, true, -INFINITY,
+                  INFINITY, add_constant, size_of_chi0},
+    [ROW_MOLECULAR_FIELD] = {"molecular_field", "mean_field", CHI | MOMENT,
+                             HEAT_CAPACITY | ENTROPY | ENTROPY_CHANGE | LOCAL_VALUE | 1 << THERMAL_TRANSITION,
                              UNIT_INVERSE_CHI, true, -INFINITY, INFINITY, NULL, size_of_molecular_field},
     [ROW_IMPURITY] = {"impurity", "imp", MOLAR, 0, UNIT_NONE, true, 0, 1, mix_in_impurity, size_of_impurity},
-    [ROW_PHONONS3] = {"phonons3", "phonon3", HEAT_CAPACITY, ENTROPY, UNIT_C_OVER_T3, true, -INFINITY, INFINITY, add_phonons3, size_of_phonons3},
-    [ROW_PHONONS5] = {"phonons5", "phonon5", HEAT_CAPACITY, ENTROPY, UNIT_C_OVER_T5, true, -INFINITY, INFINITY, add_phonons5, size_of_phonons5},
-    [ROW_SCALE] = {"scale", "scale_factor", MOLAR | LOCAL_VALUE | SPECTRUM, 0, UNIT_NONE, false, -INFINITY, INFINITY, apply_scale, size_of_scale},
-    [ROW_BACKGROUND] = {"background", "baseline", SPECTRUM, 0, UNIT_NONE, false, -INFINITY, INFINITY, add_constant, size_of_background},
-    [ROW_SHIFT] = {"shift", "energy_shift", SPECTRUM, 0, UNIT_ENERGY, false, -INFINITY, INFINITY, NULL, size_of_line},
-    [ROW_LINEWIDTH] = {"linewidth", "line_width", SPECTRUM, 0, UNIT_ENERGY, false, 0, INFINITY, NULL, size_of_line},
+    [ROW_PHONONS3] = {"phonons3", "phonon3", HEAT_CAPACITY, ENTROPY, UNIT_C_OVER_T3, true, -INFINITY,
+                      INFINITY, add_phonons3, size_of_phonons3},
+    [ROW_PHONONS5] = {"phonons5", "phonon5", HEAT_CAPACITY, ENTROPY, UNIT_C_OVER_T5, true, -INFINITY,
+                      INFINITY, add_phonons5, size_of_phonons5},
+    [ROW_SCALE] = {"scale", "scale_factor", MOLAR | LOCAL_VALUE | SPECTRUM, 0, UNIT_NONE, false, -INFINITY,
+                   INFINITY, apply_scale, size_of_scale},
+    [ROW_BACKGROUND] = {"background", "baseline", SPECTRUM, 0, UNIT_NONE, false, -INFINITY, INFINITY,
+                        add_constant, size_of_background},
+    [ROW_SHIFT] = {"shift", "energy_shift", SPECTRUM, 0, UNIT_ENERGY, false, -INFINITY, INFINITY, NULL,
+                   size_of_line},
+    [ROW_LINEWIDTH] = {"linewidth", "line_width", SPECTRUM, 0, UNIT_ENERGY, false, 0, INFINITY, NULL,
+                       size_of_line},
 };
 
-const RowKind correction_order[APPLIED_CORRECTIONS] = {ROW_THETA, ROW_IMPURITY, ROW_CHI0, ROW_PHONONS3, ROW_PHONONS5, ROW_SCALE, ROW_BACKGROUND};
+const RowKind correction_order[APPLIED_CORRECTIONS] = {
+    ROW_THETA, ROW_IMPURITY, ROW_CHI0, ROW_PHONONS3, ROW_PHONONS5, ROW_SCALE, ROW_BACKGROUND};

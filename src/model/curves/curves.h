@@ -9,8 +9,8 @@
 #include "model/curves/quantities.h"
 #include "model/operators/ions.h"
 
-/* What a row of the model is: a coupling, a g factor or a component of a g tensor, or one of the corrections of corrections.h. Run files
- * hold these numbers, so a new one goes last. */
+/* What a row of the model is: a coupling, a g factor or a component of a g tensor, or one of the corrections
+ * of corrections.h. Run files hold these numbers, so a new one goes last. */
 typedef enum {
     ROW_COUPLING,
     ROW_G,
@@ -63,10 +63,10 @@ typedef struct {
 enum { MOST_CORRELATED_POINTS = 2500 };
 
 typedef struct {
-    const int64_t *kinds;  /* the RowKind of each row */
-    /* Read these three through curves_g_row and curves_g. `g_rows` has the row of each site's isotropic g, and
-     * `g_tensor_rows` that of each component, or is NULL if all are isotropic. A row is -1 where there is none.
-     * `ion_g` has the g of each site without a row, or is NULL if that is SPIN_G for all. */
+    const int64_t *kinds; /* the RowKind of each row */
+    /* Read these three through curves_g_row and curves_g. `g_rows` has the row of each site's isotropic g,
+     * and `g_tensor_rows` that of each component, or is NULL if all are isotropic. A row is -1 where there is
+     * none. `ion_g` has the g of each site without a row, or is NULL if that is SPIN_G for all. */
     const int64_t *g_rows, (*g_tensor_rows)[G_COMPONENTS];
     const double *ion_g;
     /* For each row, the factor from its unit to that in which corrections.h takes it. */
@@ -77,7 +77,7 @@ typedef struct {
     /* The model's unit of energy, in kelvin. `kelvins` and `curie` are both 1 for a model
      * without physical units. */
     double kelvins;
-    double curie;      /* N_A muB^2 / kB in cm3 K/mol */
+    double curie; /* N_A muB^2 / kB in cm3 K/mol */
 
     /* `free` lists the rows that are not fixed, sorted by kind. The first `coupling_count` are couplings.
      * The first `hamiltonian_count` are the couplings and the g factors, on which H depends. The rest are
@@ -144,7 +144,8 @@ bool curves_have_function(const Curves *curves, ThermalFunction function);
 /* Whether any curve is of transitions or a spectrum, which need single energy levels. */
 static inline bool curves_are_spectroscopic(const Curves *curves)
 {
-    return curves_have_function(curves, THERMAL_TRANSITION) || curves_have_function(curves, THERMAL_SCATTERING);
+    return curves_have_function(curves, THERMAL_TRANSITION) ||
+           curves_have_function(curves, THERMAL_SCATTERING);
 }
 
 /* The row that gives a component of a site's g tensor, or -1. */

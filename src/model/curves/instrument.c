@@ -20,8 +20,8 @@ static double apply_corrections(const Problem *problem, size_t point, const doub
     for (const RowKind *kind = correction_order; kind < correction_order + APPLIED_CORRECTIONS; kind++) {
         if (curves_correction_row(curves, point, *kind) < 0)
             continue;
-        const Corrected corrected =
-            correction_table[*kind].apply(curves, point, numbers[0], curves_correction(curves, rows, point, *kind));
+        const Corrected corrected = correction_table[*kind].apply(
+            curves, point, numbers[0], curves_correction(curves, rows, point, *kind));
         gain *= scale_with_derivatives(numbers, corrected.by_input, width);
         numbers[0] = corrected.value;
         curves_set_derivative(curves, point, *kind, corrected.by_parameter, numbers, width);
@@ -73,8 +73,8 @@ void instrument_divisors(const Curves *curves, double *divisors)
     vector_fill(divisors + curves->fitted_count, INFINITY, curves->count - curves->fitted_count);
 }
 
-/* The smallest change of an energy that shows at this point, in the model's unit: kB T, a spectrum's resolution,
- * or a tenth of a transition. It is 0 if the point does not tell. */
+/* The smallest change of an energy that shows at this point, in the model's unit: kB T, a spectrum's
+ * resolution, or a tenth of a transition. It is 0 if the point does not tell. */
 static double visible_energy(const Curves *curves, size_t point)
 {
     const size_t curve = (size_t)curves->curve[point];
@@ -108,12 +108,13 @@ static double correction_scale(const Problem *problem, size_t row)
     double least = INFINITY;
     for (size_t i = 0; i < curves->count; i++)
         if (curves_correction_row(curves, i, kind) == (int64_t)row)
-            least = smaller_size(least, correction_table[kind].typical_size(curves, i, problem->targets[row] * curves->row_scales[row]));
+            least = smaller_size(least, correction_table[kind].typical_size(
+                                            curves, i, problem->targets[row] * curves->row_scales[row]));
     return isfinite(least) ? least / curves->row_scales[row] : 1;
 }
 
-/* units[j] of a coupling is E / (4 w), where E is curves_energy_scale, and w is the largest |weight| of a Pauli
- * product in its term. For S.S of two spins 1/2, w = 1/4, which gives E. */
+/* units[j] of a coupling is E / (4 w), where E is curves_energy_scale, and w is the largest |weight| of a
+ * Pauli product in its term. For S.S of two spins 1/2, w = 1/4, which gives E. */
 void curve_parameter_scales(const Problem *problem, double *units)
 {
     const Curves *curves = &problem->curves;

@@ -26,8 +26,9 @@ void curve_parameter_scales(const Problem *problem, double *units);
 /* The smallest change of an energy that should be visible in the fitted curves, in the model's unit. */
 double curves_energy_scale(const Curves *curves);
 
-/* The Curie constant in units of muB^2 / kB: the sum over the sites of |axis . g|^2 S (S + 1) / 3. An `axis` that is
- * NULL or zero stands for a powder. `rows` holds the values of all parameters, or is NULL as for curves_g. */
+/* The Curie constant in units of muB^2 / kB: the sum over the sites of |axis . g|^2 S (S + 1) / 3. An `axis`
+ * that is NULL or zero stands for a powder. `rows` holds the values of all parameters, or is NULL as for
+ * curves_g. */
 double instrument_curie_constant(const Problem *problem, const double *rows, const double axis[AXES]);
 
 /* The sum over the sites of g sqrt(S (S + 1)), with each site's largest g. No moment exceeds it. */

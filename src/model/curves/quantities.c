@@ -50,8 +50,9 @@ static double chi_of_inverse(double inverse, PointConstants point)
 }
 
 const QuantityType quantity_table[QUANTITIES] = {
-    [QUANTITY_CHI] = {"chi", "chi|chim|chimol|x|xm|M/H|M/B|susceptibility|molarsusceptibility|magneticsusceptibility",
-                      UNIT_CHI, .function = THERMAL_SUSCEPTIBILITY},
+    [QUANTITY_CHI] =
+        {"chi", "chi|chim|chimol|x|xm|M/H|M/B|susceptibility|molarsusceptibility|magneticsusceptibility",
+         UNIT_CHI, .function = THERMAL_SUSCEPTIBILITY},
     [QUANTITY_CHI_T] = {"chiT", "chit|chimt|chimolt|xt|xmt", UNIT_CHI_T, THERMAL_SUSCEPTIBILITY,
                         times_temperature, over_temperature},
     [QUANTITY_MU_EFF] = {"mu_eff", "mueff|ueff|effectivemoment|effectivemagneticmoment", UNIT_MU_EFF,
@@ -67,13 +68,14 @@ const QuantityType quantity_table[QUANTITIES] = {
                               "1/chi|1/chim|1/chimol|1/x|1/xm|chi^-1|chim^-1|chi-1|H/M|B/M|invchi|inversechi|"
                               "inversesusceptibility",
                               UNIT_INVERSE_CHI, THERMAL_SUSCEPTIBILITY, inverse_of_chi, chi_of_inverse},
-    [QUANTITY_C_OVER_T] = {"C/T", "C/T|Cp/T|Cv/T|Cm/T|Cmag/T|heatcapacity/T|covert", UNIT_C_OVER_T, THERMAL_HEAT_CAPACITY,
-                           per_temperature, heat_capacity_of_ratio},
+    [QUANTITY_C_OVER_T] = {"C/T", "C/T|Cp/T|Cv/T|Cm/T|Cmag/T|heatcapacity/T|covert", UNIT_C_OVER_T,
+                           THERMAL_HEAT_CAPACITY, per_temperature, heat_capacity_of_ratio},
     [QUANTITY_ENTROPY_CHANGE] = {"entropy_change", "entropychange|deltas|deltasm|deltasmag", UNIT_ENTROPY,
                                  .function = THERMAL_ENTROPY_CHANGE},
     [QUANTITY_TRANSITION] = {"transition", "transition|transitions|transitionenergy", UNIT_ENERGY,
                              .function = THERMAL_TRANSITION},
-    [QUANTITY_INTENSITY] = {"intensity", "intensity|intensities", UNIT_ARBITRARY, .function = THERMAL_SCATTERING},
+    [QUANTITY_INTENSITY] = {"intensity", "intensity|intensities", UNIT_ARBITRARY,
+                            .function = THERMAL_SCATTERING},
     [QUANTITY_LEVELS] = {"levels", "levels", UNIT_ENERGY, .function = THERMAL_TRANSITION},
 };
 

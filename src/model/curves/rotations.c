@@ -79,7 +79,9 @@ void direction_tidy(double direction[AXES])
         largest = fabs(direction[a]) > fabs(direction[largest]) + 1e-9 ? a : largest;
     const double sign = copysign(1, direction[largest]);
     for (int a = 0; a < AXES; a++)
-        direction[a] = fabs(direction[a]) < 1e-10 ? 0 : fabs(direction[a]) > 1 - 1e-15 ? 1 : sign * direction[a];
+        direction[a] = fabs(direction[a]) < 1e-10       ? 0
+                       : fabs(direction[a]) > 1 - 1e-15 ? 1
+                                                        : sign * direction[a];
 }
 
 /* Gauss-Legendre nodes and weights for cos(theta) on (0, 1), by the method of Golub and Welsch. With a

@@ -12,7 +12,8 @@ static const double NODE_SPACING = 1, REACH = 3.5;
 
 static int compare_points(size_t a, size_t b, const double *numbers)
 {
-    return numbers[a] != numbers[b] ? (numbers[a] > numbers[b]) - (numbers[a] < numbers[b]) : (a > b) - (a < b);
+    return numbers[a] != numbers[b] ? (numbers[a] > numbers[b]) - (numbers[a] < numbers[b])
+                                    : (a > b) - (a < b);
 }
 
 static int by_curve_and_beta(const void *one, const void *other, void *context)
@@ -41,17 +42,20 @@ static bool weigh_members(SmoothingNode *node, const double *energies, double wi
     return true;
 }
 
-/* All points of a spectrum get their mean error. Counting errors are smallest in the background, and weighing by them
- * would hide the lines, which is what the search must match. */
-static bool place_nodes(Smoothing *self, SmoothedSpectrum *spectrum, const Curves *curves, const double *sigmas, Error *error)
+/* All points of a spectrum get their mean error. Counting errors are smallest in the background, and weighing
+ * by them would hide the lines, which is what the search must match. */
+static bool place_nodes(Smoothing *self, SmoothedSpectrum *spectrum, const Curves *curves,
+                        const double *sigmas, Error *error)
 {
     const size_t *points = spectrum->points;
-    const double *energies = curves->energies, width = self->width / curves->energy_units[curves->curve[*points]];
+    const double *energies = curves->energies,
+                 width = self->width / curves->energy_units[curves->curve[*points]];
     double sigma = 0;
     for (size_t i = 0; i < spectrum->count; i++)
         sigma += sigmas[points[i]] / (double)spectrum->count;
     for (size_t first = 0, end = 0, low = 0, high = 0; first < spectrum->count; first = end) {
-        while (end < spectrum->count && energies[points[end]] - energies[points[first]] <= NODE_SPACING * width)
+        while (end < spectrum->count &&
+               energies[points[end]] - energies[points[first]] <= NODE_SPACING * width)
             end++;
         const size_t middle = points[(first + end) / 2];
         while (energies[points[low]] < energies[middle] - REACH * width)

@@ -1,6 +1,6 @@
-/* Smooths neutron spectra by a Gaussian, for the search for crystal fields. Sharp lines that miss the measured ones
- * give chi^2 no slope, but smoothed ones do. Data and model are smoothed alike, by the same weighted means of
- * their points, so a right model still fits, whatever gaps the energies have.
+/* Smooths neutron spectra by a Gaussian, for the search for crystal fields. Sharp lines that miss the
+ * measured ones give chi^2 no slope, but smoothed ones do. Data and model are smoothed alike, by the same
+ * weighted means of their points, so a right model still fits, whatever gaps the energies have.
  *
  * A smoothed spectrum is sampled at "nodes": those of its points that are about one width apart. */
 #ifndef QIS_MODEL_CURVES_SMOOTHING_H

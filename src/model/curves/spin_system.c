@@ -68,7 +68,8 @@ bool spin_system_open(SpinSystem *system, const Problem *problem, Error *error)
             const int64_t row = curves_g_row(curves, place, component);
             const bool is_fitted = row >= 0 && curves->column_of_row[row] != NOT_FREE;
             SiteMoment *moment = &system->moments[place];
-            moment->factor[component] = is_fitted ? (int)(curves->column_of_row[row] - curves->coupling_count) : -1;
+            moment->factor[component] =
+                is_fitted ? (int)(curves->column_of_row[row] - curves->coupling_count) : -1;
             moment->g[component] = is_fitted ? 0 : curves_g(curves, problem->targets, place, component);
         }
     return copy_terms(system, problem, error);
@@ -98,7 +99,8 @@ static bool is_zero(const SiteMoment *moment, GComponent component)
 
 bool spin_system_has_one_g(const SpinSystem *system)
 {
-    for (const SiteMoment *moment = system->moments; moment < system->moments + system->problem.sites; moment++)
+    for (const SiteMoment *moment = system->moments; moment < system->moments + system->problem.sites;
+         moment++)
         TRY(are_equal(moment, G_ZZ, system->moments, G_ZZ) && is_zero(moment, G_XZ) && is_zero(moment, G_YZ));
     return true;
 }
@@ -106,7 +108,8 @@ bool spin_system_has_one_g(const SpinSystem *system)
 RotationSymmetry spin_system_rotations(const SpinSystem *system)
 {
     RotationSymmetry rotations = rotation_symmetry_find(&system->problem.terms);
-    for (const SiteMoment *moment = system->moments; moment < system->moments + system->problem.sites; moment++) {
+    for (const SiteMoment *moment = system->moments; moment < system->moments + system->problem.sites;
+         moment++) {
         rotations.is_axial &= are_equal(moment, G_XX, moment, G_YY);
         for (int a = 0; a < AXES; a++)
             for (int b = 0; b < a; b++) {

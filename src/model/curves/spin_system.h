@@ -7,7 +7,8 @@
 
 /* The g tensor of one site, by GComponent. */
 typedef struct {
-    int factor[G_COMPONENTS]; /* the index of a component among the g factors that are fitted, or -1 if it is fixed */
+    int factor[G_COMPONENTS]; /* the index of a component among the g factors that are fitted, or -1 if it is
+                                 fixed */
     double g[G_COMPONENTS];   /* the value if it is fixed, and otherwise 0 */
 } SiteMoment;
 
@@ -35,8 +36,8 @@ bool spin_system_open(SpinSystem *system, const Problem *problem, Error *error);
 bool spin_system_begin_part(SpinSystem *part, const SpinSystem *whole, const int32_t *places, int count,
                             Error *error);
 
-/* Whether the moment along z is a multiple of total Sz: all sites have the same gz, as a fixed value or as a fitted
- * parameter, and no gxz or gyz. */
+/* Whether the moment along z is a multiple of total Sz: all sites have the same gz, as a fixed value or as a
+ * fitted parameter, and no gxz or gyz. */
 bool spin_system_has_one_g(const SpinSystem *system);
 
 /* The rotations of the spins, together with the field, that leave the terms and the g tensors unchanged. */

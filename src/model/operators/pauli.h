@@ -46,8 +46,9 @@ static inline char factor_letter(Factor factor)
 /* The same operator on another place. A kind is its own factor on place 0. */
 static inline Factor factor_moved(Factor factor, int place)
 {
-    return factor_kind(factor) + (place < MASK_SITES ? KINDS * (Factor)place
-                                                     : FIRST_FAR_CODE + ORDINARY_KINDS * (Factor)(place - MASK_SITES));
+    return factor_kind(factor) + (place < MASK_SITES
+                                      ? KINDS * (Factor)place
+                                      : FIRST_FAR_CODE + ORDINARY_KINDS * (Factor)(place - MASK_SITES));
 }
 
 /* A product of single-site operators, which is Hermitian. x and z are bit masks over the places. Place s has

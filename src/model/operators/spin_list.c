@@ -22,8 +22,8 @@ bool spins_are_large(SpinList spins)
 bool spins_check_giant(SpinList spins, int64_t sites, Error *error)
 {
     return sites <= MASK_SITES || !has_more_levels(spins, MOST_ORDINARY_LEVELS) ||
-           REFUSE(error, "a system with a spin above %d/2 may have at most %d sites", MOST_ORDINARY_LEVELS - 1,
-                  MASK_SITES);
+           REFUSE(error, "a system with a spin above %d/2 may have at most %d sites",
+                  MOST_ORDINARY_LEVELS - 1, MASK_SITES);
 }
 
 /* Two periodic sequences that agree over the sum of their periods agree everywhere (the theorem of Fine

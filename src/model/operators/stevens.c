@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-/* O_k^q is the Hermitian part of J+^|q| times a polynomial in Jz. These are its leading coefficients, by k / 2 - 1
- * and |q|. */
+/* O_k^q is the Hermitian part of J+^|q| times a polynomial in Jz. These are its leading coefficients, by k /
+ * 2 - 1 and |q|. */
 static const double LEADING[3][7] = {{3, 1, 1}, {35, 7, 7, 1, 1}, {231, 33, 33, 11, 11, 1, 1}};
 
 bool stevens_exists(Stevens stevens)

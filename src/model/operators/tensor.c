@@ -158,7 +158,8 @@ void tensor_multiply(Tensor left, Tensor right, TensorSum *product)
         for (int i = 0; i + part->shift < levels; i++) {
             const double complex upper = part->upper[i] = product_element(&pair, i, i + part->shift),
                                  lower = part->lower[i] = product_element(&pair, i + part->shift, i);
-            size = fmax(size, fmax(fabs(creal(upper)) + fabs(cimag(upper)), fabs(creal(lower)) + fabs(cimag(lower))));
+            size = fmax(
+                size, fmax(fabs(creal(upper)) + fabs(cimag(upper)), fabs(creal(lower)) + fabs(cimag(lower))));
         }
     }
     product->count = 0;

@@ -38,7 +38,8 @@ static void store_masks(const TermList *terms, Record *record, const char *name)
 static int64_t encode_factor(Factor factor)
 {
     const int64_t kind = factor_kind(factor);
-    return (int64_t)factor_place(factor) * ORDINARY_KINDS + kind % ORDINARY_KINDS + (kind / ORDINARY_KINDS << 32);
+    return (int64_t)factor_place(factor) * ORDINARY_KINDS + kind % ORDINARY_KINDS +
+           (kind / ORDINARY_KINDS << 32);
 }
 
 static bool decode_factor(int64_t code, Factor *factor)

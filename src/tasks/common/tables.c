@@ -13,7 +13,9 @@ bool table_of_terms(Record *record, TermColumns columns, Output *output, Error *
     const double *numbers = record_require(record, columns.numbers, ENTRY_REAL, count),
                  *errors = record_optional(record, columns.errors, ENTRY_REAL, count),
                  *truncations = record_optional(record, "result/truncation", ENTRY_REAL, count);
-    const Entry *names = record_optional(record, "problem/names", ENTRY_TEXT, count) ? record_find(record, "problem/names") : NULL;
+    const Entry *names = record_optional(record, "problem/names", ENTRY_TEXT, count)
+                             ? record_find(record, "problem/names")
+                             : NULL;
     record_require(record, columns.labels, ENTRY_TEXT, count);
     TRY(record_check(record, error));
     output_title(output, "term");
@@ -29,7 +31,8 @@ bool table_of_terms(Record *record, TermColumns columns, Output *output, Error *
         if (truncations)
             output_number(output, truncations[j]);
         if (names)
-            output_text(output, text_equal(entry_text(names, j), entry_text(labels, j)) ? "" : entry_text(names, j));
+            output_text(output,
+                        text_equal(entry_text(names, j), entry_text(labels, j)) ? "" : entry_text(names, j));
     }
     return true;
 }

@@ -55,9 +55,11 @@ static bool simulate_curve(TaskRun *run, Error *error)
         const CurveRequest request = {.resolution = refinement.resolution,
                                       .sets = 1,
                                       .estimates_errors = refinement_is_needed(&refinement),
-         .wants_labels = level_report_has_labels(&problem->curves)};
+                                      .wants_labels = level_report_has_labels(&problem->curves)};
         TRY(curves_evaluate(evaluator, problem->targets, request, &answer, error) &&
-            (vector_finite(answer.numbers, count) || (answer.is_ordered ? REFUSE(error, ORDERED_SUSCEPTIBILITY) : FAIL(error, "the curve is beyond the range of floating point"))));
+            (vector_finite(answer.numbers, count) ||
+             (answer.is_ordered ? REFUSE(error, ORDERED_SUSCEPTIBILITY)
+                                : FAIL(error, "the curve is beyond the range of floating point"))));
         curve_rms_values(&problem->curves, answer.numbers, sizes);
         bool raises_order = false, raises_nodes = false;
         for (size_t i = 0; i < count; i++) {
@@ -74,13 +76,15 @@ static bool simulate_curve(TaskRun *run, Error *error)
         refinement_warn_of_points(&refinement, &answer, goals, false, warnings, error));
     refinement_explain(&refinement, warnings);
     refinement_warn_of_order(&answer, warnings);
-    return (!answer.labels || level_report_store_labels(run->record, evaluator->engine, answer.labels, warnings, error)) &&
+    return (!answer.labels ||
+            level_report_store_labels(run->record, evaluator->engine, answer.labels, warnings, error)) &&
            store_curve(&refinement, &answer, sizes, error);
 }
 
 static bool write_table(Record *record, const Problem *problem, Output *output, Error *error)
 {
-    return (problem->curves.quantities[0] == QUANTITY_LEVELS ? level_report_write : curve_report_curve)(record, problem, output, error);
+    return (problem->curves.quantities[0] == QUANTITY_LEVELS ? level_report_write : curve_report_curve)(
+        record, problem, output, error);
 }
 
 static const Stages stages = {.run = simulate_curve};

@@ -124,9 +124,11 @@ static bool read_resolution(CurveContext *context, const char *text, Error *erro
 {
     context->given_resolution = -1;
     if (text && context->has_units && number_is_plausible(text))
-        return (energy_read(text, false, &context->given_resolution, error) && (context->given_resolution *= context->kelvins) >= 0) ||
+        return (energy_read(text, false, &context->given_resolution, error) &&
+                (context->given_resolution *= context->kelvins) >= 0) ||
                WITHIN(error, "--resolution: ");
-    return !text || energy_read(text, context->has_units, &context->given_resolution, error) || WITHIN(error, "--resolution: ");
+    return !text || energy_read(text, context->has_units, &context->given_resolution, error) ||
+           WITHIN(error, "--resolution: ");
 }
 
 static bool has_summary_line(const Source *source, const char *key)
@@ -180,7 +182,8 @@ static bool read_curve_or_records(CurveFile *curve, const char *path, CurveInput
     return true;
 }
 
-/* Refuses the options for records if there are none, and a --beta or --resolution that no curve has needed. */
+/* Refuses the options for records if there are none, and a --beta or --resolution that no curve has needed.
+ */
 static bool check_options_are_used(const CurveInput *input, const Options *options, Error *error)
 {
     bool has_records = false;
@@ -190,7 +193,8 @@ static bool check_options_are_used(const CurveInput *input, const Options *optio
         if (options->values[id] && text_among(option_name(id), OPTIONS_OF_SHOTS))
             return REFUSE(error, "--%s is for records of shots, but the fit has only curves",
                           option_name(id));
-    if (options->values[OPTION_RESOLUTION] && !options->values[OPTION_CURVE] && !input->context.has_taken_resolution)
+    if (options->values[OPTION_RESOLUTION] && !options->values[OPTION_CURVE] &&
+        !input->context.has_taken_resolution)
         return REFUSE(error, "--resolution is for spectra that state none, and there is no such curve");
     return !options->values[OPTION_BETA] || input->context.taken_beta > 0 ||
            REFUSE(error, "--beta does not go with these curves. Each point has its own temperature");
@@ -299,7 +303,8 @@ bool curve_inputs_read(const Options *options, const ProblemType *type, Record *
     TRY(check_options(options, type, error) && inputs_open(&inputs, options, notes, error));
     inputs.context.takes_bounds_alone = input.context.needs_values;
     return table_read(&table, options->operand, TABLE_MODEL, &inputs.context, error) &&
-           read_units_per_and_axis(&input, options, error) && read_resolution(&input.context, options->values[OPTION_RESOLUTION], error) &&
+           read_units_per_and_axis(&input, options, error) &&
+           read_resolution(&input.context, options->values[OPTION_RESOLUTION], error) &&
            curve_model_read(&input.model, &table, &input.context, error) &&
            read_curves(&input, options, &inputs.pool, error) && curve_problem_store(record, &input, error);
 }

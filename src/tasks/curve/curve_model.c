@@ -7,13 +7,16 @@
  * refused. */
 enum { MOST_FREE_SITES = 1000 };
 
-static bool read_row(CurveModel *model, const Table *table, const CurveContext *context, size_t row, Error *error)
+static bool read_row(CurveModel *model, const Table *table, const CurveContext *context, size_t row,
+                     Error *error)
 {
     const Parameter parameter = parameter_read(table->labels[row]);
     model->kinds[row] = parameter.kind;
     return parameter.kind == ROW_COUPLING ||
-           (parameter.kind == ROW_G ? g_rows_add(&model->g_rows, parameter, row, context->tables, &model->pool, error)
-                                    : correction_rows_add(&model->corrections, parameter, table, row, context, &model->pool, error));
+           (parameter.kind == ROW_G
+                ? g_rows_add(&model->g_rows, parameter, row, context->tables, &model->pool, error)
+                : correction_rows_add(&model->corrections, parameter, table, row, context, &model->pool,
+                                      error));
 }
 
 bool curve_model_read(CurveModel *model, const Table *table, const CurveContext *context, Error *error)
@@ -71,16 +74,19 @@ bool curve_model_add_sites(const CurveModel *model, const Table *table, TableCon
     return true;
 }
 
-/* Curves hardly distinguish g from -g, so a positive principal value without a lower bound gets the bound 0. So does a
- * scale. */
+/* Curves hardly distinguish g from -g, so a positive principal value without a lower bound gets the bound 0.
+ * So does a scale. */
 static void store_bounds(const CurveModel *model, const Table *table, bool is_fit, Record *record)
 {
     const Shape rows = VECTOR(table->count);
-    double *lower = record_put(record, "problem/lower", ENTRY_REAL, rows, is_fit ? table->lower : table->numbers),
-           *upper = record_put(record, "problem/upper", ENTRY_REAL, rows, is_fit ? table->upper : table->numbers);
+    double *lower =
+               record_put(record, "problem/lower", ENTRY_REAL, rows, is_fit ? table->lower : table->numbers),
+           *upper =
+               record_put(record, "problem/upper", ENTRY_REAL, rows, is_fit ? table->upper : table->numbers);
     for (size_t row = 0; lower && upper && row < table->count; row++) {
         const RowKind kind = (RowKind)model->kinds[row];
-        const bool keeps_sign = kind == ROW_SCALE || (kind == ROW_G && parameter_read(table->labels[row]).components & G_DIAGONAL);
+        const bool keeps_sign = kind == ROW_SCALE ||
+                                (kind == ROW_G && parameter_read(table->labels[row]).components & G_DIAGONAL);
         if (keeps_sign && isinf(lower[row]) && table->numbers[row] > 0)
             lower[row] = 0;
         if (kind > ROW_G) {
@@ -90,7 +96,8 @@ static void store_bounds(const CurveModel *model, const Table *table, bool is_fi
     }
 }
 
-bool curve_model_store(const CurveModel *model, const Table *table, const CurveContext *context, Record *record, Error *error)
+bool curve_model_store(const CurveModel *model, const Table *table, const CurveContext *context,
+                       Record *record, Error *error)
 {
     record_put(record, "problem/kinds", ENTRY_INTEGER, VECTOR(table->count), model->kinds);
     for (size_t row = 0; table->names && row < table->count; row++)

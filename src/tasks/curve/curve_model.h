@@ -1,4 +1,5 @@
-/* Sorts the rows of a model table into couplings, g factors and corrections, and decides how many sites the model has. */
+/* Sorts the rows of a model table into couplings, g factors and corrections, and decides how many sites the
+ * model has. */
 #ifndef QIS_TASKS_CURVE_CURVE_MODEL_H
 #define QIS_TASKS_CURVE_CURVE_MODEL_H
 
@@ -20,8 +21,9 @@ bool curve_model_read(CurveModel *model, const Table *table, const CurveContext 
  * after all input that names sites has been read. */
 bool curve_model_add_sites(const CurveModel *model, const Table *table, TableContext *context, Error *error);
 
-/* Stores the kind, the name and the bounds of each row, and the rows that give each site's g tensor. In a simulation both
- * bounds equal the row's value. Call this after the problem's sites have been stored. */
-bool curve_model_store(const CurveModel *model, const Table *table, const CurveContext *context, Record *record, Error *error);
+/* Stores the kind, the name and the bounds of each row, and the rows that give each site's g tensor. In a
+ * simulation both bounds equal the row's value. Call this after the problem's sites have been stored. */
+bool curve_model_store(const CurveModel *model, const Table *table, const CurveContext *context,
+                       Record *record, Error *error);
 
 #endif

@@ -1,4 +1,5 @@
-/* The options of `qis simulate` that say which points of a curve it computes: --curve with its lists, or --like. */
+/* The options of `qis simulate` that say which points of a curve it computes: --curve with its lists, or
+ * --like. */
 #ifndef QIS_TASKS_CURVE_CURVE_OPTIONS_H
 #define QIS_TASKS_CURVE_CURVE_OPTIONS_H
 

@@ -138,18 +138,22 @@ static bool check_error_columns(const CurveInput *input, Error *error)
     return true;
 }
 
-/* Refuses a term's value in a field for a powder, lines without a width, a fit without free parameters, and more free parameters
- * than points. lines[i] is the line of point i in its file. */
+/* Refuses a term's value in a field for a powder, lines without a width, a fit without free parameters, and
+ * more free parameters than points. lines[i] is the line of point i in its file. */
 static bool check_points(const Problem *problem, const CurveInput *input, const int64_t *lines, Error *error)
 {
     const Curves *curves = &problem->curves;
     for (size_t i = 0; i < curves->count; i++) {
         const char *name = input->curves[curves->curve[i]].name;
         if (curves->observed[i] >= 0 && curves->zeeman[i] != 0 && curves_is_powder(curves, i))
-            return REFUSE(error, "%s:%lld: a local value in a field needs an axis; a powder has none", name, (long long)lines[i]);
+            return REFUSE(error, "%s:%lld: a local value in a field needs an axis; a powder has none", name,
+                          (long long)lines[i]);
         if (curves_function(curves, i) == THERMAL_SCATTERING && curves->resolutions[i] == 0 &&
             curves_correction(curves, problem->targets, i, ROW_LINEWIDTH) == 0)
-            return REFUSE(error, "%s: its lines have no width: the resolution is 0, and the model gives it no linewidth above 0", name);
+            return REFUSE(error,
+                          "%s: its lines have no width: the resolution is 0, and the model gives it no "
+                          "linewidth above 0",
+                          name);
     }
     if (input->type->direction == DIRECTION_INVERSE && !curves->free_count)
         return REFUSE(error,
@@ -187,19 +191,29 @@ static bool limit_theta(Record *record, const Problem *problem, const Table *tab
     return true;
 }
 
+static bool may_depend_on_axis(const CurveFile *curve)
+{
+    bool has_field = false;
+    for (size_t i = 0; i < curve->count; i++)
+        has_field |= curve->points[i].field != 0;
+    return has_field || quantity_is_susceptibility(curve->headings[ROLE_QUANTITY].quantity);
+}
+
 /* Stores the axis and the sites per mole for the summary, each only if it was stated and is the same for
- * all curves. */
+ * all curves that it matters to. */
 static void store_common_settings(Record *record, const CurveInput *input)
 {
     const char *axis = NULL;
     double per = 0;
+    size_t axis_count = 0;
     bool states_axes = true;
     for (const CurveFile *curve = input->curves; curve < input->curves + input->count; curve++) {
         const char *own_axis = curve->axis ? curve->axis : input->axis;
         const double own_per = curve->per > 0 ? curve->per : input->per;
-        axis = curve == input->curves || (axis && own_axis && text_equal(axis, own_axis)) ? own_axis : NULL;
+        if (input->count == 1 || may_depend_on_axis(curve))
+            axis = !axis_count++ || (axis && own_axis && text_equal(axis, own_axis)) ? own_axis : NULL;
         per = curve == input->curves || per == own_per ? own_per : 0;
-        states_axes &= own_axis != NULL;
+        states_axes &= own_axis || (input->count > 1 && !may_depend_on_axis(curve));
     }
     if (axis && *axis)
         record_put_text(record, "axis", axis);
@@ -218,13 +232,15 @@ static bool store_summary(Record *record, const CurveInput *input, Error *error)
     const CorrectionRows *corrections = &input->model.corrections;
     const struct CorrectionRow *chi0 = correction_rows_find(corrections, ROW_CHI0),
                                *field = correction_rows_find(corrections, ROW_MOLECULAR_FIELD);
-    const char *convention = pool_format(
-        &scratch, "%s%s%s%s", CONVENTION,
-        !input->units         ? "; kB = muB = 1"
-        : correction_rows_find(corrections, ROW_THETA) ? "; theta is in K"
-                              : "",
-        input->units && chi0 && !chi0->has_unit ? "; chi0 is in cm3/mol" : "",
-        !field ? "" : field->is_energy ? "; 1/chi = 1/chi_model - zJ/(NA muB^2)" : "; 1/chi = 1/chi_model - molecular_field");
+    const char *convention =
+        pool_format(&scratch, "%s%s%s%s", CONVENTION,
+                    !input->units                                  ? "; kB = muB = 1"
+                    : correction_rows_find(corrections, ROW_THETA) ? "; theta is in K"
+                                                                   : "",
+                    input->units && chi0 && !chi0->has_unit ? "; chi0 is in cm3/mol" : "",
+                    !field             ? ""
+                    : field->is_energy ? "; 1/chi = 1/chi_model - zJ/(NA muB^2)"
+                                       : "; 1/chi = 1/chi_model - molecular_field");
     TRY(pool_check(&scratch, error));
     if (spins.count > 1)
         record_put_text(record, "spins", list);
@@ -252,11 +268,13 @@ bool curve_problem_store(Record *record, CurveInput *input, Error *error)
                              .table = table,
                              .observed = observed->count ? observed : NULL};
     TRY(axis_read(input->axis ? input->axis : "z", axis, error) && check_error_columns(input, error) &&
-        curve_model_add_sites(&input->model, table, tables, error) && spectroscopy_check(input->curves, input->count, tables, error) &&
+        curve_model_add_sites(&input->model, table, tables, error) &&
+        spectroscopy_check(input->curves, input->count, tables, error) &&
         spin_problem_store(record, &spins, tables, error) &&
         curve_model_store(&input->model, table, &input->context, record, error) &&
- correction_rows_store(&input->model.corrections, table, input->curves, input->count, &input->context, record, error) &&
- spectroscopy_store(input->curves, input->count, input->kelvins, record, error) &&
+        correction_rows_store(&input->model.corrections, table, input->curves, input->count, &input->context,
+                              record, error) &&
+        spectroscopy_store(input->curves, input->count, input->kelvins, record, error) &&
         store_curves(record, input, error) && store_points(record, input, axis, error) &&
         store_covariances(record, input, error) && store_summary(record, input, error));
     if (input->has_held_out)
@@ -265,8 +283,8 @@ bool curve_problem_store(Record *record, CurveInput *input, Error *error)
     record_put_real(record, "problem/curie", input->units ? CURIE_CONSTANT : 1);
     Problem problem;
     TRY(problem_view(&problem, input->type, record, error) &&
-           check_points(&problem, input, record_find(record, "curves/line")->data, error) &&
-           limit_theta(record, &problem, table, error));
+        check_points(&problem, input, record_find(record, "curves/line")->data, error) &&
+        limit_theta(record, &problem, table, error));
     correction_rows_warn(&input->model.corrections, table, &problem, tables->notes);
     return true;
 }

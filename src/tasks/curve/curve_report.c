@@ -47,9 +47,14 @@ LongText axis_format(const double axis[AXES])
 {
     LongText text;
     if (vector_largest(axis, AXES) == 0 || axis[0] == 1 || axis[1] == 1 || axis[2] == 1)
-        snprintf(text.text, sizeof text.text, "%s", axis[0] == 1 ? "x" : axis[1] == 1 ? "y" : axis[2] == 1 ? "z" : "powder");
+        snprintf(text.text, sizeof text.text, "%s",
+                 axis[0] == 1   ? "x"
+                 : axis[1] == 1 ? "y"
+                 : axis[2] == 1 ? "z"
+                                : "powder");
     else
-        snprintf(text.text, sizeof text.text, "%s %s %s", format_number(axis[0]).text, format_number(axis[1]).text, format_number(axis[2]).text);
+        snprintf(text.text, sizeof text.text, "%s %s %s", format_number(axis[0]).text,
+                 format_number(axis[1]).text, format_number(axis[2]).text);
     return text;
 }
 
@@ -60,9 +65,11 @@ bool curve_report_curve(Record *record, const Problem *problem, Output *output, 
                  *truncations = record_optional(record, "result/truncation", ENTRY_REAL, curves->count);
     PointColumns points;
     TRY(curve_report_view(&points, record, problem, error));
-    const Entry *energy_titles = curves->energies ? require_texts(record, "problem/curves/energy_title", 1) : NULL;
+    const Entry *energy_titles =
+        curves->energies ? require_texts(record, "problem/curves/energy_title", 1) : NULL;
     TRY(record_check(record, error));
-    const bool has_temperature = *entry_text(points.temperature_titles, 0), has_field = *entry_text(points.field_titles, 0),
+    const bool has_temperature = *entry_text(points.temperature_titles, 0),
+               has_field = *entry_text(points.field_titles, 0),
                has_axes = record_number(record, "curves/has_axis", 0) != 0 && !record_find(record, "axis");
     if (has_temperature)
         output_title(output, entry_text(points.temperature_titles, 0));
@@ -135,7 +142,8 @@ bool curve_report_residuals(Record *record, const Problem *problem, Output *outp
         output_text(output, curves->observed[i] >= 0 ? entry_text(points.terms, (size_t)curves->observed[i])
                                                      : entry_text(points.titles, curve));
         const ThermalFunction function = curves_function(curves, i);
-        put_number_if(output, *entry_text(points.temperature_titles, curve), round_to_15_digits(curves_kelvin(curves, i)));
+        put_number_if(output, *entry_text(points.temperature_titles, curve),
+                      round_to_15_digits(curves_kelvin(curves, i)));
         output_number(output, round_to_15_digits(curves->zeeman[i] * tesla));
         output_text(output, axis_format(curves->axes[i]).text);
         output_number(output, curves->values[i]);

@@ -29,7 +29,8 @@ static bool add_class(const NewRow *self, const char *name, Error *error)
 {
     const Lattice *lattice = &self->context->lattice;
     int sites[2];
-    TRY((lattice->name || REFUSE(error, "a class needs --lattice")) && lattice_require(lattice, 1, name, error));
+    TRY((lattice->name || REFUSE(error, "a class needs --lattice")) &&
+        lattice_require(lattice, 1, name, error));
     for (size_t index = 0; index < lattice->site_count; index++)
         TRY(!lattice_member(lattice, 1, index, name, sites) || add_item(self, sites[0], error));
     return true;
@@ -73,11 +74,14 @@ static bool serve_site(SiteRows *site, const struct GRow *item, const Table *tab
         if (!(item->components >> component & 1))
             continue;
         if (earlier && precedence(earlier) == precedence(item) && item->site >= 0)
-            return REFUSE(error, "%s:%zu: site %lld has %s on line %zu too", table->name, table->lines[item->row], (long long)item->site,
-                          item->components == G_DIAGONAL ? "a g factor" : "this component of g", table->lines[earlier->row]);
+            return REFUSE(error, "%s:%zu: site %lld has %s on line %zu too", table->name,
+                          table->lines[item->row], (long long)item->site,
+                          item->components == G_DIAGONAL ? "a g factor" : "this component of g",
+                          table->lines[earlier->row]);
         if (earlier && precedence(earlier) == precedence(item))
-            return REFUSE(error, "%s:%zu: the row '%.60s' cannot be used: line %zu has given it already", table->name,
-                          table->lines[item->row], table->labels[item->row], table->lines[earlier->row]);
+            return REFUSE(error, "%s:%zu: the row '%.60s' cannot be used: line %zu has given it already",
+                          table->name, table->lines[item->row], table->labels[item->row],
+                          table->lines[earlier->row]);
         site->of_component[component] = item;
     }
     return true;
@@ -90,15 +94,19 @@ static int by_site(const void *one, const void *other)
 }
 
 /* `labels` has the site at each place, or is NULL if the two are the same. */
-static bool serve_sites(const GRows *self, const Table *table, const int64_t *labels, SiteRows *sites, size_t count, Error *error)
+static bool serve_sites(const GRows *self, const Table *table, const int64_t *labels, SiteRows *sites,
+                        size_t count, Error *error)
 {
     for (int rank = 0; rank < 4; rank++)
         for (const struct GRow *item = self->items; self->count && item < self->items + self->count; item++) {
             if (precedence(item) != rank)
                 continue;
-            const size_t first = item->site < 0 ? 0
-                                 : labels ? (size_t)((const int64_t *)bsearch(&item->site, labels, count, sizeof *labels, by_site) - labels)
-                                          : (size_t)item->site;
+            const size_t first =
+                item->site < 0 ? 0
+                : labels
+                    ? (size_t)((const int64_t *)bsearch(&item->site, labels, count, sizeof *labels, by_site) -
+                               labels)
+                    : (size_t)item->site;
             for (size_t place = first; place < (item->site < 0 ? count : first + 1); place++)
                 TRY(serve_site(&sites[place], item, table, error));
         }
@@ -106,7 +114,8 @@ static bool serve_sites(const GRows *self, const Table *table, const int64_t *la
 }
 
 /* Warns of a row without sites that serves none, or that ties ions whose own g factors differ. */
-static void warn_of_common_row(const struct GRow *item, const Table *table, const SiteRows *sites, const double *ion_g, size_t count, Notes *notes)
+static void warn_of_common_row(const struct GRow *item, const Table *table, const SiteRows *sites,
+                               const double *ion_g, size_t count, Notes *notes)
 {
     double least = INFINITY, most = -INFINITY;
     for (size_t place = 0; place < count; place++)
@@ -116,15 +125,18 @@ static void warn_of_common_row(const struct GRow *item, const Table *table, cons
                 most = fmax(most, ion_g[place]);
             }
     if (least > most)
-        notes_add(notes, "%s:%zu: '%.60s' has no effect, since other rows serve all its sites and components", table->name,
-                  table->lines[item->row], table->labels[item->row]);
+        notes_add(notes, "%s:%zu: '%.60s' has no effect, since other rows serve all its sites and components",
+                  table->name, table->lines[item->row], table->labels[item->row]);
     else if (least < most)
-        notes_add(notes, "%s:%zu: '%.60s' serves ions whose own g factors are %.4g and %.4g. For one of them alone, name its site, as in g(1)",
+        notes_add(notes,
+                  "%s:%zu: '%.60s' serves ions whose own g factors are %.4g and %.4g. For one of them alone, "
+                  "name its site, as in g(1)",
                   table->name, table->lines[item->row], table->labels[item->row], least, most);
 }
 
 /* Warns of the sites that have no row for a principal value, while others have. */
-static void warn_of_missing_rows(const GRows *self, const Table *table, const TableContext *context, const SiteRows *sites)
+static void warn_of_missing_rows(const GRows *self, const Table *table, const TableContext *context,
+                                 const SiteRows *sites)
 {
     size_t without = 0, incomplete = 0;
     for (int place = 0; place < context->sites.count; place++) {
@@ -135,13 +147,16 @@ static void warn_of_missing_rows(const GRows *self, const Table *table, const Ta
         incomplete += rows > 0 && rows < AXES;
     }
     if (self->count && without && !context->ions.text)
-        notes_add(context->notes, "%s: %zu of the sites have no g factor, so theirs is %d", table->name, without, SPIN_G);
+        notes_add(context->notes, "%s: %zu of the sites have no g factor, so theirs is %d", table->name,
+                  without, SPIN_G);
     if (incomplete)
-        notes_add(context->notes, "%s: some of gx, gy and gz have no row, so they are %s. A row 'g' would serve them", table->name,
-                  context->ions.text ? "those of the free ion" : "2");
+        notes_add(context->notes,
+                  "%s: some of gx, gy and gz have no row, so they are %s. A row 'g' would serve them",
+                  table->name, context->ions.text ? "those of the free ion" : "2");
 }
 
-bool g_rows_store(const GRows *self, const Table *table, const TableContext *context, Record *record, Error *error)
+bool g_rows_store(const GRows *self, const Table *table, const TableContext *context, Record *record,
+                  Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = (size_t)context->sites.count;
@@ -152,8 +167,11 @@ bool g_rows_store(const GRows *self, const Table *table, const TableContext *con
     for (size_t i = 0; i < self->count; i++)
         has_tensor |= self->items[i].components != G_DIAGONAL;
     int64_t *rows = record_put(record, "problem/g_rows", ENTRY_INTEGER, VECTOR(count), NULL),
-            *tensor_rows = has_tensor ? record_put(record, "problem/g_tensor_rows", ENTRY_INTEGER, TABLE(count, G_COMPONENTS), NULL) : NULL;
-    TRY(pool_check(&scratch, error) && record_check(record, error) && serve_sites(self, table, labels, sites, count, error));
+            *tensor_rows = has_tensor ? record_put(record, "problem/g_tensor_rows", ENTRY_INTEGER,
+                                                   TABLE(count, G_COMPONENTS), NULL)
+                                      : NULL;
+    TRY(pool_check(&scratch, error) && record_check(record, error) &&
+        serve_sites(self, table, labels, sites, count, error));
     for (size_t place = 0; place < count; place++) {
         const SiteRows *site = &sites[place];
         rows[place] = site->isotropic ? (int64_t)site->isotropic->row : -1;

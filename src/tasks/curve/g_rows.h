@@ -1,6 +1,7 @@
-/* Reads the rows of a model that give g factors and components of g tensors, and finds the row that serves each
- * component at each site. The row "gz" is for all sites, "gz(0 3)" for sites 0 and 3, and "gz@A" for the lattice's sites
- * of class A. A row with sites goes before one without, and among those, a component goes before "g". */
+/* Reads the rows of a model that give g factors and components of g tensors, and finds the row that serves
+ * each component at each site. The row "gz" is for all sites, "gz(0 3)" for sites 0 and 3, and "gz@A" for the
+ * lattice's sites of class A. A row with sites goes before one without, and among those, a component goes
+ * before "g". */
 #ifndef QIS_TASKS_CURVE_G_ROWS_H
 #define QIS_TASKS_CURVE_G_ROWS_H
 
@@ -18,9 +19,12 @@ typedef struct {
 } GRows;
 
 /* Reads the sites of one row, and adds them to the model's. */
-bool g_rows_add(GRows *self, Parameter parameter, size_t row, TableContext *context, Pool *pool, Error *error);
+bool g_rows_add(GRows *self, Parameter parameter, size_t row, TableContext *context, Pool *pool,
+                Error *error);
 
-/* Stores the rows of each site, and the g factors of the ions. Call this after the problem's sites have been stored. */
-bool g_rows_store(const GRows *self, const Table *table, const TableContext *context, Record *record, Error *error);
+/* Stores the rows of each site, and the g factors of the ions. Call this after the problem's sites have been
+ * stored. */
+bool g_rows_store(const GRows *self, const Table *table, const TableContext *context, Record *record,
+                  Error *error);
 
 #endif

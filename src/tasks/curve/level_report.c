@@ -8,7 +8,8 @@ bool level_report_has_labels(const Curves *curves)
     return curves->quantities[0] == QUANTITY_LEVELS && vector_largest(curves->zeeman, curves->count) == 0;
 }
 
-bool level_report_store_labels(Record *record, const Engine *engine, const LevelLabel *labels, Notes *warnings, Error *error)
+bool level_report_store_labels(Record *record, const Engine *engine, const LevelLabel *labels,
+                               Notes *warnings, Error *error)
 {
     const size_t count = engine->problem->curves.count;
     bool has_spin = false, has_g = false;
@@ -16,9 +17,11 @@ bool level_report_store_labels(Record *record, const Engine *engine, const Level
         has_spin |= !isnan(labels[i].spin);
         has_g |= !isnan(*labels[i].g);
     }
-    double *spins = has_spin ? record_put(record, "result/levels/spin", ENTRY_REAL, VECTOR(count), NULL) : NULL,
+    double *spins =
+               has_spin ? record_put(record, "result/levels/spin", ENTRY_REAL, VECTOR(count), NULL) : NULL,
            *g = has_g ? record_put(record, "result/levels/g", ENTRY_REAL, TABLE(count, AXES), NULL) : NULL,
-           *axes = has_g ? record_put(record, "result/levels/main_axis", ENTRY_REAL, TABLE(count, AXES), NULL) : NULL;
+           *axes = has_g ? record_put(record, "result/levels/main_axis", ENTRY_REAL, TABLE(count, AXES), NULL)
+                         : NULL;
     TRY(record_check(record, error));
     for (size_t i = 0; spins && i < count; i++)
         spins[i] = labels[i].spin;
@@ -31,9 +34,11 @@ bool level_report_store_labels(Record *record, const Engine *engine, const Level
             vector_fill(axes + i * AXES, NAN, AXES);
     }
     if (!has_spin && engine->options.ignores_symmetry)
-        notes_add(warnings, "a total spin is found from the sectors of Sz, so there is none with --no-symmetry");
+        notes_add(warnings,
+                  "a total spin is found from the sectors of Sz, so there is none with --no-symmetry");
     else if (!has_spin && problem_states(engine->problem) > MOST_STATES_FOR_G)
-        notes_add(warnings, "effective g values are found only for models of up to %d states", MOST_STATES_FOR_G);
+        notes_add(warnings, "effective g values are found only for models of up to %d states",
+                  MOST_STATES_FOR_G);
     return true;
 }
 
@@ -43,7 +48,9 @@ bool level_report_write(Record *record, const Problem *problem, Output *output, 
     const double *errors = record_optional(record, "result/curve_error", ENTRY_REAL, curves->count),
                  *spins = record_optional(record, "result/levels/spin", ENTRY_REAL, curves->count),
                  *g = record_optional(record, "result/levels/g", ENTRY_REAL, AXES * curves->count),
-                 *axes = g ? record_require(record, "result/levels/main_axis", ENTRY_REAL, AXES * curves->count) : NULL;
+                 *axes =
+                     g ? record_require(record, "result/levels/main_axis", ENTRY_REAL, AXES * curves->count)
+                       : NULL;
     PointColumns points;
     TRY(curve_report_view(&points, record, problem, error));
     output_title(output, entry_text(points.field_titles, 0));

@@ -293,6 +293,7 @@ void refinement_warn_of_axis(const Refinement *self, Notes *warnings)
 void refinement_warn_of_order(const CurveAnswer *answer, Notes *warnings)
 {
     if (answer->is_ordered)
-        notes_add(warnings, "the molecular field is strong enough to order the sample at some points. The moment there is that of mean-field "
+        notes_add(warnings, "the molecular field is strong enough to order the sample at some points. The "
+                            "moment there is that of mean-field "
                             "theory, without domains, and where it could jump it may be on either branch");
 }

@@ -57,7 +57,10 @@ bool refinement_warn_of_left_out(const Refinement *self, const bool *is_left_out
 void refinement_explain(const Refinement *self, Notes *warnings);
 
 /* Why a curve is not finite if its answer `is_ordered`. */
-#define ORDERED_SUSCEPTIBILITY "the molecular field orders the sample at the coldest points, where 1/chi_model - lambda is not positive and chi without a field does not exist. Weaken it, leave those points out, or give the field of the measurement"
+#define ORDERED_SUSCEPTIBILITY                                                                               \
+    "the molecular field orders the sample at the coldest points, where 1/chi_model - lambda is not "        \
+    "positive and chi without a field does not exist. Weaken it, leave those points out, or give the field " \
+    "of the measurement"
 
 /* Warns if the molecular field orders the sample at some point. */
 void refinement_warn_of_order(const CurveAnswer *answer, Notes *warnings);

@@ -19,9 +19,12 @@ static bool check_point(const CurveFile *curve, const CurvePoint *point, double 
 {
     const double highest = fmax((double)point->levels.from, (double)point->levels.to);
     if (function_of(curve) == THERMAL_SCATTERING && point->field != 0)
-        return REFUSE(error, "a neutron spectrum is that of a powder without a field. In a field, fit the energies of its lines as transitions");
-    return highest < states ||
-           REFUSE(error, "there is no level %.0f: the model has %.0f, counted from 0 and with each degenerate one apart", highest, states);
+        return REFUSE(error, "a neutron spectrum is that of a powder without a field. In a field, fit the "
+                             "energies of its lines as transitions");
+    return highest < states || REFUSE(error,
+                                      "there is no level %.0f: the model has %.0f, counted from 0 and with "
+                                      "each degenerate one apart",
+                                      highest, states);
 }
 
 bool spectroscopy_check(const CurveFile *curves, size_t count, const TableContext *tables, Error *error)
@@ -31,20 +34,27 @@ bool spectroscopy_check(const CurveFile *curves, size_t count, const TableContex
         if (function_of(curve) != THERMAL_SCATTERING && function_of(curve) != THERMAL_TRANSITION)
             continue;
         if (tables->lattice.torus.sites)
-            return REFUSE(error, "%s: an infinite lattice has no single levels, and so no transitions or neutron spectrum", curve->name);
+            return REFUSE(
+                error,
+                "%s: an infinite lattice has no single levels, and so no transitions or neutron spectrum",
+                curve->name);
         if (function_of(curve) == THERMAL_SCATTERING && tables->sites.count > 1)
-            return REFUSE(error,
-                          "%s: a neutron spectrum is computed for one ion, but the model has %d. With several, the intensity depends on Q and on "
-                          "their positions, which qis does not take. Fit the energies of the lines as transitions",
-                          curve->name, tables->sites.count);
+            return REFUSE(
+                error,
+                "%s: a neutron spectrum is computed for one ion, but the model has %d. With several, the "
+                "intensity depends on Q and on "
+                "their positions, which qis does not take. Fit the energies of the lines as transitions",
+                curve->name, tables->sites.count);
         for (const CurvePoint *point = curve->points; point < curve->points + curve->count; point++)
             TRY(check_point(curve, point, states, error) ||
-                (point->line ? AT_LINE(error, curve->name, point->line) : WITHIN(error, "%s: ", curve->name)));
+                (point->line ? AT_LINE(error, curve->name, point->line)
+                             : WITHIN(error, "%s: ", curve->name)));
     }
     return true;
 }
 
-static bool store_spectra(const CurveFile *curves, size_t count, size_t points, double kelvins, Record *record, Error *error)
+static bool store_spectra(const CurveFile *curves, size_t count, size_t points, double kelvins,
+                          Record *record, Error *error)
 {
     SCOPED_POOL(scratch);
     double *energies = record_put(record, "problem/points/energy", ENTRY_REAL, VECTOR(points), NULL),
@@ -75,7 +85,9 @@ bool spectroscopy_store(const CurveFile *curves, size_t count, double kelvins, R
         has_spectra |= function_of(&curves[c]) == THERMAL_SCATTERING;
         has_transitions |= function_of(&curves[c]) == THERMAL_TRANSITION;
     }
-    LevelPair *pairs = has_transitions ? record_put(record, "problem/points/levels", ENTRY_INTEGER, TABLE(points, 2), NULL) : NULL;
+    LevelPair *pairs =
+        has_transitions ? record_put(record, "problem/points/levels", ENTRY_INTEGER, TABLE(points, 2), NULL)
+                        : NULL;
     for (size_t c = 0; pairs && c < count; c++)
         for (size_t i = 0; i < curves[c].count; i++)
             *pairs++ = curves[c].points[i].levels;

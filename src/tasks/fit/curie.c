@@ -57,8 +57,8 @@ static CurvePart find_part(const Multistart *fit, size_t first)
     return (CurvePart){hottest, squared_residuals <= POOR_FIT * POOR_FIT * size};
 }
 
-/* Whether some point is in a field that begins to saturate the spins, and the model fits. The curve's shape has then told
- * g, whatever the mole is. */
+/* Whether some point is in a field that begins to saturate the spins, and the model fits. The curve's shape
+ * has then told g, whatever the mole is. */
 static bool shape_tells_g(const Multistart *fit)
 {
     const Curves *curves = &fit->problem->curves;
@@ -69,34 +69,38 @@ static bool shape_tells_g(const Multistart *fit)
     return false;
 }
 
-/* Whether the fitted g tensors are within DISAGREEING_RATIO of the ions' own Curie constant along some direction, or are
- * strongly anisotropic. A wrong mole or unit would change all directions alike. */
+/* Whether the fitted g tensors are within DISAGREEING_RATIO of the ions' own Curie constant along some
+ * direction, or are strongly anisotropic. A wrong mole or unit would change all directions alike. */
 static bool g_is_plausible(const Multistart *fit)
 {
     const double usual = instrument_curie_constant(fit->problem, NULL, NULL);
     double least = INFINITY, most = 0;
     for (int a = 0; a < AXES; a++) {
-        const double along = instrument_curie_constant(fit->problem, fit->coefficients, (const double[]){a == 0, a == 1, a == 2});
+        const double along = instrument_curie_constant(fit->problem, fit->coefficients,
+                                                       (const double[]){a == 0, a == 1, a == 2});
         least = fmin(least, along);
         most = fmax(most, along);
     }
-    return (least < DISAGREEING_RATIO * usual && most > usual / DISAGREEING_RATIO) || most > DISAGREEING_RATIO * least;
+    return (least < DISAGREEING_RATIO * usual && most > usual / DISAGREEING_RATIO) ||
+           most > DISAGREEING_RATIO * least;
 }
 
-/* The measured Curie constant divided by that of the model's first guess, or 1 if there is nothing to suspect. A good fit
- * has absorbed this ratio into its g factors, so the ratio is found from those. For a poor fit, the ratio is
- * that of the measured chi to the first guess's at the highest temperature. */
+/* The measured Curie constant divided by that of the model's first guess, or 1 if there is nothing to
+ * suspect. A good fit has absorbed this ratio into its g factors, so the ratio is found from those. For a
+ * poor fit, the ratio is that of the measured chi to the first guess's at the highest temperature. */
 static double curie_ratio(const Multistart *fit, CurvePart part)
 {
     const Problem *problem = fit->problem;
     const Curves *curves = &problem->curves;
     const QuantityType *type = &quantity_table[curves_quantity(curves, part.hottest)];
-    const double *axis = curves->axes[part.hottest], ratio = curves->values[part.hottest] / fit->initial_curves[part.hottest];
+    const double *axis = curves->axes[part.hottest],
+                 ratio = curves->values[part.hottest] / fit->initial_curves[part.hottest];
     if (!part.is_fitted_well)
         return type->unit == UNIT_MU_EFF ? ratio * ratio : type->unit == UNIT_INVERSE_CHI ? 1 / ratio : ratio;
     if (g_is_plausible(fit) || shape_tells_g(fit))
         return 1;
-    return instrument_curie_constant(problem, fit->coefficients, axis) / instrument_curie_constant(problem, problem->targets, axis);
+    return instrument_curie_constant(problem, fit->coefficients, axis) /
+           instrument_curie_constant(problem, problem->targets, axis);
 }
 
 /* Warns that a curve's Curie constant is `ratio` times the model's, and names the likely causes. */
@@ -124,10 +128,14 @@ static void warn_of_ratio(const Multistart *fit, size_t point, const char *name,
         !is_near(fmax(ratio, 1 / ratio), si, 1.1))
         *causes[0] = '\0';
     /* The g of an effective spin 1/2 reaches 20. */
-    const double g = SPIN_G * sqrt(ratio * instrument_curie_constant(problem, problem->targets, curves->axes[point]) /
-                                   instrument_curie_constant(problem, NULL, NULL));
+    const double g =
+        SPIN_G * sqrt(ratio * instrument_curie_constant(problem, problem->targets, curves->axes[point]) /
+                      instrument_curie_constant(problem, NULL, NULL));
     if (!curves_is_powder(curves, point) && record_number(fit->record, "curves/has_axis", 0) != 0 && g <= 20)
-        snprintf(causes[2], sizeof causes[2], " Or the crystal's g is anisotropic, and %.3g times the first guess along this axis; a second axis would tell.", sqrt(ratio));
+        snprintf(causes[2], sizeof causes[2],
+                 " Or the crystal's g is anisotropic, and %.3g times the first guess along this axis; a "
+                 "second axis would tell.",
+                 sqrt(ratio));
     notes_add(warnings, "%s: its Curie constant is %.3g times that of the model's spins and first g.%s%s%s%s",
               name, ratio, causes[0], causes[1],
               *causes[0] || *causes[1] ? "" : " Check its unit, the spins and --per.", causes[2]);
@@ -148,10 +156,12 @@ static bool warn_of_anisotropy(const Multistart *fit, const CurvePart *parts, si
     }
     TRY(count && least > 0 && most > ANISOTROPIC_RATIO * least && !have_same_axis(curves, lowest, highest));
     notes_add(warnings,
-              "the Curie constant is %.3g times that of the first guess along %.60s, but %.3g times along %.60s. A wrong --per or unit would change "
+              "the Curie constant is %.3g times that of the first guess along %.60s, but %.3g times along "
+              "%.60s. A wrong --per or unit would change "
               "both alike, so this is anisotropy: %s",
               most, axis_format(curves->axes[highest]).text, least, axis_format(curves->axes[lowest]).text,
-              curves->g_tensor_rows ? "check the first guesses of g and of the crystal field" : "give the model gx, gy and gz, or g_perp and gz");
+              curves->g_tensor_rows ? "check the first guesses of g and of the crystal field"
+                                    : "give the model gx, gy and gz, or g_perp and gz");
     return true;
 }
 
@@ -167,7 +177,8 @@ bool warn_of_curie_constants(const Multistart *fit, Notes *warnings, Error *erro
     for (size_t point = 0; point < curves->count && count < MOST_PARTS; point++) {
         bool is_new = curves_function(curves, point) == THERMAL_SUSCEPTIBILITY;
         for (size_t i = 0; is_new && i < count; i++)
-            is_new = curves->curve[parts[i].hottest] != curves->curve[point] || !have_same_axis(curves, parts[i].hottest, point);
+            is_new = curves->curve[parts[i].hottest] != curves->curve[point] ||
+                     !have_same_axis(curves, parts[i].hottest, point);
         if (is_new)
             is_fitted_well &= (parts[count++] = find_part(fit, point)).is_fitted_well;
     }
@@ -176,7 +187,8 @@ bool warn_of_curie_constants(const Multistart *fit, Notes *warnings, Error *erro
     for (size_t i = 0; i < count; i++) {
         const int64_t curve = curves->curve[parts[i].hottest];
         const double ratio = curie_ratio(fit, parts[i]);
-        if (ratio > 0 && isfinite(ratio) && !is_near(ratio, 1, DISAGREEING_RATIO) && (!i || curves->curve[parts[i - 1].hottest] != curve))
+        if (ratio > 0 && isfinite(ratio) && !is_near(ratio, 1, DISAGREEING_RATIO) &&
+            (!i || curves->curve[parts[i - 1].hottest] != curve))
             warn_of_ratio(fit, parts[i].hottest, entry_text(names, (size_t)curve), ratio, warnings);
     }
     return true;

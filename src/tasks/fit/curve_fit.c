@@ -223,7 +223,8 @@ static bool store_result(const CurveFit *self, Error *error)
         for (size_t j = 0; j < curves->free_count; j++)
             jacobian[i * problem->count + curves->free[j]] = numbers[1 + j];
     }
-    return fit_covariance_store(&self->covariance, record, error) && standard_frame_store(&self->covariance, record, error) &&
+    return fit_covariance_store(&self->covariance, record, error) &&
+           standard_frame_store(&self->covariance, record, error) &&
            refinement_store(&self->refinement, answer, "result/curve_truncation", error);
 }
 
@@ -263,8 +264,9 @@ static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *
     return warn_of_curie_constants(multistart, warnings, error) &&
            fit_covariance_explain(&self->covariance, warnings, error) &&
            chi2_profile_check(&self->covariance, multistart, warnings, error) &&
-           ((starts == 1 && !multistart->guess_copies) || minima_store(multistart->minima, multistart->count, starts, multistart->rounding_chi2,
-                                        &self->covariance, multistart->record, warnings, error));
+           ((starts == 1 && !multistart->guess_copies) ||
+            minima_store(multistart->minima, multistart->count, starts, multistart->rounding_chi2,
+                         &self->covariance, multistart->record, warnings, error));
 }
 
 bool curve_fit_run(TaskRun *run, Error *error)
@@ -273,7 +275,7 @@ bool curve_fit_run(TaskRun *run, Error *error)
         "result/error",  "result/cov",      "result/correlation", "result/curve", "result/truncation",
         "result/minima", "result/jacobian", "truncation",         "minima",       "result/validation",
         "validation",    "chi_squared",     "degrees_of_freedom", "aic",          "scatter_aic",
-        "error_scale", "standard_frame", "result/frame"};
+        "error_scale",   "standard_frame",  "result/frame"};
     AT_SCOPE_END(curve_fit_free)
     CurveFit self = {
         .multistart = {.record = run->record, .evaluator = run->evaluator, .settings = run->settings},
@@ -293,7 +295,8 @@ bool curve_fit_run(TaskRun *run, Error *error)
         self.shifts[kind] = ALLOC(pool, double, curves->free_count);
     TRY(pool_check(pool, error) && refinement_open(&self.refinement, &has_changed, error) &&
         spectrum_search_count_stages(run->problem, &self.multistart.guess_copies, error) &&
-        multistart_open(&self.multistart, has_changed, error) && spectrum_search_run(&self.multistart, error) && minimise_and_refine(&self, error) &&
+        multistart_open(&self.multistart, has_changed, error) &&
+        spectrum_search_run(&self.multistart, error) && minimise_and_refine(&self, error) &&
         fit_verdict_store(&self.multistart, &self.covariance,
                           run->settings->wants_check && !self.is_unconverged, run->warnings, error) &&
         store_result(&self, error) && warn_and_store_minima(&self, run->warnings, error));

@@ -104,7 +104,8 @@ double fit_covariance_error_of(const FitCovariance *fit, const double *gradient)
     double variance = 0, largest = 0;
     for (size_t j = 0; j < count; j++)
         largest = fmax(largest, fabs(gradient[j]) * fit_parameter_size(fit, j));
-    for (const double *flat = fit->flat_directions; flat < fit->flat_directions + fit->flat_count * count; flat += count) {
+    for (const double *flat = fit->flat_directions; flat < fit->flat_directions + fit->flat_count * count;
+         flat += count) {
         double change = 0;
         for (size_t j = 0; j < count; j++)
             change += gradient[j] * flat[j] * fit_parameter_size(fit, j);

@@ -51,8 +51,8 @@ static inline bool fit_covariance_is_flat(const FitCovariance *fit, size_t j)
     return eigenbasis_leaves_undetermined(&fit->eigenbasis, j, 0);
 }
 
-/* The error bar of a function of the free parameters with this gradient. It is infinite if the function changes along a
- * flat direction. */
+/* The error bar of a function of the free parameters with this gradient. It is infinite if the function
+ * changes along a flat direction. */
 double fit_covariance_error_of(const FitCovariance *fit, const double *gradient);
 
 /* Fills `shifts` with the most that each parameter can move if weighted residual i errs by up to sizes[i],

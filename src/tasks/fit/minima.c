@@ -51,10 +51,10 @@ static bool points_differ(const double *one, const double *other, const void *co
     return false;
 }
 
-/* Two minima are the same if their costs are within max(variance of a residual, 0.1% of the larger cost + 1e-9), and
- * their points do not differ, as they stand or with the axes of one renamed. */
-static bool are_same(const LocalMinimum *one, const LocalMinimum *other, const FitCovariance *fit, Relabellings *relabellings,
-                     bool *is_same, Error *error)
+/* Two minima are the same if their costs are within max(variance of a residual, 0.1% of the larger cost +
+ * 1e-9), and their points do not differ, as they stand or with the axes of one renamed. */
+static bool are_same(const LocalMinimum *one, const LocalMinimum *other, const FitCovariance *fit,
+                     Relabellings *relabellings, bool *is_same, Error *error)
 {
     *is_same = false;
     return fabs(one->cost - other->cost) > fmax(fit->variance, 1e-3 * fmax(one->cost, other->cost) + 1e-9) ||
@@ -85,7 +85,8 @@ static void warn_of_other_minimum(const LocalMinimum *minimum, const FitCovarian
 
 /* Moves the distinct minima to the front, counts in `hits` the descents that reached each, and sets `kept` to
  * their number. */
-static bool merge_equal_minima(LocalMinimum *sorted, size_t count, const FitCovariance *fit, int64_t *hits, size_t *kept, Error *error)
+static bool merge_equal_minima(LocalMinimum *sorted, size_t count, const FitCovariance *fit, int64_t *hits,
+                               size_t *kept, Error *error)
 {
     AT_SCOPE_END(relabellings_free) Relabellings relabellings = {.problem = fit->problem};
     *kept = 0;
@@ -100,8 +101,8 @@ static bool merge_equal_minima(LocalMinimum *sorted, size_t count, const FitCova
     return true;
 }
 
-bool minima_store(const LocalMinimum *minima, size_t count, size_t starts, double rounding_chi2, const FitCovariance *fit,
-                  Record *record, Notes *warnings, Error *error)
+bool minima_store(const LocalMinimum *minima, size_t count, size_t starts, double rounding_chi2,
+                  const FitCovariance *fit, Record *record, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
     const Problem *problem = fit->problem;

@@ -20,9 +20,9 @@ void parameters_to_rows(const Problem *problem, const double *point, double *row
 size_t minima_best(const LocalMinimum *minima, size_t count, double rounding_chi2);
 
 /* Stores the distinct minima under result/minima/, the best first, and warns of each other one that fits
- * about as well. Those that differ only in the naming of the axes (relabelling.h) count as one. `starts` is the number
- * for the summary. */
-bool minima_store(const LocalMinimum *minima, size_t count, size_t starts, double rounding_chi2, const FitCovariance *fit,
-                  Record *record, Notes *warnings, Error *error);
+ * about as well. Those that differ only in the naming of the axes (relabelling.h) count as one. `starts` is
+ * the number for the summary. */
+bool minima_store(const LocalMinimum *minima, size_t count, size_t starts, double rounding_chi2,
+                  const FitCovariance *fit, Record *record, Notes *warnings, Error *error);
 
 #endif

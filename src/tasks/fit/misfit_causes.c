@@ -61,13 +61,17 @@ static const char *causes_of_trend(const Residuals *residuals, Stretch stretch)
     if (quantity == QUANTITY_VALUE)
         return "a missing term, readout errors, and a state that is not thermal";
     if (quantity == QUANTITY_INTENSITY)
-        return "phonons or a sloping background, the form factor, a shift or linewidth that is not fitted, a wrong resolution, and a missing Stevens operator";
+        return "phonons or a sloping background, the form factor, a shift or linewidth that is not fitted, a "
+               "wrong resolution, and a missing Stevens operator";
     if (quantity == QUANTITY_TRANSITION)
-        return "levels that are numbered wrongly or that cross, an anisotropic g, a missing anisotropy or coupling, and a wrong --axis";
+        return "levels that are numbered wrongly or that cross, an anisotropic g, a missing anisotropy or "
+               "coupling, and a wrong --axis";
     if (points[stretch.first].sweeps_field || quantity == QUANTITY_MAGNETIZATION)
-        return "an anisotropic g (gx, gy, gz), a missing anisotropy (D, E) or coupling, a wrong --axis, and a wrong mass (scale)";
+        return "an anisotropic g (gx, gy, gz), a missing anisotropy (D, E) or coupling, a wrong --axis, and "
+               "a wrong mass (scale)";
     if (quantity_is_susceptibility(quantity))
-        return is_cold ? "a missing anisotropy (D, E) or coupling, an anisotropic g, a paramagnetic impurity (impurity), and a "
+        return is_cold ? "a missing anisotropy (D, E) or coupling, an anisotropic g, a paramagnetic impurity "
+                         "(impurity), and a "
                          "coupling between molecules (zJ or theta)"
                        : "a constant susceptibility (chi0), an anisotropic g, a missing coupling, and levels "
                          "that the model lacks";

@@ -22,7 +22,8 @@ static const StateLayout state_layout = STATE_LAYOUT(struct MultistartState, sta
  * let size = max(|first guess|, the parameter's unit). A g factor is drawn within 0.1 size of its guess, and
  * a correction within 0.5 size. A coupling is drawn between -w and w, where w is log-uniform between 3 size
  * and 3 max(size, largest * unit). `largest` is the maximum of |first guess| / unit over the free
- * couplings. The bounds 0 and 1 of a fraction do not count, and the corrections of a spectrum keep their guess. */
+ * couplings. The bounds 0 and 1 of a fraction do not count, and the corrections of a spectrum keep their
+ * guess. */
 static double draw_initial_value(const Multistart *self, size_t j, double largest, Random *random)
 {
     const size_t row = self->problem->curves.free[j];
@@ -51,8 +52,9 @@ void multistart_reset(const Multistart *self)
         const Descent descent = self->descents[start];
         Random random = random_stream(self->settings->engine.seed, start);
         for (size_t j = 0; j < curves->free_count; j++)
-            descent.point[j] = start && start < self->settings->starts ? draw_initial_value(self, j, largest, &random)
-                                     : self->problem->targets[curves->free[j]];
+            descent.point[j] = start && start < self->settings->starts
+                                   ? draw_initial_value(self, j, largest, &random)
+                                   : self->problem->targets[curves->free[j]];
         descent_start(&descent, descent.point, curves->free_count);
     }
     self->descents[self->count - 1].head->phase = DESCENT_LOST;
@@ -302,7 +304,9 @@ bool multistart_run(Multistart *self, Error *error)
             }
         if (!sets)
             return isfinite(multistart_best(self).head->cost) ||
-                   REFUSE(error, self->answer.is_ordered ? "with the first guess, " ORDERED_SUSCEPTIBILITY : "the first guess gives curves beyond the range of floating point");
+                   REFUSE(error, self->answer.is_ordered
+                                     ? "with the first guess, " ORDERED_SUSCEPTIBILITY
+                                     : "the first guess gives curves beyond the range of floating point");
         const CurveRequest request = {.resolution = *self->resolution, .sets = sets, .wants_jacobian = true};
         announce_progress(self, batch[0]);
         TRY(curves_evaluate(self->evaluator, self->coefficients, request, &self->answer, error));

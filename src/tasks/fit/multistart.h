@@ -16,7 +16,8 @@ typedef struct {
     const Evaluator *evaluator;
     const Settings *settings;
     const Resolution *resolution; /* the current order of the expansion and nodes of the powder average */
-    /* Further descents that begin at the model's first guess, for a search (spectrum_search.h). They follow those of
+    /* Further descents that begin at the model's first guess, for a search (spectrum_search.h). They follow
+     * those of
      * --starts. */
     size_t guess_copies;
     /* The number of data points, each counted with its weight in chi^2. multistart_open sets it to the plain
@@ -36,8 +37,8 @@ typedef struct {
         int64_t evaluations;        /* the evaluations of the curves so far, summed over all starts */
         double tolerance, accuracy; /* --tol and --accuracy of the job that ran the minimisations */
     } * state; /* points into the checkpoint in `record`, so that a resumed run has these */
-    /* The number of descents: --starts and `guess_copies`, plus a spare. The spare begins only if the first descent leaves a
-     * saddle point, and goes down the opposite side. */
+    /* The number of descents: --starts and `guess_copies`, plus a spare. The spare begins only if the first
+     * descent leaves a saddle point, and goes down the opposite side. */
     size_t count;
     Descent *descents;      /* one per start; each points into the checkpoint in the record */
     double *work;           /* the core-seconds that each start has used */
@@ -72,8 +73,8 @@ bool multistart_is_out_of_work(const Multistart *self);
  * The record always holds the best parameters so far. */
 bool multistart_run(Multistart *self, Error *error);
 
-/* Evaluates the curves at the first guess for `initial_curves`, unless there has been an evaluation. multistart_run
- * does that by itself if the first descent is still at that guess. */
+/* Evaluates the curves at the first guess for `initial_curves`, unless there has been an evaluation.
+ * multistart_run does that by itself if the first descent is still at that guess. */
 bool multistart_evaluate_guess(Multistart *self, Error *error);
 
 /* The descent with the lowest chi^2. */

@@ -1,6 +1,6 @@
-/* An operator is determined by its expectation values in products of spin coherent states, and a rotation acts on those
- * just by turning the spins' directions. So a rotated Hamiltonian is expanded in the model's rows by a linear least-squares
- * fit to its energies in random classical configurations. */
+/* An operator is determined by its expectation values in products of spin coherent states, and a rotation
+ * acts on those just by turning the spins' directions. So a rotated Hamiltonian is expanded in the model's
+ * rows by a linear least-squares fit to its energies in random classical configurations. */
 #include "tasks/fit/relabelling.h"
 
 #include "base/random.h"
@@ -8,10 +8,11 @@
 #include "linalg/small.h"
 #include "model/curves/spin_system.h"
 
-/* The rows express a rotated Hamiltonian if they reproduce its energies to this fraction. It allows for a minimum that
- * has a symmetry only as nearly as it has converged. */
+/* The rows express a rotated Hamiltonian if they reproduce its energies to this fraction. It allows for a
+ * minimum that has a symmetry only as nearly as it has converged. */
 static const double EXPRESSED = 1e-4;
-/* This is added to the diagonal of the Gram matrix, relative to it, since the rows may depend on each other. */
+/* This is added to the diagonal of the Gram matrix, relative to it, since the rows may depend on each other.
+ */
 static const double RIDGE = 1e-12;
 
 /* The angles about z are the multiples of 2 pi / TURNS that are multiples of pi / q, for a q up to 6. */
@@ -46,7 +47,8 @@ static size_t list_rotations(Rotation *rotations)
 /* The state of a spin that points along the unit vector n. */
 static void coherent_state(const double n[AXES], int levels, double complex *state)
 {
-    const double complex up = sqrt(fmax(1 + n[2], 0) / 2), down = sqrt(fmax(1 - n[2], 0) / 2) * cexp(I * atan2(n[1], n[0]));
+    const double complex up = sqrt(fmax(1 + n[2], 0) / 2),
+                         down = sqrt(fmax(1 - n[2], 0) / 2) * cexp(I * atan2(n[1], n[0]));
     double binomial = 1;
     for (int i = 0; i < levels; i++) {
         state[i] = sqrt(binomial) * cpow(up, levels - 1 - i) * cpow(down, i);
@@ -60,7 +62,8 @@ typedef struct {
     double complex (*states)[MOST_LEVELS];
 } Configuration;
 
-static void draw_configuration(const Configuration *self, const Problem *problem, const Rotation *rotation, size_t sample)
+static void draw_configuration(const Configuration *self, const Problem *problem, const Rotation *rotation,
+                               size_t sample)
 {
     Random random = random_stream(1, sample);
     for (int place = 0; place <= problem->sites; place++) {
@@ -72,8 +75,10 @@ static void draw_configuration(const Configuration *self, const Problem *problem
     }
 }
 
-/* Adds the energy of each part of the Hamiltonian to energies[j * stride]. The terms are in the order of SpinSystem. */
-static void add_energies(const SpinSystem *system, const Configuration *configuration, double field, double *energies, size_t stride)
+/* Adds the energy of each part of the Hamiltonian to energies[j * stride]. The terms are in the order of
+ * SpinSystem. */
+static void add_energies(const SpinSystem *system, const Configuration *configuration, double field,
+                         double *energies, size_t stride)
 {
     const Problem *problem = &system->problem;
     const TermList *terms = &problem->terms;
@@ -82,7 +87,8 @@ static void add_energies(const SpinSystem *system, const Configuration *configur
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
             double product = terms->weight[p];
             for (int i = 0, count = pauli_factors(&terms->pauli[p], factors); i < count; i++)
-                product *= tensor_mean(tensor_of(factor_kind(factors[i])), configuration->states[factor_place(factors[i])]);
+                product *= tensor_mean(tensor_of(factor_kind(factors[i])),
+                                       configuration->states[factor_place(factors[i])]);
             energies[j * stride] += product;
         }
     for (int place = 0; place < problem->sites; place++)
@@ -91,7 +97,8 @@ static void add_energies(const SpinSystem *system, const Configuration *configur
             const GComponent component = g_component(i / AXES, i % AXES);
             const int factor = moment->factor[component];
             energies[(factor < 0 ? 0 : terms->count + (size_t)factor) * stride] +=
-                field * (factor < 0 ? moment->g[component] : 1) * configuration->directions[problem->sites][i / AXES] *
+                field * (factor < 0 ? moment->g[component] : 1) *
+                configuration->directions[problem->sites][i / AXES] *
                 configuration->directions[place][i % AXES];
         }
 }
@@ -109,8 +116,8 @@ static bool open_relabellings(Relabellings *self, Error *error)
 {
     const Problem *problem = self->problem;
     const size_t parameters = problem->curves.hamiltonian_count, sites = (size_t)problem->sites;
-    if (self->is_open || !parameters || parameters > MOST_RELABELLED_PARAMETERS || sites > MOST_RELABELLED_SITES ||
-        terms_products(&problem->terms) > MOST_RELABELLED_PRODUCTS)
+    if (self->is_open || !parameters || parameters > MOST_RELABELLED_PARAMETERS ||
+        sites > MOST_RELABELLED_SITES || terms_products(&problem->terms) > MOST_RELABELLED_PRODUCTS)
         return true;
     self->is_open = true;
     AT_SCOPE_END(spin_system_free) SpinSystem system = {0};
@@ -119,8 +126,9 @@ static bool open_relabellings(Relabellings *self, Error *error)
         return true;
     Rotation rotations[MOST_ROTATIONS] = {0};
     const size_t count = list_rotations(rotations), samples = self->samples = 2 * parameters + 16;
-    const Configuration configuration = {pool_alloc(&system.pool, sites + 1, sizeof *configuration.directions),
-                                         pool_alloc(&system.pool, sites, sizeof *configuration.states)};
+    const Configuration configuration = {
+        pool_alloc(&system.pool, sites + 1, sizeof *configuration.directions),
+        pool_alloc(&system.pool, sites, sizeof *configuration.states)};
     self->energies = ALLOC(&self->pool, double, count *(1 + parameters) * samples);
     self->normal_factor = ALLOC(&self->pool, double, parameters *parameters);
     self->image = ALLOC(&self->pool, double, problem->curves.free_count + parameters);
@@ -129,22 +137,26 @@ static bool open_relabellings(Relabellings *self, Error *error)
     for (size_t r = 0; r < count; r++)
         for (size_t k = 0; k < samples; k++) {
             draw_configuration(&configuration, problem, &rotations[r], k);
-            add_energies(&system, &configuration, comparable_field(problem), self->energies + r * (1 + parameters) * samples + k, samples);
+            add_energies(&system, &configuration, comparable_field(problem),
+                         self->energies + r * (1 + parameters) * samples + k, samples);
         }
     small_add_gram(self->normal_factor, 1, self->energies + samples, parameters, samples);
-    for (double *diagonal = self->normal_factor; diagonal < self->normal_factor + parameters * parameters; diagonal += parameters + 1)
+    for (double *diagonal = self->normal_factor; diagonal < self->normal_factor + parameters * parameters;
+         diagonal += parameters + 1)
         *diagonal = *diagonal > 0 ? *diagonal * (1 + RIDGE) : 1;
     self->count = small_factorise(self->normal_factor, parameters) ? count - 1 : 0;
     return true;
 }
 
-/* The free parameters that give the Hamiltonian of `point` after relabelling number `index`, or NULL if the rows cannot
- * express that. The fit is of the change that the rotation makes, so a row that nothing determines keeps its value. */
+/* The free parameters that give the Hamiltonian of `point` after relabelling number `index`, or NULL if the
+ * rows cannot express that. The fit is of the change that the rotation makes, so a row that nothing
+ * determines keeps its value. */
 static const double *relabel(const Relabellings *self, size_t index, const double *point)
 {
     const Curves *curves = &self->problem->curves;
     const size_t parameters = curves->hamiltonian_count, samples = self->samples;
-    const double *original = self->energies, *rotated = self->energies + (1 + index) * (1 + parameters) * samples;
+    const double *original = self->energies,
+                 *rotated = self->energies + (1 + index) * (1 + parameters) * samples;
     double *change = self->image + curves->free_count;
     vector_copy(self->target, rotated, samples);
     for (size_t j = 0; j < parameters; j++)
@@ -162,8 +174,8 @@ static const double *relabel(const Relabellings *self, size_t index, const doubl
     return vector_largest(self->target, samples) <= EXPRESSED * size ? self->image : NULL;
 }
 
-bool relabellings_match(Relabellings *self, const double *one, const double *other, PointsDiffer *differ, const void *context,
-                        bool *is_same, Error *error)
+bool relabellings_match(Relabellings *self, const double *one, const double *other, PointsDiffer *differ,
+                        const void *context, bool *is_same, Error *error)
 {
     *is_same = !differ(one, other, context);
     TRY(*is_same || open_relabellings(self, error));

@@ -12,12 +12,13 @@ static const double SAME_SETTING = 0.01;
  * them. */
 static const double DEPENDENT_FRACTION = 1e-6;
 
-/* The variable along which a series runs, or the one that it holds fixed. In a spectrum the energy takes the place of the
- * field. */
+/* The variable along which a series runs, or the one that it holds fixed. In a spectrum the energy takes the
+ * place of the field. */
 static double setting(const Curves *curves, size_t point, bool is_field)
 {
-    return !is_field ? 1 / curves->beta[point]
-           : curves_function(curves, point) == THERMAL_SCATTERING ? curves->energies[point] : curves->zeeman[point];
+    return !is_field                                              ? 1 / curves->beta[point]
+           : curves_function(curves, point) == THERMAL_SCATTERING ? curves->energies[point]
+                                                                  : curves->zeeman[point];
 }
 
 static int compare_numbers(double a, double b)
@@ -25,13 +26,15 @@ static int compare_numbers(double a, double b)
     return (a > b) - (a < b);
 }
 
-/* Compares what two points of a curve measure: their operators or levels, and the directions of their fields. */
+/* Compares what two points of a curve measure: their operators or levels, and the directions of their fields.
+ */
 static int compare_kinds(const Curves *curves, size_t a, size_t b)
 {
     int order = compare_numbers((double)curves->observed[a], (double)curves->observed[b]);
     if (curves->level_pairs && !order)
-        order = 2 * compare_numbers((double)curves->level_pairs[a].from, (double)curves->level_pairs[b].from) +
-                compare_numbers((double)curves->level_pairs[a].to, (double)curves->level_pairs[b].to);
+        order =
+            2 * compare_numbers((double)curves->level_pairs[a].from, (double)curves->level_pairs[b].from) +
+            compare_numbers((double)curves->level_pairs[a].to, (double)curves->level_pairs[b].to);
     for (int k = 0; k < AXES && !order; k++)
         order = compare_numbers(curves->axes[a][k], curves->axes[b][k]);
     return order;

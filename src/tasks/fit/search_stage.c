@@ -7,8 +7,8 @@
 #include "model/curves/smoothing.h"
 #include "tasks/fit/spectrum_scales.h"
 
-/* A descent leaves a stage after MOST_STEPS steps, or once a step could remove no more than this fraction of the residuals'
- * norm. */
+/* A descent leaves a stage after MOST_STEPS steps, or once a step could remove no more than this fraction of
+ * the residuals' norm. */
 static const double MOST_STEPS = 25, REMOVABLE_FRACTION = 0.05;
 
 /* Each rank evaluates this many starts in one call of the engine. */
@@ -52,7 +52,8 @@ static bool open_stage(Stage *self, double width, Error *error)
     const Multistart *fit = self->fit;
     const Curves *curves = &fit->problem->curves;
     double *units = pool_copy(&self->pool, fit->least_squares.units, curves->free_count, sizeof *units);
-    self->request = (CurveRequest){.resolution = *fit->resolution, .wants_jacobian = true, .is_search = true, .smoothing = width};
+    self->request = (CurveRequest){
+        .resolution = *fit->resolution, .wants_jacobian = true, .is_search = true, .smoothing = width};
     self->values = pool_copy(&self->pool, curves->values, curves->count, sizeof *self->values);
     self->sigmas = pool_copy(&self->pool, fit->sigmas, curves->count, sizeof *self->sigmas);
     self->points = ALLOC(&self->pool, size_t, curves->count);
@@ -62,21 +63,23 @@ static bool open_stage(Stage *self, double width, Error *error)
     return pool_check(&self->pool, error) && (width == 0 || smooth_data(self, units, error));
 }
 
-/* A descent that would probe for a saddle point has ended, since a smoothed spectrum does not depend on the shift or on
- * the linewidth. */
+/* A descent that would probe for a saddle point has ended, since a smoothed spectrum does not depend on the
+ * shift or on the linewidth. */
 static bool needs_evaluation(const Stage *self, size_t start)
 {
     const struct DescentHead *head = self->fit->descents[start].head;
     return self->first_stages[start] <= (double)self->number &&
            (head->phase == DESCENT_STARTING ||
-            (head->phase == DESCENT_STEPPING && head->residual * self->squares.data_norm > REMOVABLE_FRACTION * sqrt(head->cost) &&
+            (head->phase == DESCENT_STEPPING &&
+             head->residual * self->squares.data_norm > REMOVABLE_FRACTION * sqrt(head->cost) &&
              head->iterations < fmin(MOST_STEPS, (double)self->fit->settings->max_iterations)));
 }
 
-/* Gives a descent the residuals and the Jacobian of parameter set `set` of the answer. Rows of zeros fill up the
- * columns if the nodes are fewer than the parameters. A smoothed spectrum keeps its first background, which would otherwise
- * take the place of the lines. */
-static bool advance_descent(Stage *self, const CurveAnswer *answer, size_t set, const Descent *descent, Error *error)
+/* Gives a descent the residuals and the Jacobian of parameter set `set` of the answer. Rows of zeros fill up
+ * the columns if the nodes are fewer than the parameters. A smoothed spectrum keeps its first background,
+ * which would otherwise take the place of the lines. */
+static bool advance_descent(Stage *self, const CurveAnswer *answer, size_t set, const Descent *descent,
+                            Error *error)
 {
     const Problem *problem = self->fit->problem;
     const size_t all = problem->curves.count, parameters = self->squares.count;
@@ -88,7 +91,8 @@ static bool advance_descent(Stage *self, const CurveAnswer *answer, size_t set, 
     vector_fill(self->columns, 0, (parameters + 1) * length);
     for (size_t i = 0; i < count; i++) {
         const size_t point = self->points[i];
-        const double *numbers = answer->numbers + (set * all + point) * answer->width, weight = 1 / self->sigmas[point];
+        const double *numbers = answer->numbers + (set * all + point) * answer->width,
+                     weight = 1 / self->sigmas[point];
         for (size_t j = 0; j < parameters; j++)
             self->columns[j * length + i] = weight * numbers[1 + j];
         self->columns[parameters * length + i] = weight * (numbers[0] - self->values[point]);
@@ -97,14 +101,15 @@ static bool advance_descent(Stage *self, const CurveAnswer *answer, size_t set, 
         if (problem->curves.kinds[problem->curves.free[j]] == ROW_BACKGROUND)
             vector_fill(self->columns + j * length, 0, length);
     const WeightedColumns columns = {problem, count, length, self->points, self->columns};
-    return spectrum_scales_solve(&columns, descent->trial, error) && descent_tell(descent, &self->squares, self->columns, error);
+    return spectrum_scales_solve(&columns, descent->trial, error) &&
+           descent_tell(descent, &self->squares, self->columns, error);
 }
 
 static void announce_progress(const Stage *self, size_t start)
 {
     char activity[96];
-    snprintf(activity, sizeof activity, "searching, stage %zu of %zu, start %zu", self->number + 1, self->fit->guess_copies + 1,
-             size_min(start + 1, self->fit->settings->starts));
+    snprintf(activity, sizeof activity, "searching, stage %zu of %zu, start %zu", self->number + 1,
+             self->fit->guess_copies + 1, size_min(start + 1, self->fit->settings->starts));
     self->fit->evaluator->announce(self->fit->evaluator, activity);
 }
 
@@ -120,7 +125,8 @@ bool search_stage_run(Multistart *fit, double width, const double *first_stages,
         self.request.sets = 0;
         for (size_t start = first; start < fit->count && self.request.sets < most; start++)
             if (needs_evaluation(&self, start)) {
-                parameters_to_rows(fit->problem, fit->descents[start].trial, rows + self.request.sets * fit->problem->count);
+                parameters_to_rows(fit->problem, fit->descents[start].trial,
+                                   rows + self.request.sets * fit->problem->count);
                 batch[self.request.sets++] = start;
             }
         if (!self.request.sets)

@@ -3,8 +3,8 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* Where the best scale is not positive, the model has its lines in the wrong places. The scale then falls by this factor
- * instead, which keeps a slope towards the right ones. */
+/* Where the best scale is not positive, the model has its lines in the wrong places. The scale then falls by
+ * this factor instead, which keeps a slope towards the right ones. */
 static const double SCALE_CUT = 0.5;
 
 static double *column_at(const WeightedColumns *self, size_t j)
@@ -38,23 +38,29 @@ static void move_parameter(const WeightedColumns *self, size_t j, double value, 
     parameters[j] = value;
 }
 
-/* Solves the normal equations for the `count` parameters in `linear`, and moves them. Returns the index in `linear` of the
- * first that could not take its best value, which alone is then moved, or `count` if there is none. */
-static size_t solve_linear(const WeightedColumns *self, const size_t *linear, size_t count, double *space, double *parameters)
+/* Solves the normal equations for the `count` parameters in `linear`, and moves them. Returns the index in
+ * `linear` of the first that could not take its best value, which alone is then moved, or `count` if there is
+ * none. */
+static size_t solve_linear(const WeightedColumns *self, const size_t *linear, size_t count, double *space,
+                           double *parameters)
 {
     const Problem *problem = self->problem;
     double *steps = space, *normal = space + count;
     for (size_t a = 0; a < count; a++) {
-        steps[a] = -vector_dot(column_at(self, linear[a]), column_at(self, problem->curves.free_count), self->count);
+        steps[a] =
+            -vector_dot(column_at(self, linear[a]), column_at(self, problem->curves.free_count), self->count);
         for (size_t b = 0; b < count; b++)
-            normal[a * count + b] = vector_dot(column_at(self, linear[a]), column_at(self, linear[b]), self->count);
+            normal[a * count + b] =
+                vector_dot(column_at(self, linear[a]), column_at(self, linear[b]), self->count);
     }
     if (!count || !small_solve(normal, steps, count))
         return count;
     for (size_t a = 0; a < count; a++) {
         const size_t j = linear[a], row = problem->curves.free[j];
         const double best = parameters[j] + steps[a],
-                     wanted = problem->curves.kinds[row] == ROW_SCALE && best * parameters[j] <= 0 ? SCALE_CUT * parameters[j] : best,
+                     wanted = problem->curves.kinds[row] == ROW_SCALE && best * parameters[j] <= 0
+                                  ? SCALE_CUT * parameters[j]
+                                  : best,
                      allowed = fmin(fmax(wanted, problem->lower[row]), problem->upper[row]);
         if (allowed != best) {
             move_parameter(self, j, allowed, parameters);

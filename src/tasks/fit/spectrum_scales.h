@@ -1,5 +1,6 @@
-/* Solves for the free scales and backgrounds of spectra, in which the model is linear. Done at every trial point, this is
- * the variable projection of Golub and Pereyra, in Kaufman's form. A search then needs no guess of them. */
+/* Solves for the free scales and backgrounds of spectra, in which the model is linear. Done at every trial
+ * point, this is the variable projection of Golub and Pereyra, in Kaufman's form. A search then needs no
+ * guess of them. */
 #ifndef QIS_TASKS_FIT_SPECTRUM_SCALES_H
 #define QIS_TASKS_FIT_SPECTRUM_SCALES_H
 
@@ -13,7 +14,8 @@ typedef struct {
     double *columns; /* one for each free parameter, and then the residuals */
 } WeightedColumns;
 
-/* Moves the scales and backgrounds in `parameters` to their best values within the bounds, and updates the columns. */
+/* Moves the scales and backgrounds in `parameters` to their best values within the bounds, and updates the
+ * columns. */
 bool spectrum_scales_solve(const WeightedColumns *self, double *parameters, Error *error);
 
 #endif

@@ -11,39 +11,41 @@
 
 #define CHECKPOINT "checkpoint/curves/search/"
 
-/* The first Gaussian's standard deviation is this fraction of the widest range of energies. The last is the narrowest
- * that is above LAST_WIDTH full widths of a line, but there are at most MOST_STAGES. */
+/* The first Gaussian's standard deviation is this fraction of the widest range of energies. The last is the
+ * narrowest that is above LAST_WIDTH full widths of a line, but there are at most MOST_STAGES. */
 static const double FIRST_WIDTH = 0.25, LAST_WIDTH = 0.5;
 enum { MOST_STAGES = 7 };
 
-/* The descents that go on from the last smoothed stage, and from the unsmoothed one, are the best tenth of the starts, or
- * the best FEWEST_KEPT if that leaves room for hops. After the last stage, their chi^2 must also be within KEPT_COST_RATIO
- * of the best. */
+/* The descents that go on from the last smoothed stage, and from the unsmoothed one, are the best tenth of
+ * the starts, or the best FEWEST_KEPT if that leaves room for hops. After the last stage, their chi^2 must
+ * also be within KEPT_COST_RATIO of the best. */
 static const double KEPT_COST_RATIO = 4;
 enum { FEWEST_KEPT = 20 };
 
-/* Two descents have met, and only the better goes on, if their chi^2 agree to the first fraction, and their couplings and g
- * factors to the second. */
+/* Two descents have met, and only the better goes on, if their chi^2 agree to the first fraction, and their
+ * couplings and g factors to the second. */
 static const double SAME_COST = 0.02, SAME_PARAMETER = 0.05;
 
-/* There are ROUNDS rounds of basin hopping, each with a quarter as many hops as there are starts. A hop moves the levels by
- * SHORTEST_HOP to LONGEST_HOP ranges of the spectra, and its descent begins at HOP_STAGE. */
+/* There are ROUNDS rounds of basin hopping, each with a quarter as many hops as there are starts. A hop moves
+ * the levels by SHORTEST_HOP to LONGEST_HOP ranges of the spectra, and its descent begins at HOP_STAGE. */
 static const double SHORTEST_HOP = 0.1, LONGEST_HOP = 0.5;
 enum { ROUNDS = 4, HOP_STAGE = 2 };
 
 typedef struct {
-    int64_t stage, round; /* the stage that has begun, or one more than the last; and the rounds of hops that have */
-} SearchProgress;
+    int64_t stage,
+        round; /* the stage that has begun, or one more than the last; and the rounds of hops that have */
+} SearchPosition;
 
-static const StateMember state_members[] = {STATE_MEMBER(SearchProgress, stage), STATE_MEMBER(SearchProgress, round)};
-static const StateLayout state_layout = STATE_LAYOUT(SearchProgress, state_members);
+static const StateMember state_members[] = {STATE_MEMBER(SearchPosition, stage),
+                                            STATE_MEMBER(SearchPosition, round)};
+static const StateLayout state_layout = STATE_LAYOUT(SearchPosition, state_members);
 
 typedef struct {
     Multistart *fit;
     size_t last;  /* the number of the stage without smoothing */
     double range; /* the widest range of a spectrum's energies */
     /* These two point into the checkpoint. */
-    SearchProgress *state;
+    SearchPosition *state;
     double *first_stages; /* for each descent, the next stage that it takes part in */
 
     Relabellings relabellings; /* its pool has `kept` too */
@@ -90,7 +92,8 @@ bool spectrum_search_count_stages(const Problem *problem, size_t *stages, Error 
 static int by_cost(const void *one, const void *other, void *descents)
 {
     const size_t a = *(const size_t *)one, b = *(const size_t *)other;
-    const double first = ((const Descent *)descents)[a].head->cost, second = ((const Descent *)descents)[b].head->cost;
+    const double first = ((const Descent *)descents)[a].head->cost,
+                 second = ((const Descent *)descents)[b].head->cost;
     return first != second ? (first > second) - (first < second) : (a > b) - (a < b);
 }
 
@@ -112,17 +115,19 @@ static bool has_met_better(SpectrumSearch *self, const Descent *descent, bool *h
     for (size_t k = 0; !*has_met && k < self->kept_count; k++) {
         const Descent *better = &self->fit->descents[self->kept[k]];
         TRY(descent->head->cost > (1 + SAME_COST) * better->head->cost + self->fit->rounding_chi2 ||
-            relabellings_match(&self->relabellings, descent->point, better->point, hamiltonians_differ, self->fit, has_met, error));
+            relabellings_match(&self->relabellings, descent->point, better->point, hamiltonians_differ,
+                               self->fit, has_met, error));
     }
     return true;
 }
 
-/* Lists the best distinct descents, and ends the others, except for one that has yet to begin. `ratio` limits their chi^2
- * over the least. */
+/* Lists the best distinct descents, and ends the others, except for one that has yet to begin. `ratio` limits
+ * their chi^2 over the least. */
 static bool keep_best(SpectrumSearch *self, double ratio, Error *error)
 {
     const Multistart *fit = self->fit;
-    const size_t starts = fit->settings->starts, most = size_max(starts / 10, size_min(FEWEST_KEPT, starts / 2 + self->last + 1));
+    const size_t starts = fit->settings->starts,
+                 most = size_max(starts / 10, size_min(FEWEST_KEPT, starts / 2 + self->last + 1));
     for (size_t start = 0; start < fit->count; start++)
         self->kept[start] = start;
     qsort_r(self->kept, fit->count, sizeof *self->kept, by_cost, fit->descents);
@@ -130,10 +135,12 @@ static bool keep_best(SpectrumSearch *self, double ratio, Error *error)
     self->kept_count = 0;
     for (size_t i = 0; i < fit->count; i++) {
         const Descent *descent = &fit->descents[self->kept[i]];
-        bool is_dropped = self->kept_count == most || descent->head->cost > limit || isinf(descent->head->cost);
+        bool is_dropped =
+            self->kept_count == most || descent->head->cost > limit || isinf(descent->head->cost);
         if (descent->head->phase == DESCENT_STARTING)
             continue;
-        /* The guess stays beside a better descent that it has met, which may have other axes than the user's. */
+        /* The guess stays beside a better descent that it has met, which may have other axes than the user's.
+         */
         TRY(is_dropped || !self->kept[i] || has_met_better(self, descent, &is_dropped, error));
         if (is_dropped)
             *descent->head = (struct DescentHead){.phase = DESCENT_LOST, .cost = INFINITY};
@@ -143,22 +150,26 @@ static bool keep_best(SpectrumSearch *self, double ratio, Error *error)
     return true;
 }
 
-/* Puts a descent that has ended near one of those that are kept, with a preference for the best. Each coupling moves the
- * levels about equally far. */
+/* Puts a descent that has ended near one of those that are kept, with a preference for the best. Each
+ * coupling moves the levels about equally far. */
 static void hop(const SpectrumSearch *self, size_t start)
 {
     const Multistart *fit = self->fit;
     const Squares *squares = &fit->least_squares;
     const Curves *curves = &fit->problem->curves;
     const Descent *descent = &fit->descents[start];
-    Random random = random_stream(fit->settings->engine.seed, (size_t)self->state->round * fit->count + start);
+    Random random =
+        random_stream(fit->settings->engine.seed, (size_t)self->state->round * fit->count + start);
     const size_t origin = self->kept[(size_t)((double)self->kept_count * pow(random_uniform(&random), 2))];
     /* A coupling that changes by its unit moves the levels by a quarter of curves_energy_scale. */
-    const double length = SHORTEST_HOP * pow(LONGEST_HOP / SHORTEST_HOP, random_uniform(&random)) * self->range,
+    const double length =
+                     SHORTEST_HOP * pow(LONGEST_HOP / SHORTEST_HOP, random_uniform(&random)) * self->range,
                  units = 4 * length / curves_energy_scale(curves) / sqrt((double)curves->coupling_count);
     vector_copy(descent->point, fit->descents[origin].point, squares->count);
     for (size_t j = 0; j < curves->coupling_count; j++)
-        descent->point[j] = fmin(fmax(descent->point[j] + units * squares->units[j] * random_normal(&random), squares->lower[j]), squares->upper[j]);
+        descent->point[j] = fmin(
+            fmax(descent->point[j] + units * squares->units[j] * random_normal(&random), squares->lower[j]),
+            squares->upper[j]);
     descent->head->phase = DESCENT_STARTING;
 }
 
@@ -218,12 +229,14 @@ static bool open_search(SpectrumSearch *self, Error *error)
 
 bool spectrum_search_run(Multistart *fit, Error *error)
 {
-    AT_SCOPE_END(search_free) SpectrumSearch self = {fit, fit->guess_copies, .relabellings = {.problem = fit->problem}};
+    AT_SCOPE_END(search_free)
+    SpectrumSearch self = {fit, fit->guess_copies, .relabellings = {.problem = fit->problem}};
     if (!self.last || !fit->settings->max_iterations)
         return true;
     TRY(open_search(&self, error) && multistart_evaluate_guess(fit, error));
     for (size_t stage; (stage = (size_t)self.state->stage) <= self.last;)
-        TRY(search_stage_run(fit, stage < self.last ? ldexp(FIRST_WIDTH * self.range, -(int)stage) : 0, self.first_stages, stage, error) &&
+        TRY(search_stage_run(fit, stage < self.last ? ldexp(FIRST_WIDTH * self.range, -(int)stage) : 0,
+                             self.first_stages, stage, error) &&
             begin_next_stage(&self, error));
     return true;
 }

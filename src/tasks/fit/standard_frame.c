@@ -10,8 +10,8 @@
 
 /* Two tensors have the same axes if one is diagonal in those of the other to this fraction of its size. */
 static const double COAXIAL = 1e-9;
-/* Sites whose tensors equal those of an earlier one are left out. The summary has at most MOST_SUMMARISED sites, and the
- * table at most MOST_FRAMES. */
+/* Sites whose tensors equal those of an earlier one are left out. The summary has at most MOST_SUMMARISED
+ * sites, and the table at most MOST_FRAMES. */
 enum { MOST_SUMMARISED = 4, MOST_FRAMES = 256, MOST_QUANTITIES = 6 };
 
 typedef struct {
@@ -46,7 +46,8 @@ static void add_rank_two(Tensor tensor, double weight, Tensor3 *d)
                                          {{{0, 0, 0.5}, {0, 0, 0}, {0.5, 0, 0}}},
                                          {{{1, 0, 0}, {0, -1, 0}, {0, 0, 0}}}};
     const int q = tensor.is_imaginary ? -tensor.shift : tensor.shift;
-    vector_add(*d->of, weight / stevens_as_tensor((Stevens){2, q}, tensor.levels, &tensor), *of_stevens[q + 2].of, AXES * AXES);
+    vector_add(*d->of, weight / stevens_as_tensor((Stevens){2, q}, tensor.levels, &tensor),
+               *of_stevens[q + 2].of, AXES * AXES);
 }
 
 /* Fills the D of every site, which follow each other in `all`. */
@@ -63,7 +64,8 @@ static void collect_d_tensors(const Frames *self, Tensor3 *all)
             const double weight = terms->weight[p] * problem_extensive_divisor(problem);
             add_rank_two(tensor_of(factor_kind(*factors)), weight * self->fit->rows[row], d);
             if (problem->curves.column_of_row[row] != NOT_FREE)
-                add_rank_two(tensor_of(factor_kind(*factors)), weight, d + 1 + problem->curves.column_of_row[row]);
+                add_rank_two(tensor_of(factor_kind(*factors)), weight,
+                             d + 1 + problem->curves.column_of_row[row]);
         }
 }
 
@@ -108,19 +110,21 @@ static bool is_fitted(const Frames *self, const Tensor3 *tensor)
 static bool tensors_equal(const Tensor3 *one, const Tensor3 *other, size_t count)
 {
     for (size_t i = 0; i < count * AXES * AXES; i++)
-        TRY(one[i / AXES / AXES].of[i / AXES % AXES][i % AXES] == other[i / AXES / AXES].of[i / AXES % AXES][i % AXES]);
+        TRY(one[i / AXES / AXES].of[i / AXES % AXES][i % AXES] ==
+            other[i / AXES / AXES].of[i / AXES % AXES][i % AXES]);
     return true;
 }
 
 static bool is_diagonal_in(const Tensor3 *tensor, const Tensor3 *axes)
 {
     for (int a = 0; a < AXES; a++)
-        TRY(fabs(element(tensor, axes->of[a], axes->of[(a + 1) % AXES])) <= COAXIAL * vector_largest(*tensor->of, AXES * AXES));
+        TRY(fabs(element(tensor, axes->of[a], axes->of[(a + 1) % AXES])) <=
+            COAXIAL * vector_largest(*tensor->of, AXES * AXES));
     return true;
 }
 
-/* Sets the rows of `axes` to a tensor's principal axes, by ascending principal values. Those of a diagonal tensor are the
- * model's own, in their order where two values are equal. */
+/* Sets the rows of `axes` to a tensor's principal axes, by ascending principal values. Those of a diagonal
+ * tensor are the model's own, in their order where two values are equal. */
 static bool find_principal_axes(const Tensor3 *tensor, Tensor3 *axes, Error *error)
 {
     static const Tensor3 own = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
@@ -130,7 +134,8 @@ static bool find_principal_axes(const Tensor3 *tensor, Tensor3 *axes, Error *err
         for (int a = 0; a < AXES; a++) {
             int rank = 0;
             for (int b = 0; b < AXES; b++)
-                rank += tensor->of[b][b] < tensor->of[a][a] || (tensor->of[b][b] == tensor->of[a][a] && b < a);
+                rank +=
+                    tensor->of[b][b] < tensor->of[a][a] || (tensor->of[b][b] == tensor->of[a][a] && b < a);
             vector_copy(axes->of[rank], own.of[a], AXES);
         }
     else
@@ -147,16 +152,18 @@ static bool find_standard_axes(const Tensor3 *d, Tensor3 *axes, Error *error)
     TRY(find_principal_axes(d, &ascending, error));
     const double middle = element(d, ascending.of[1], ascending.of[1]);
     const int z = middle > 0 ? 0 : 2;
-    const bool is_axial = middle == element(d, ascending.of[2 - z], ascending.of[2 - z]), swaps = is_axial && z == 2;
+    const bool is_axial = middle == element(d, ascending.of[2 - z], ascending.of[2 - z]),
+               swaps = is_axial && z == 2;
     vector_copy(axes->of[0], ascending.of[swaps ? 0 : 1], AXES);
     vector_copy(axes->of[1], ascending.of[swaps ? 1 : 2 - z], AXES);
     vector_copy(axes->of[2], ascending.of[z], AXES);
     return true;
 }
 
-/* Returns the sum over the axes a of weights[a] * tensor_aa, and sets its gradient. To first order, a principal value does
- * not change when its axis turns. */
-static double combine_diagonal(const Frames *self, const Tensor3 *tensor, const Tensor3 *axes, const double weights[AXES], double *gradient)
+/* Returns the sum over the axes a of weights[a] * tensor_aa, and sets its gradient. To first order, a
+ * principal value does not change when its axis turns. */
+static double combine_diagonal(const Frames *self, const Tensor3 *tensor, const Tensor3 *axes,
+                               const double weights[AXES], double *gradient)
 {
     double value = 0;
     vector_fill(gradient, 0, self->parameters);
@@ -168,10 +175,15 @@ static double combine_diagonal(const Frames *self, const Tensor3 *tensor, const 
     return value;
 }
 
-static void add_entry(Frames *self, const char *name, int place, double value, const double *gradient, const double *axis)
+static void add_entry(Frames *self, const char *name, int place, double value, const double *gradient,
+                      const double *axis)
 {
     FrameEntry *entry = &self->entries[self->count++];
-    *entry = (FrameEntry){name, problem_site(self->fit->problem, place), value + 0.0, fit_covariance_error_of(self->fit, gradient), {0}};
+    *entry = (FrameEntry){name,
+                          problem_site(self->fit->problem, place),
+                          value + 0.0,
+                          fit_covariance_error_of(self->fit, gradient),
+                          {0}};
     if (axis)
         vector_copy(entry->axis, axis, AXES);
 }
@@ -197,7 +209,9 @@ static bool add_site(Frames *self, int place, Error *error)
     const bool is_coaxial = has_d && is_diagonal_in(self->g, &axes);
     TRY(is_coaxial || find_principal_axes(self->g, &axes, error));
     for (int a = 0; a < AXES; a++)
-        add_entry(self, g_names[is_coaxial][a], place, combine_diagonal(self, self->g, &axes, (const double[]){a == 0, a == 1, a == 2}, of_d), of_d, axes.of[a]);
+        add_entry(self, g_names[is_coaxial][a], place,
+                  combine_diagonal(self, self->g, &axes, (const double[]){a == 0, a == 1, a == 2}, of_d),
+                  of_d, axes.of[a]);
     return true;
 }
 
@@ -218,7 +232,9 @@ static const char *summarise(const Frames *self, Pool *pool)
             snprintf(direction, sizeof direction, " along %.1s", axis_format(axis).text);
         else if (text_among(entry->name, "D|g3"))
             snprintf(direction, sizeof direction, " along (%.3f %.3f %.3f)", axis[0], axis[1], axis[2]);
-        text = text ? pool_format(pool, "%s, %s = %.6g +- %.2g%s", text, entry->name, entry->value, entry->error, direction) : NULL;
+        text = text ? pool_format(pool, "%s, %s = %.6g +- %.2g%s", text, entry->name, entry->value,
+                                  entry->error, direction)
+                    : NULL;
     }
     return text;
 }
@@ -251,10 +267,12 @@ bool standard_frame_store(const FitCovariance *fit, Record *record, Error *error
     const Problem *problem = fit->problem;
     if (!problem->spins.count && !problem->curves.g_tensor_rows)
         return true;
-    Frames self = {fit, problem->curves.hamiltonian_count, .gradients = ALLOC(&scratch, double, 2 * problem->curves.free_count),
+    Frames self = {fit, problem->curves.hamiltonian_count,
+                   .gradients = ALLOC(&scratch, double, 2 * problem->curves.free_count),
                    .entries = ALLOC(&scratch, FrameEntry, MOST_FRAMES * MOST_QUANTITIES)};
     const size_t length = 1 + self.parameters, bytes = length * sizeof(Tensor3);
-    Tensor3 *all_d = pool_alloc(&scratch, (size_t)problem->sites, bytes), *all_g = pool_alloc(&scratch, (size_t)problem->sites, bytes);
+    Tensor3 *all_d = pool_alloc(&scratch, (size_t)problem->sites, bytes),
+            *all_g = pool_alloc(&scratch, (size_t)problem->sites, bytes);
     size_t listed[MOST_FRAMES], count = 0;
     TRY(pool_check(&scratch, error));
     collect_d_tensors(&self, all_d);
@@ -264,7 +282,8 @@ bool standard_frame_store(const FitCovariance *fit, Record *record, Error *error
         collect_g_tensor(&self, place, self.g);
         bool is_new = is_fitted(&self, self.d) || is_fitted(&self, self.g);
         for (size_t i = 0; i < count; i++)
-            is_new &= !tensors_equal(self.d, all_d + listed[i], length) || !tensors_equal(self.g, all_g + listed[i], length);
+            is_new &= !tensors_equal(self.d, all_d + listed[i], length) ||
+                      !tensors_equal(self.g, all_g + listed[i], length);
         if (!is_new)
             continue;
         listed[count++] = (size_t)place * length;
@@ -278,7 +297,8 @@ bool standard_frame_write(Record *record, const Problem *problem, Output *output
     (void)problem;
     const Entry *names = record_find(record, "result/frame/quantity");
     if (!names || names->type != ENTRY_TEXT)
-        return REFUSE(error, "the run has no standard frame: that needs a fit that has ended, with a free D, E or anisotropic g");
+        return REFUSE(error, "the run has no standard frame: that needs a fit that has ended, with a free D, "
+                             "E or anisotropic g");
     const size_t count = entry_count(names);
     const int64_t *sites = record_require(record, "result/frame/site", ENTRY_INTEGER, count);
     const double *values = record_require(record, "result/frame/value", ENTRY_REAL, count),
@@ -292,7 +312,8 @@ bool standard_frame_write(Record *record, const Problem *problem, Output *output
         output_text(output, entry_text(names, i));
         output_number(output, values[i]);
         output_number(output, errors[i]);
-        output_text(output, vector_largest(axes + i * AXES, AXES) > 0 ? axis_format(axes + i * AXES).text : "");
+        output_text(output,
+                    vector_largest(axes + i * AXES, AXES) > 0 ? axis_format(axes + i * AXES).text : "");
     }
     return true;
 }

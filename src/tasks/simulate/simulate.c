@@ -41,17 +41,16 @@ static const Stages by_series = {.run = simulation_by_series}, by_averages = {.r
 
 const TaskType task_simulate = {
     .problem = {"simulate", "qis simulate", DIRECTION_FORWARD, POTENTIAL_LOG_TRACE, MEASURED_AVERAGES},
-    .command =
-        {.name = "simulate",
-         .operand = "HAMILTONIAN",
-         .purpose = "Computes the thermal values of a Hamiltonian's terms, a curve, or records",
-         .example = "qis simulate hamiltonian.csv --beta 0.5 --shots 10000 --seed 1",
-         .options =
-             "beta|prior|observe|shots|bases|readout|flip|curve|temperature|field|energy|resolution|count|like|noise|units|per|axis|"
-             "kernel|no-symmetry|samples" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION,
-         .act = draw_shots,
-         .read = read_problem,
-         .should_act = asks_for_shots},
+    .command = {.name = "simulate",
+                .operand = "HAMILTONIAN",
+                .purpose = "Computes the thermal values of a Hamiltonian's terms, a curve, or records",
+                .example = "qis simulate hamiltonian.csv --beta 0.5 --shots 10000 --seed 1",
+                .options = "beta|prior|observe|shots|bases|readout|flip|curve|temperature|field|energy|"
+                           "resolution|count|like|noise|units|per|axis|"
+                           "kernel|no-symmetry|samples" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION,
+                .act = draw_shots,
+                .read = read_problem,
+                .should_act = asks_for_shots},
     .stages = {[REQUEST_SERIES] = &by_series, [REQUEST_AVERAGES] = &by_averages},
     .prepare = simulation_prepare,
     .table = write_table};

@@ -15,13 +15,15 @@ static size_t entry_length(const LevelTable *self)
 static double *entry_at(const LevelTable *self, const SectorJob *job, size_t sector, size_t level)
 {
     const FieldSpectrum *spectrum = job->item.spectrum;
-    return self->entries + entry_length(self) * (job->item.set * self->list->level_count + spectrum->first_level +
-                                                 sector * spectrum->kept_levels + level);
+    return self->entries +
+           entry_length(self) * (job->item.set * self->list->level_count + spectrum->first_level +
+                                 sector * spectrum->kept_levels + level);
 }
 
 bool level_table_open(LevelTable *self, const SpectrumList *list, size_t sets, Pool *pool, Error *error)
 {
-    *self = (LevelTable){list, list->wants_jacobian ? list->curves->hamiltonian_count : 0, .size = sets * list->level_count};
+    *self = (LevelTable){list, list->wants_jacobian ? list->curves->hamiltonian_count : 0,
+                         .size = sets * list->level_count};
     self->entries = ALLOC(pool, double, self->size *= entry_length(self));
     return pool_check(pool, error);
 }
@@ -41,7 +43,8 @@ bool level_table_add(LevelTable *self, const SectorJob *job, const Assignment *a
     if (!levels->order || !comm_is_root(&levels->eigen.grid.comm))
         return true;
     size_t *sorted = ALLOC(&sector.pool, size_t, levels->order);
-    double *diagonal = ALLOC(&sector.pool, double, levels->order), *entries = entry_at(self, job, job->item.sector, 0);
+    double *diagonal = ALLOC(&sector.pool, double, levels->order),
+           *entries = entry_at(self, job, job->item.sector, 0);
     TRY(pool_check(&sector.pool, error));
     for (size_t a = 0; a < levels->order; a++)
         sorted[a] = a;
@@ -95,7 +98,8 @@ static void collect_levels(MergedLevels *self)
     const FieldSpectrum *spectrum = self->job->item.spectrum;
     const ZeemanBlocks *blocks = spectrum->blocks;
     const int signs = symmetry_conserves_sz(&blocks->magnet.symmetry) && zeeman_has_spin_flip(blocks) ? 2 : 1;
-    const double g = site_g(blocks->system->moments, G_ZZ, self->job->parameters + self->table->list->curves->coupling_count);
+    const double g = site_g(blocks->system->moments, G_ZZ,
+                            self->job->parameters + self->table->list->curves->coupling_count);
     self->count = 0;
     self->complete_below = INFINITY;
     for (size_t sector = 0; sector < blocks->magnet.sector_count; sector++)
@@ -103,8 +107,10 @@ static void collect_levels(MergedLevels *self)
             const SectorLabel *label = &blocks->magnet.sectors[sector];
             const double *entry = entry_at(self->table, self->job, sector, n);
             for (int sign = 0; entry[IS_FILLED] != 0 && sign < signs; sign++) {
-                const double sz = (sign ? -1 : 1) * zeeman_sector_sz(blocks, sector), energy = entry[ENERGY] + g * self->field * sz;
-                self->levels[self->count++] = (SectorLevel){energy, sz, (double)label->multiplicity / signs, entry + DERIVATIVES};
+                const double sz = (sign ? -1 : 1) * zeeman_sector_sz(blocks, sector),
+                             energy = entry[ENERGY] + g * self->field * sz;
+                self->levels[self->count++] =
+                    (SectorLevel){energy, sz, (double)label->multiplicity / signs, entry + DERIVATIVES};
                 if (n + 1 == spectrum->kept_levels && (double)n + 1 < label->states)
                     self->complete_below = fmin(self->complete_below, energy);
             }
@@ -122,7 +128,8 @@ static void merge_levels(MergedLevels *self)
     self->multiplet_count = 0;
     for (const SectorLevel *first = self->levels; first < end;) {
         Multiplet multiplet = {first, first, below, 0};
-        while (multiplet.end < end && (multiplet.end == first || multiplet.end->energy - first->energy <= tolerance))
+        while (multiplet.end < end &&
+               (multiplet.end == first || multiplet.end->energy - first->energy <= tolerance))
             multiplet.count += multiplet.end++->count;
         self->multiplets[self->multiplet_count++] = multiplet;
         below += multiplet.count;
@@ -136,15 +143,16 @@ static const Multiplet *find_multiplet(const MergedLevels *self, int64_t level)
     size_t low = 0, high = self->multiplet_count;
     while (low < high) {
         const size_t middle = (low + high) / 2;
-        const bool is_above = (double)level >= self->multiplets[middle].below + self->multiplets[middle].count;
+        const bool is_above =
+            (double)level >= self->multiplets[middle].below + self->multiplets[middle].count;
         low = is_above ? middle + 1 : low;
         high = is_above ? high : middle;
     }
     return low < self->multiplet_count ? &self->multiplets[low] : NULL;
 }
 
-/* Adds `sign` times the energy of a multiplet and its derivatives. A parameter that splits the multiplet gives its
- * levels no derivative, since they change places; they then get that of their mean. */
+/* Adds `sign` times the energy of a multiplet and its derivatives. A parameter that splits the multiplet
+ * gives its levels no derivative, since they change places; they then get that of their mean. */
 static void add_energy(const MergedLevels *self, const Multiplet *multiplet, double sign, double *numbers)
 {
     const LevelTable *table = self->table;
@@ -154,7 +162,8 @@ static void add_energy(const MergedLevels *self, const Multiplet *multiplet, dou
         const double weight = sign * level->count / multiplet->count;
         vector_add(numbers + 1, weight, level->derivatives, table->derivatives);
         if (fitted_g >= 0)
-            numbers[1 + table->list->curves->coupling_count + (size_t)fitted_g] += weight * self->field * level->sz;
+            numbers[1 + table->list->curves->coupling_count + (size_t)fitted_g] +=
+                weight * self->field * level->sz;
     }
 }
 
@@ -166,8 +175,8 @@ static double count_with_sz(const Multiplet *multiplet, double sz)
     return count;
 }
 
-/* There are as many spins S as levels with Sz = S, less those with Sz = S + 1. Where several spins have one energy,
- * the smaller come first. */
+/* There are as many spins S as levels with Sz = S, less those with Sz = S + 1. Where several spins have one
+ * energy, the smaller come first. */
 static double total_spin(const MergedLevels *self, const Multiplet *multiplet, int64_t level)
 {
     const BlockSymmetry *symmetry = &self->job->item.spectrum->blocks->magnet.symmetry;
@@ -175,21 +184,26 @@ static double total_spin(const MergedLevels *self, const Multiplet *multiplet, i
         return symmetry->top_charge / 2.0;
     double below = multiplet->below;
     for (int twice = symmetry->top_charge % 2;
-         symmetry_conserves_sz(symmetry) && multiplet->first->energy < self->complete_below && twice <= symmetry->top_charge; twice += 2) {
-        below += (twice + 1) * (count_with_sz(multiplet, twice / 2.0) - count_with_sz(multiplet, twice / 2.0 + 1));
+         symmetry_conserves_sz(symmetry) && multiplet->first->energy < self->complete_below &&
+         twice <= symmetry->top_charge;
+         twice += 2) {
+        below +=
+            (twice + 1) * (count_with_sz(multiplet, twice / 2.0) - count_with_sz(multiplet, twice / 2.0 + 1));
         if ((double)level < below)
             return twice / 2.0;
     }
     return NAN;
 }
 
-bool level_table_read(const LevelTable *self, const SectorJob *job, ReadingResults results, LevelLabel *labels, Error *error)
+bool level_table_read(const LevelTable *self, const SectorJob *job, ReadingResults results,
+                      LevelLabel *labels, Error *error)
 {
     SCOPED_POOL(scratch);
     const FieldSpectrum *spectrum = job->item.spectrum;
     const size_t most = 2 * spectrum->kept_levels * spectrum->blocks->magnet.sector_count;
     const Reading *readings = sector_job_readings(job);
-    MergedLevels merged = {self, job, .levels = ALLOC(&scratch, SectorLevel, most), .multiplets = ALLOC(&scratch, Multiplet, most)};
+    MergedLevels merged = {self, job, .levels = ALLOC(&scratch, SectorLevel, most),
+                           .multiplets = ALLOC(&scratch, Multiplet, most)};
     TRY(pool_check(&scratch, error));
     for (size_t i = 0; i < spectrum->count; i++) {
         const Reading *reading = &readings[i];

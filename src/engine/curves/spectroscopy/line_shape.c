@@ -11,12 +11,12 @@ static const double FULL_WIDTH = 2.3548200450309493;
  * exact to 1e-13, while its derivative -2 z w + 2 i / sqrt(pi) has begun to lose digits. */
 static const double FAR_WING = 300;
 
-/* A table of NodeResponse has this many values in a width of the smoothed line, and reaches this many widths past
- * the spectrum's ends. */
+/* A table of NodeResponse has this many values in a width of the smoothed line, and reaches this many widths
+ * past the spectrum's ends. */
 static const double VALUES_PER_WIDTH = 4, MARGIN = 4;
 
-/* The profile is the real part of f(offset + i width / 2), where f(x) = w(x / (sigma sqrt 2)) / (sigma sqrt(2 pi)) and
- * w is the Faddeeva function. */
+/* The profile is the real part of f(offset + i width / 2), where f(x) = w(x / (sigma sqrt 2)) / (sigma sqrt(2
+ * pi)) and w is the Faddeeva function. */
 LineShape line_shape(double offset, double resolution, double width)
 {
     const double sigma = resolution / FULL_WIDTH, square = offset * offset + width * width / 4;
@@ -39,7 +39,8 @@ static bool tabulate_spectrum(SmoothedLines *self, const SmoothedSpectrum *spect
                               const double *rows, double *shapes, Error *error)
 {
     const size_t *points = spectrum->points;
-    const double unit = curves->energy_units[curves->curve[*points]], smoothing = self->smoothing.width / unit,
+    const double unit = curves->energy_units[curves->curve[*points]],
+                 smoothing = self->smoothing.width / unit,
                  shift = curves_correction(curves, rows, *points, ROW_SHIFT) / unit,
                  width = curves_correction(curves, rows, *points, ROW_LINEWIDTH) / unit;
     double finest = INFINITY, coarsest = 0;
@@ -49,23 +50,28 @@ static bool tabulate_spectrum(SmoothedLines *self, const SmoothedSpectrum *spect
     }
     const double step = hypot(smoothing / 4, finest / FULL_WIDTH) * 2 / VALUES_PER_WIDTH,
                  margin = MARGIN * coarsest + 2 * step, first = curves->energies[*points] - margin;
-    const size_t count = (size_t)((curves->energies[points[spectrum->count - 1]] + margin - first) / step) + 2;
+    const size_t count =
+        (size_t)((curves->energies[points[spectrum->count - 1]] + margin - first) / step) + 2;
     double *values = ALLOC(&self->smoothing.pool, double, spectrum->node_count *count);
     TRY(pool_check(&self->smoothing.pool, error));
     for (size_t k = 0; k < spectrum->node_count; k++)
-        self->responses[spectrum->nodes[k].point] = (NodeResponse){first - shift, step, count, values + k * count};
+        self->responses[spectrum->nodes[k].point] =
+            (NodeResponse){first - shift, step, count, values + k * count};
     for (size_t n = 0; n < count; n++) {
         /* A line that is narrower than the table's spacing is widened to that. */
         for (size_t i = 0; i < spectrum->count; i++)
-            shapes[points[i]] = line_shape(curves->energies[points[i]] - (first + (double)n * step),
-                                           fmax(curves->resolutions[points[i]], 2 * FULL_WIDTH * step - width), width).value;
+            shapes[points[i]] =
+                line_shape(curves->energies[points[i]] - (first + (double)n * step),
+                           fmax(curves->resolutions[points[i]], 2 * FULL_WIDTH * step - width), width)
+                    .value;
         for (size_t k = 0; k < spectrum->node_count; k++)
             values[k * count + n] = smoothing_mean(&spectrum->nodes[k], shapes);
     }
     return true;
 }
 
-bool smoothed_lines_open(SmoothedLines *self, const Curves *curves, const double *rows, double width, Error *error)
+bool smoothed_lines_open(SmoothedLines *self, const Curves *curves, const double *rows, double width,
+                         Error *error)
 {
     Smoothing *smoothing = &self->smoothing;
     TRY(smoothing_open(smoothing, curves, width, error));

@@ -1,5 +1,5 @@
-/* The shape of one line of a neutron spectrum: a Voigt profile of area 1, or that profile after the smoothing of
- * model/curves/smoothing.h. Energies are in the unit of the spectrum's own. */
+/* The shape of one line of a neutron spectrum: a Voigt profile of area 1, or that profile after the smoothing
+ * of model/curves/smoothing.h. Energies are in the unit of the spectrum's own. */
 #ifndef QIS_ENGINE_CURVES_SPECTROSCOPY_LINE_SHAPE_H
 #define QIS_ENGINE_CURVES_SPECTROSCOPY_LINE_SHAPE_H
 
@@ -10,8 +10,8 @@ typedef struct {
     double by_offset, by_width; /* its derivatives by the offset, and by the Lorentzian's full width */
 } LineShape;
 
-/* A Gaussian of the full width `resolution` folded with a Lorentzian of the full width `width`, at the distance
- * `offset` from its centre. */
+/* A Gaussian of the full width `resolution` folded with a Lorentzian of the full width `width`, at the
+ * distance `offset` from its centre. */
 LineShape line_shape(double offset, double resolution, double width);
 
 /* What one node of a smoothed spectrum takes of a line, tabulated against the line's energy. */
@@ -28,7 +28,8 @@ typedef struct {
 
 /* Tabulates the response of every node. The lines' widths and shifts are those of `rows`, and stay so. Free
  * self->smoothing.pool even if this fails. */
-bool smoothed_lines_open(SmoothedLines *self, const Curves *curves, const double *rows, double width, Error *error);
+bool smoothed_lines_open(SmoothedLines *self, const Curves *curves, const double *rows, double width,
+                         Error *error);
 
 /* What a node takes of a line at this energy. As in line_shape, the offset is the point's energy minus the
  * line's. */

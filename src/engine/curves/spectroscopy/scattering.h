@@ -7,8 +7,8 @@
 #include "engine/curves/spectroscopy/line_shape.h"
 #include "engine/curves/sums/sector_job.h"
 
-/* Computes the intensity of each of the job's readings. `smoothed` is NULL unless the spectra are smoothed. All
- * ranks of assignment->grid must call it, and only the first writes results. */
+/* Computes the intensity of each of the job's readings. `smoothed` is NULL unless the spectra are smoothed.
+ * All ranks of assignment->grid must call it, and only the first writes results. */
 bool scattering_compute(const SectorJob *job, const Assignment *assignment, const SmoothedLines *smoothed,
                         ReadingResults results, Error *error);
 

@@ -17,8 +17,8 @@ enum { SUMS_PER_READING = 3 };
 
 typedef struct {
     const SpectrumList *list; /* lists the readings that the sums belong to */
-    /* How many doubles one sum takes: its value, and then any derivatives at constant E0. The first is by the field if
-     * list->has_field_derivatives, and the others are by the free parameters. */
+    /* How many doubles one sum takes: its value, and then any derivatives at constant E0. The first is by the
+     * field if list->has_field_derivatives, and the others are by the free parameters. */
     size_t sum_length;
     size_t count; /* the number of entries; entry set * readings + r is reading r of one parameter set */
     /* Minus the lowest energies, negated so that a maximum over the ranks finds the lowest. Element i is -E0

@@ -99,7 +99,7 @@ bool levels_find(EnergyLevels *levels, const Assignment *assignment, LinearCombi
                                             sector_select(sector, levels->sector_index, error),
                                         error));
     TRY(blocks->commutes ? find_commuting_levels(levels, hamiltonian, error)
-                                : diagonalise(levels, assignment, hamiltonian, error));
+                         : diagonalise(levels, assignment, hamiltonian, error));
     levels->lowest = INFINITY;
     for (size_t a = 0; a < levels->order; a++)
         levels->lowest = fmin(levels->lowest, levels->eigen.levels[a]);

@@ -17,13 +17,14 @@ LinearCombination sector_job_moment(const SectorJob *job, const double axis[AXES
     double *weights = ALLOC(pool, double, count);
     for (size_t i = 0; weights && i < count; i++) {
         const size_t group = i / blocks->component_count;
-        weights[i] = (group ? -g_factors[group - 1] : -1) * axis[blocks->components[i % blocks->component_count]];
+        weights[i] =
+            (group ? -g_factors[group - 1] : -1) * axis[blocks->components[i % blocks->component_count]];
     }
     return (LinearCombination){first, count, weights};
 }
 
-/* Lists the variables by which derivatives are taken. `axis` has room for the field's direction, in the components
- * that the blocks have. */
+/* Lists the variables by which derivatives are taken. `axis` has room for the field's direction, in the
+ * components that the blocks have. */
 static void list_parameters(const SectorJob *job, SolvedSector *self, double field, double *axis)
 {
     const FieldSpectrum *spectrum = job->item.spectrum;
@@ -34,11 +35,13 @@ static void list_parameters(const SectorJob *job, SolvedSector *self, double fie
         axis[i] = spectrum->key.axis[blocks->components[i]];
     if (spectrum->key.use < OBSERVE_TRANSITION && job->list->has_field_derivatives &&
         (spectrum->has_jacobian || spectrum->has_field_derivative))
-        *next++ = spectrum->has_field_derivative && !spectrum->key.is_shifted ? (FreeParameter){self->moment, -1, false}
-                                                                              : (FreeParameter){0};
+        *next++ = spectrum->has_field_derivative && !spectrum->key.is_shifted
+                      ? (FreeParameter){self->moment, -1, false}
+                      : (FreeParameter){0};
     for (size_t o = 2; spectrum->has_jacobian && o < first; o++)
         *next++ = (FreeParameter){single_operator(o), 1, false};
-    for (size_t k = 1; spectrum->has_jacobian && !spectrum->key.is_shifted && k <= blocks->system->fitted_g_count; k++)
+    for (size_t k = 1;
+         spectrum->has_jacobian && !spectrum->key.is_shifted && k <= blocks->system->fitted_g_count; k++)
         *next++ = (FreeParameter){{first + k * components, components, axis}, field, true};
     self->parameter_count = (size_t)(next - self->parameters);
 }

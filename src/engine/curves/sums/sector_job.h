@@ -1,5 +1,5 @@
-/* One symmetry sector of a spin system in a field, at one set of parameters: its Hamiltonian, its moment, and the
- * operators by which the parameters enter them. */
+/* One symmetry sector of a spin system in a field, at one set of parameters: its Hamiltonian, its moment, and
+ * the operators by which the parameters enter them. */
 #ifndef QIS_ENGINE_CURVES_SUMS_SECTOR_JOB_H
 #define QIS_ENGINE_CURVES_SUMS_SECTOR_JOB_H
 
@@ -11,7 +11,8 @@ typedef struct {
     CurveWorkItem item;       /* which spectrum, symmetry sector and parameter set */
     const double *rows;       /* the value of every row of the model */
     const double *parameters; /* of those, the free couplings and then the free g factors */
-    const double *fields;     /* with list->has_own_fields, muB B at each point; NaN for a point that is skipped */
+    const double
+        *fields; /* with list->has_own_fields, muB B at each point; NaN for a point that is skipped */
     const SparseLoops *loops; /* the SIMD inner loops for sparse matrices */
 } SectorJob;
 
@@ -54,7 +55,8 @@ typedef struct {
 bool sector_job_solve(const SectorJob *job, const Assignment *assignment, SolvedSector *self, Error *error);
 void solved_sector_free(SolvedSector *self);
 
-/* The moment along a unit vector, -axis . g . S summed over the sites. Its weights are NULL if the pool fails. */
+/* The moment along a unit vector, -axis . g . S summed over the sites. Its weights are NULL if the pool
+ * fails. */
 LinearCombination sector_job_moment(const SectorJob *job, const double axis[AXES], Pool *pool);
 
 /* The combination that consists of one operator. */

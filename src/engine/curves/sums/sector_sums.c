@@ -59,8 +59,8 @@ static void add_level_derivatives(const SectorSums *self, double factor, bool di
 {
     const size_t order = self->sector.levels.order;
     for (size_t j = 0; j < self->sector.parameter_count; j++) {
-        const double operator_factor =
-            differentiates_moment ? self->sector.parameters[j].is_g_factor : self->sector.parameters[j].prefactor;
+        const double operator_factor = differentiates_moment ? self->sector.parameters[j].is_g_factor
+                                                             : self->sector.parameters[j].prefactor;
         if (operator_factor != 0)
             sum[1 + j] += factor * operator_factor *
                           vector_dot(self->summands, self->parameter_diagonals + j * order, order);
@@ -97,8 +97,9 @@ static void add_energy_moments(const SectorSums *self, double beta, double *sums
 {
     const size_t sum_length = self->sum_length;
     for (size_t a = 0; a < self->sector.levels.order; a++)
-        self->observable[a] =
-            self->boltzmann_weights[a] > 0 ? self->sector.levels.eigen.levels[a] - self->sector.levels.lowest : 0;
+        self->observable[a] = self->boltzmann_weights[a] > 0
+                                  ? self->sector.levels.eigen.levels[a] - self->sector.levels.lowest
+                                  : 0;
     for (size_t power = 1; power < SUMS_PER_READING; power++) {
         multiply_summands(self, beta, self->observable);
         add_summands(self, beta, true, sums + power * sum_length);
@@ -140,8 +141,7 @@ static bool sum_readings_of_observable(SectorSums *self, size_t first, size_t en
     const size_t size = SUMS_PER_READING * self->sum_length;
     const bool is_term = readings[first].observable == OBSERVE_TERM;
     const LinearCombination observable =
-        is_term ? single_operator(reading_operator(&readings[first], self->blocks))
-                : self->sector.moment;
+        is_term ? single_operator(reading_operator(&readings[first], self->blocks)) : self->sector.moment;
     if (is_term || (readings[first].observable > OBSERVE_TERM && !readings->key.is_shifted))
         levels_diagonal(&self->sector.levels, observable, self->observable);
     for (size_t i = first; comm_is_root(&self->sector.levels.eigen.grid.comm) && i < end; i++)
@@ -151,19 +151,23 @@ static bool sum_readings_of_observable(SectorSums *self, size_t first, size_t en
             add_diagonal_sums(self, &readings[i], self->sums + i * size);
     return !reading_needs_off_diagonals(&readings[first], self->spectrum) ||
            (is_term && self->temperature_count) ||
-           transitions_add(&self->transitions, observable, readings + first, end - first,
-                           self->sums + first * size, error);
+           (self->transitions.goes_by_temperature ? transitions_add_by_temperature : transitions_add)(
+               &self->transitions, observable, readings + first, end - first, self->sums + first * size,
+               error);
 }
 
 /* Converts a reading's sums from zero field to the field muB B = `field` along z, in a sector of total spin
  * component `sz`. The moment there is -g sz, and the field shifts every level by g * field * sz. Returns that
  * shift. */
-static double apply_zeeman_shift(const SectorSums *self, const Reading *reading, double field, double sz, double *sums)
+static double apply_zeeman_shift(const SectorSums *self, const Reading *reading, double field, double sz,
+                                 double *sums)
 {
     const SiteMoment *site = self->blocks->system->moments;
     const size_t sum_length = self->sum_length, couplings = zeeman_first_moment(self->blocks) - 2,
-                 g_column = 1 + self->job->list->has_field_derivatives + couplings + (size_t)site->factor[G_ZZ];
-    const double moment = -site_g(site, G_ZZ, self->job->parameters + couplings) * sz, rate = reading->beta * field * sz;
+                 g_column =
+                     1 + self->job->list->has_field_derivatives + couplings + (size_t)site->factor[G_ZZ];
+    const double moment = -site_g(site, G_ZZ, self->job->parameters + couplings) * sz,
+                 rate = reading->beta * field * sz;
     double *first = sums + sum_length, *second = first + sum_length;
     const bool has_free_g = site->factor[G_ZZ] >= 0 && self->spectrum->has_jacobian,
                has_energy_sums = reading->observable < OBSERVE_TERM;
@@ -180,7 +184,8 @@ static double apply_zeeman_shift(const SectorSums *self, const Reading *reading,
         second[g_column] -= 2 * reading->beta * moment * sz * sums[0];
     }
     /* The derivative is by the field along the point's own axis, which may be -z. */
-    for (size_t k = 0; self->spectrum->has_field_derivative && reading->observable == OBSERVE_MOMENT && k < 2; k++)
+    for (size_t k = 0; self->spectrum->has_field_derivative && reading->observable == OBSERVE_MOMENT && k < 2;
+         k++)
         sums[k * sum_length + 1] = reading->beta * moment * sums[k * sum_length] * reading->field /
                                    self->job->list->curves->zeeman[reading->point];
     return -moment * field;
@@ -193,9 +198,11 @@ static void add_to_totals(const SectorSums *self, size_t index)
 {
     const SectorJob *job = self->job;
     const Reading *reading = &self->readings[index];
-    const size_t size = SUMS_PER_READING * self->sum_length, first = job->item.set * job->list->thermal_count + self->spectrum->first;
-    const double field = job->fields ? reading->field / job->list->curves->zeeman[reading->point] * job->fields[reading->point]
-                                     : reading->field;
+    const size_t size = SUMS_PER_READING * self->sum_length,
+                 first = job->item.set * job->list->thermal_count + self->spectrum->first;
+    const double field =
+        job->fields ? reading->field / job->list->curves->zeeman[reading->point] * job->fields[reading->point]
+                    : reading->field;
     const bool is_shifted = reading->key.is_shifted && (field != 0 || reading->observable > OBSERVE_TERM);
     const int signs = is_shifted && zeeman_has_spin_flip(self->blocks) ? 2 : 1;
     double *copy = self->sums + self->spectrum->count * size;
@@ -203,8 +210,8 @@ static void add_to_totals(const SectorSums *self, size_t index)
         const double sz = (sign ? -1 : 1) * zeeman_sector_sz(self->blocks, job->item.sector);
         vector_copy(copy, self->sums + index * size, size);
         vector_scale(copy, (double)self->blocks->magnet.sectors[job->item.sector].multiplicity / signs, size);
-        const double lowest =
-            self->sector.levels.lowest + (is_shifted ? apply_zeeman_shift(self, reading, field, sz, copy) : 0);
+        const double lowest = self->sector.levels.lowest +
+                              (is_shifted ? apply_zeeman_shift(self, reading, field, sz, copy) : 0);
         boltzmann_sums_add(self->totals, first + index, lowest, copy);
     }
 }
@@ -223,10 +230,12 @@ bool sector_sums_add(const SectorJob *job, const Assignment *assignment, Boltzma
     TRY(sector_job_solve(job, assignment, &self.sector, error));
     if (!self.sector.levels.order)
         return true;
-    self.transitions = (Transitions){.levels = &self.sector.levels,
-                                     .parameter_count = self.sector.parameter_count,
-                                     .sum_length = self.sum_length,
-                                     .parameters = self.sector.parameters};
+    self.transitions = (Transitions){
+        .levels = &self.sector.levels,
+        .parameter_count = self.sector.parameter_count,
+        .sum_length = self.sum_length,
+        .parameters = self.sector.parameters,
+        .goes_by_temperature = spectrum_goes_by_temperature(spectrum, readings, self.sector.parameter_count)};
     TRY(comm_agree(&self.sector.levels.eigen.grid.comm, prepare_arrays(&self, error), error) &&
         (!spectrum->off_diagonal_count || transitions_open(&self.transitions, error)));
     self.temperature_count =

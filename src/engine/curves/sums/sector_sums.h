@@ -6,8 +6,8 @@
 #include "engine/curves/sums/boltzmann_sums.h"
 #include "engine/curves/sums/sector_job.h"
 
-/* Diagonalises the job's sector, and adds its contribution to `totals`, the sums over all sectors. All ranks of
- * assignment->grid must call it. */
+/* Diagonalises the job's sector, and adds its contribution to `totals`, the sums over all sectors. All ranks
+ * of assignment->grid must call it. */
 bool sector_sums_add(const SectorJob *job, const Assignment *assignment, BoltzmannSums *totals, Error *error);
 
 #endif

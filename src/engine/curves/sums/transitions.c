@@ -108,7 +108,8 @@ static void sum_over_pairs(const TransitionSum *self, const Matrix *matrices, si
     }
 }
 
-void take_near_or_far(const EnergyLevels *levels, const Matrix *change, double near_gap, bool takes_near, Matrix *part)
+void take_near_or_far(const EnergyLevels *levels, const Matrix *change, double near_gap, bool takes_near,
+                      Matrix *part)
 {
     const double *energies = levels->eigen.levels;
     const size_t rows = change->rows, last = change->parts - 1;
@@ -116,8 +117,10 @@ void take_near_or_far(const EnergyLevels *levels, const Matrix *change, double n
         const double energy = energies[matrix_column(change, column)], *from = matrix_at(change, 0, column);
         double *to = matrix_at(part, 0, column);
         for (size_t row = 0; row < rows; row++, from += last + 1, to += last + 1) {
-            const double gap = energy - energies[matrix_row(change, row)],
-                         factor = fabs(gap) <= near_gap ? takes_near : takes_near ? 0 : 1 / gap;
+            const double gap = energy - energies[matrix_row(change, row)], factor = fabs(gap) <= near_gap
+                                                                                        ? takes_near
+                                                                                    : takes_near ? 0
+                                                                                                 : 1 / gap;
             to[0] = factor * from[0];
             to[last] = factor * from[last];
         }
@@ -136,7 +139,9 @@ static void add_kubo_sums(Transitions *self, const TransitionSum *sum, Matrix *s
     for (int takes_near = 0; count && takes_near < 2; takes_near++) {
         for (size_t j = 0; j < count; j++)
             if (scratch_matrices[j].data) {
-                take_near_or_far(self->levels, &self->parameter_matrices[j], NEAR_GAP / sum->readings[sum->reading_count - 1].beta, takes_near, &self->spare);
+                take_near_or_far(self->levels, &self->parameter_matrices[j],
+                                 NEAR_GAP / sum->readings[sum->reading_count - 1].beta, takes_near,
+                                 &self->spare);
                 matrix_multiply(&scratch_matrices[j], &self->observable, AS_IS, &self->spare, AS_IS);
             }
         sum_over_pairs(sum, scratch_matrices, count, takes_near);
@@ -166,7 +171,8 @@ bool transitions_open(Transitions *self, Error *error)
     self->observable = matrix_like(&levels->eigen.vectors, &self->pool);
     self->spare = matrix_like(&levels->eigen.vectors, &self->pool);
     self->parameter_matrices = ALLOC(&self->pool, Matrix, self->parameter_count);
-    for (size_t j = 0; self->parameter_matrices && j < self->parameter_count; j++)
+    for (size_t j = 0; self->parameter_matrices && !self->goes_by_temperature && j < self->parameter_count;
+         j++)
         if (!levels_combination_is_zero(levels, self->parameters[j].combination))
             self->parameter_matrices[j] = matrix_like(&levels->eigen.vectors, &self->pool);
     TRY(comm_agree(&levels->eigen.grid.comm, pool_check(&self->pool, error), error));
@@ -223,20 +229,21 @@ bool transitions_add(Transitions *self, LinearCombination observable, const Read
     return true;
 }
 
-/* Sets self->observable to the change of exp(-beta H) by one parameter's operator F, which is F_ab f[a, b] in
- * the eigenbasis. It is transformed back to the sector's own basis. `sum` has the one reading at that beta.
- */
-static void differentiate_state(Transitions *self, const TransitionSum *sum, const Matrix *change)
+/* Sets `result` to the change of exp(-beta H) by an operator F, which is F_ab f[a, b] in the eigenbasis. It
+ * is transformed back to the sector's own basis. The beta is that of this reading of `sum`. */
+static void differentiate_state(Transitions *self, const TransitionSum *sum, size_t reading,
+                                const Matrix *change, Matrix *result)
 {
     const Eigensystem *eigen = &self->levels->eigen;
-    Matrix *result = &self->observable;
     for (size_t column = 0; column < change->columns; column++) {
         const double energy = eigen->levels[matrix_column(change, column)];
         fill_inverse_gaps(sum, energy);
-        fill_divided_differences(sum, 0, energy, false, sum->differences);
-        for (size_t i = 0; i < change->rows * change->parts; i++)
-            matrix_at(result, 0, column)[i] =
-                matrix_at(change, 0, column)[i] * sum->differences[i / change->parts];
+        fill_divided_differences(sum, reading, energy, false, sum->differences);
+        const double *from = matrix_at(change, 0, column);
+        double *to = matrix_at(result, 0, column);
+        for (size_t row = 0; row < change->rows; row++)
+            for (size_t part = 0; part < change->parts; part++)
+                *to++ = *from++ * sum->differences[row];
     }
     matrix_multiply(&self->spare, &eigen->vectors, AS_IS, result, AS_IS);
     matrix_multiply(result, &self->spare, AS_IS, &eigen->vectors, ADJOINT);
@@ -253,7 +260,7 @@ bool transitions_add_through_state(Transitions *self, double beta, const Reading
     for (size_t j = 0; j < self->parameter_count; j++) {
         if (!self->parameter_matrices[j].data)
             continue;
-        differentiate_state(self, &sum, &self->parameter_matrices[j]);
+        differentiate_state(self, &sum, 0, &self->parameter_matrices[j], &self->observable);
         for (size_t i = 0; i < count; i++) {
             if (readings[i].observable != OBSERVE_TERM || readings[i].beta != beta)
                 continue;
@@ -264,6 +271,32 @@ bool transitions_add_through_state(Transitions *self, double beta, const Reading
                 self->parameters[j].prefactor *
                 vector_dot(self->spare.data, self->observable.data, matrix_size(&self->spare));
         }
+    }
+    return true;
+}
+
+/* The sum of O_ab F_ba f[a, b] is symmetric in O and F, so it is the trace of F with the change of exp(-beta
+ * H) by O. */
+bool transitions_add_by_temperature(Transitions *self, LinearCombination observable, const Reading *readings,
+                                    size_t count, double *sums, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Eigensystem *eigen = &self->levels->eigen;
+    TransitionSum sum;
+    Matrix *changes = ALLOC(&scratch, Matrix, count);
+    for (size_t t = 0; changes && t < count; t++)
+        changes[t] = matrix_like(&self->observable, &scratch);
+    TRY(open_sum(&sum, self, readings, count, &scratch, error));
+    eigensystem_transform(eigen, observable, &self->observable, &self->spare);
+    for (size_t t = 0; t < count; t++)
+        differentiate_state(self, &sum, t, &self->observable, &changes[t]);
+    for (size_t j = 0; j < self->parameter_count; j++) {
+        matrix_zero(&self->spare);
+        eigensystem_add_operator(eigen, self->parameters[j].combination, &self->spare);
+        for (size_t t = 0; t < count; t++)
+            sums[(t * SUMS_PER_READING + 1) * self->sum_length + 1 + j] +=
+                self->parameters[j].prefactor *
+                small_dot(self->spare.data, changes[t].data, matrix_size(&self->spare));
     }
     return true;
 }

@@ -13,6 +13,7 @@ typedef struct {
     size_t parameter_count;
     size_t sum_length; /* the numbers in one Boltzmann sum: its value, and then its derivatives */
     const FreeParameter *parameters;
+    bool goes_by_temperature; /* only transitions_add_by_temperature will be called */
     Pool pool;
     Matrix *parameter_matrices; /* each parameter's operator in the eigenbasis; `data` is NULL if zero */
     Matrix observable, spare;   /* the measured operator in the eigenbasis, and scratch space */
@@ -33,9 +34,15 @@ bool transitions_add(Transitions *self, LinearCombination observable, const Read
 bool transitions_add_through_state(Transitions *self, double beta, const Reading *readings, size_t count,
                                    double *sums, Error *error);
 
-/* Copies part of the matrix `change` to `part`. Two levels are near if their gap is at most `near_gap`. With `takes_near`,
- * the part has only the elements between near levels. Otherwise it has only the others, each divided by
- * E(column) - E(row). */
-void take_near_or_far(const EnergyLevels *levels, const Matrix *change, double near_gap, bool takes_near, Matrix *part);
+/* Does what transitions_add does, for readings of the moment. It takes two products of matrices for each
+ * reading and none for a parameter, which is cheaper if the parameters are more. */
+bool transitions_add_by_temperature(Transitions *self, LinearCombination observable, const Reading *readings,
+                                    size_t count, double *sums, Error *error);
+
+/* Copies part of the matrix `change` to `part`. Two levels are near if their gap is at most `near_gap`. With
+ * `takes_near`, the part has only the elements between near levels. Otherwise it has only the others, each
+ * divided by E(column) - E(row). */
+void take_near_or_far(const EnergyLevels *levels, const Matrix *change, double near_gap, bool takes_near,
+                      Matrix *part);
 
 #endif

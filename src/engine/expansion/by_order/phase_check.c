@@ -77,8 +77,9 @@ static bool find_mean_field_bound(const PhaseCheck *check, size_t point, double 
     for (int site = 0; site < operators->graph.sites; site++)
         for (int b = 0; b < AXES; b++)
             for (int a = 0; a < AXES; a++)
-                fields[AXES * site + b] -= beta * zeeman.field[a] * (problem_levels(&whole->problem, site) - 1) / 2 *
-                                           site_g(&whole->moments[site], g_component(a, spin_axes[b]), check->g_factors);
+                fields[AXES * site + b] -=
+                    beta * zeeman.field[a] * (problem_levels(&whole->problem, site) - 1) / 2 *
+                    site_g(&whole->moments[site], g_component(a, spin_axes[b]), check->g_factors);
     return mean_field_bound(operators, weights, fields, bound, error);
 }
 
