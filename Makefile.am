@@ -285,12 +285,13 @@ libcore_la_SOURCES = \
     src/model/clusters/site_set.c src/model/clusters/site_set.h \
     src/model/clusters/source_paths.c src/model/clusters/source_paths.h \
     src/model/curves/corrections.c src/model/curves/corrections.h \
-    src/model/curves/curves.c src/model/curves/curves.h \
+    src/model/curves/curves.h \
     src/model/curves/instrument.c src/model/curves/instrument.h \
     src/model/curves/quantities.c src/model/curves/quantities.h \
     src/model/curves/rotations.c src/model/curves/rotations.h \
     src/model/curves/smoothing.c src/model/curves/smoothing.h \
     src/model/curves/spin_system.c src/model/curves/spin_system.h \
+    src/model/curves/stored_curves.c src/model/curves/stored_curves.h \
     src/model/lattices/lattice.c src/model/lattices/lattice.h \
     src/model/lattices/spin_model.c src/model/lattices/spin_model.h \
     src/model/lattices/torus.c src/model/lattices/torus.h \

@@ -1,5 +1,6 @@
 #include "model/problem.h"
 
+#include "model/curves/stored_curves.h"
 #include "model/operators/term_store.h"
 
 void problem_begin(Record *record, const ProblemType *type, const Divergence *divergence,

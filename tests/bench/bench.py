@@ -215,7 +215,7 @@ def files():
 
 SECTIONS = {one.__name__: one for one in [baseline, cases, bars, ranks, eigensolvers, kernels, plan, projection,
                                           files, *expansion.SECTIONS, *magnets.SECTIONS, *curves.SECTIONS,
-                                          *records.SECTIONS, *imperfect.SECTIONS, *calls.SECTIONS]}
+                                          *ions.SECTIONS, *records.SECTIONS, *imperfect.SECTIONS, *calls.SECTIONS]}
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("--full", action="store_true", help="run the script to its end, and the largest cases: two hours")
 parser.add_argument("--case", action="append", dest="cases", help="of baseline, or a large one of cases")

@@ -80,9 +80,11 @@ class Sample:
         coupling = self.rows.get("molecular_field", self.rows.get("zJ", 0) / CURIE)
         if function == "chi" and not field:
             return 1 / (1 / self.bare_chi(temperature, axis) - coupling)
+        if function == "magnetization" and not field:
+            return 0  # by time reversal, which the terms must have
         if function in ("chi", "magnetization"):
             moment = self.bare_moment(temperature, field, axis)
-            if coupling and field:
+            if coupling:
                 moment = optimize.newton(
                     lambda m: m - self.bare_moment(temperature, field + coupling * CURIE / BOHR * m, axis), moment,
                     x1=0.9 * moment, tol=1e-14 * abs(moment), rtol=1e-13)

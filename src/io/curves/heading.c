@@ -234,7 +234,7 @@ bool axis_read(const char *text, double axis[AXES], Error *error)
             axis[i % AXES] = i < AXES;
             return true;
         }
-    const char *at = text;
+    const char *at = text + (*text == '\''); /* as qis writes a text that begins with a sign */
     bool is_read = true;
     for (int i = 0; i < AXES && is_read; i++) {
         at += strspn(at, " ,");

@@ -24,23 +24,23 @@ static const struct {
 
 static const char ENERGY_OF_MOLECULAR_FIELD[] = "zJ";
 
-Parameter parameter_read(const char *text)
+RowName parameter_read(const char *text)
 {
     const ShortText name = text_before(text, " ([@");
     const char *rest = text + strcspn(text, " ([@");
     rest += strspn(rest, " ");
     if (*rest && !strchr("([@", *rest))
-        return (Parameter){.rest = ""};
+        return (RowName){.rest = ""};
     for (RowKind kind = ROW_G + 1; kind < ROW_KINDS; kind++)
         if (text_among(name.text, correction_table[kind].name) ||
             text_among(name.text, correction_table[kind].synonyms))
-            return (Parameter){kind, .rest = rest};
+            return (RowName){kind, .rest = rest};
     for (size_t i = 0; i < COUNT_OF(g_names); i++)
         if (text_among(name.text, g_names[i].name) || text_among(name.text, g_names[i].synonyms))
-            return (Parameter){ROW_G, g_names[i].components, .rest = rest};
+            return (RowName){ROW_G, g_names[i].components, .rest = rest};
     if (text_among(name.text, ENERGY_OF_MOLECULAR_FIELD))
-        return (Parameter){ROW_MOLECULAR_FIELD, .is_energy = true, .rest = rest};
-    return (Parameter){.rest = ""};
+        return (RowName){ROW_MOLECULAR_FIELD, .is_energy = true, .rest = rest};
+    return (RowName){.rest = ""};
 }
 
 bool parameter_read_indices(const char **text, const char *what, IndexList *list, Pool *pool, Error *error)

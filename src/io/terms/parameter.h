@@ -10,9 +10,9 @@ typedef struct {
     unsigned components; /* for ROW_G, a bit for each GComponent that the row gives */
     bool is_energy;      /* the row is zJ, the molecular field as an energy */
     const char *rest;    /* the text after the name, or "" for ROW_COUPLING */
-} Parameter;
+} RowName;
 
-Parameter parameter_read(const char *text);
+RowName parameter_read(const char *text);
 
 /* The sites or the curves that a row names. */
 typedef struct {

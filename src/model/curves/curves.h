@@ -117,16 +117,6 @@ typedef struct {
     const double *covariance;
 } Curves;
 
-/* The sizes and bounds of the problem, against which curves_view checks the curves. */
-typedef struct {
-    size_t rows, observed;       /* the numbers of parameters and of operators in Problem.observed */
-    int sites;                   /* the number of sites */
-    const double *lower, *upper; /* the bounds of each parameter */
-} ModelExtent;
-
-/* Fills `curves` with pointers into the record, and checks that the entries fit together. */
-bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *error);
-
 static inline Quantity curves_quantity(const Curves *curves, size_t point)
 {
     return (Quantity)curves->quantities[curves->curve[point]];
@@ -139,7 +129,13 @@ static inline ThermalFunction curves_function(const Curves *curves, size_t point
 }
 
 /* Whether any point needs this thermal function. */
-bool curves_have_function(const Curves *curves, ThermalFunction function);
+static inline bool curves_have_function(const Curves *curves, ThermalFunction function)
+{
+    for (size_t curve = 0; curve < curves->curve_count; curve++)
+        if (quantity_table[curves->quantities[curve]].function == function)
+            return true;
+    return false;
+}
 
 /* Whether any curve is of transitions or a spectrum, which need single energy levels. */
 static inline bool curves_are_spectroscopic(const Curves *curves)

@@ -74,12 +74,13 @@ RotationSymmetry rotation_symmetry_find(const TermList *terms)
 
 void direction_tidy(double direction[AXES])
 {
-    int largest = 0;
-    for (int a = 1; a < AXES; a++)
-        largest = fabs(direction[a]) > fabs(direction[largest]) + 1e-9 ? a : largest;
-    const double sign = copysign(1, direction[largest]);
+    const double rounding = 1e-10;
+    int first = 0;
+    while (first + 1 < AXES && fabs(direction[first]) < rounding)
+        first++;
+    const double sign = copysign(1, direction[first]);
     for (int a = 0; a < AXES; a++)
-        direction[a] = fabs(direction[a]) < 1e-10       ? 0
+        direction[a] = fabs(direction[a]) < rounding    ? 0
                        : fabs(direction[a]) > 1 - 1e-15 ? 1
                                                         : sign * direction[a];
 }

@@ -29,7 +29,8 @@ static inline bool has_time_reversal(const RotationSymmetry *rotations)
  * and 2 are x, y and z. */
 Pauli rotations_component(int axis, int levels, int place);
 
-/* Makes the largest component of a unit vector positive, and sets those that are only rounding error to 0. */
+/* Sets the components of a unit vector that are only rounding error to 0, and makes the first of the others
+ * positive. */
 void direction_tidy(double direction[AXES]);
 
 /* A direction of the field, with its weight in the powder average. */

@@ -39,7 +39,7 @@ def infer(data: Any, values: Any = None, errors: Any = None, **options: Any) -> 
 def simulate(hamiltonian: Any, **options: Any) -> Result:
     """The thermal averages of a Hamiltonian's terms, or of the terms in `observe`.
 
-    With `curve` it computes a curve over temperature or field instead, and with `bases` it draws shots.
+    With `curve` it computes a curve, a neutron spectrum or the energy levels instead, and with `bases` it draws shots.
     """
     return run("simulate", [("hamiltonian", "hamiltonian", hamiltonian)], options)
 
@@ -69,8 +69,8 @@ def fit_operands(model: Any, curves: tuple[Any, ...]) -> list[Operand]:
 
 
 def fit(model: Any, *curves: Any, **options: Any) -> Result:
-    """Fits couplings and g factors to curves over temperature and field, or to measured shots. `model` is a table of
-    first guesses. summary["goodness"] says whether the model fits.
+    """Fits couplings, crystal fields and g tensors to curves, transitions, neutron spectra or measured shots. `model` is
+    a table of first guesses. summary["goodness"] says whether the model fits.
     """
     return run("fit", fit_operands(model, curves), options)
 

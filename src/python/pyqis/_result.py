@@ -93,9 +93,9 @@ class Result:
 
     @property
     def values(self) -> Array:
-        """The values of the terms, or of a curve at its points."""
-        return self._column(list(self.table)[-1] if self.arrays.get("task") == "curve" and self.table else "value",
-                            "values")
+        """The values of the terms, or of a curve at its points, or the energies of levels."""
+        return self.arrays["result/curve"] if self.arrays.get("task") == "curve" and self.table else self._column(
+            "value", "values")
 
     @property
     def errors(self) -> Array | None:

@@ -33,7 +33,7 @@ static bool read_unit(struct CorrectionRow *item, const char *text, const CurveC
     return true;
 }
 
-bool correction_rows_add(CorrectionRows *self, Parameter parameter, const Table *table, size_t row,
+bool correction_rows_add(CorrectionRows *self, RowName parameter, const Table *table, size_t row,
                          const CurveContext *context, Pool *pool, Error *error)
 {
     const Correction *correction = &correction_table[parameter.kind];

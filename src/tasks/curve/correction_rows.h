@@ -12,14 +12,14 @@ typedef struct {
     struct CorrectionRow {
         size_t row;
         RowKind kind;
-        bool has_unit, is_energy; /* `is_energy` is that of Parameter */
+        bool has_unit, is_energy; /* `is_energy` is that of RowName */
         double scale;             /* for Curves.row_scales */
         IndexList curves;         /* empty for a row without brackets */
     } * items;
 } CorrectionRows;
 
 /* Reads the curves and the unit of one row, and refuses a first guess that its meaning rules out. */
-bool correction_rows_add(CorrectionRows *self, Parameter parameter, const Table *table, size_t row,
+bool correction_rows_add(CorrectionRows *self, RowName parameter, const Table *table, size_t row,
                          const CurveContext *context, Pool *pool, Error *error);
 
 /* The row of this kind, or the first of several; NULL if there is none. */

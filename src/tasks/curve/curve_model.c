@@ -10,7 +10,7 @@ enum { MOST_FREE_SITES = 1000 };
 static bool read_row(CurveModel *model, const Table *table, const CurveContext *context, size_t row,
                      Error *error)
 {
-    const Parameter parameter = parameter_read(table->labels[row]);
+    const RowName parameter = parameter_read(table->labels[row]);
     model->kinds[row] = parameter.kind;
     return parameter.kind == ROW_COUPLING ||
            (parameter.kind == ROW_G

@@ -36,7 +36,7 @@ static bool add_class(const NewRow *self, const char *name, Error *error)
     return true;
 }
 
-bool g_rows_add(GRows *self, Parameter parameter, size_t row, TableContext *context, Pool *pool, Error *error)
+bool g_rows_add(GRows *self, RowName parameter, size_t row, TableContext *context, Pool *pool, Error *error)
 {
     const NewRow added = {self, context, pool, {-1, row, parameter.components}};
     if (!*parameter.rest)

@@ -19,8 +19,7 @@ typedef struct {
 } GRows;
 
 /* Reads the sites of one row, and adds them to the model's. */
-bool g_rows_add(GRows *self, Parameter parameter, size_t row, TableContext *context, Pool *pool,
-                Error *error);
+bool g_rows_add(GRows *self, RowName parameter, size_t row, TableContext *context, Pool *pool, Error *error);
 
 /* Stores the rows of each site, and the g factors of the ions. Call this after the problem's sites have been
  * stored. */

@@ -42,8 +42,10 @@ static const StateLayout state_layout = STATE_LAYOUT(SearchPosition, state_membe
 
 typedef struct {
     Multistart *fit;
-    size_t last;  /* the number of the stage without smoothing */
-    double range; /* the widest range of a spectrum's energies */
+    size_t last;      /* the number of the stage without smoothing */
+    double range;     /* the widest range of a spectrum's energies */
+    bool has_crystal; /* some point is along an axis, and may tell relabellings apart although a stage leaves
+                         it out */
     /* These two point into the checkpoint. */
     SearchPosition *state;
     double *first_stages; /* for each descent, the next stage that it takes part in */
@@ -109,14 +111,32 @@ static bool hamiltonians_differ(const double *one, const double *other, const vo
     return false;
 }
 
-static bool has_met_better(SpectrumSearch *self, const Descent *descent, bool *has_met, Error *error)
+static double distance_from_guess(const Multistart *fit, const double *point)
 {
+    const Problem *problem = fit->problem;
+    double sum = 0;
+    for (size_t j = 0; j < problem->curves.hamiltonian_count; j++)
+        sum += pow((point[j] - problem->targets[problem->curves.free[j]]) / fit->least_squares.units[j], 2);
+    return sum;
+}
+
+/* Finds whether a descent has met one that is kept. That one then takes the point nearer to the guess, and so
+ * the user's naming of the axes. */
+static bool merge_with_better(SpectrumSearch *self, const Descent *descent, bool *has_met, Error *error)
+{
+    const Multistart *fit = self->fit;
     *has_met = false;
     for (size_t k = 0; !*has_met && k < self->kept_count; k++) {
-        const Descent *better = &self->fit->descents[self->kept[k]];
-        TRY(descent->head->cost > (1 + SAME_COST) * better->head->cost + self->fit->rounding_chi2 ||
-            relabellings_match(&self->relabellings, descent->point, better->point, hamiltonians_differ,
-                               self->fit, has_met, error));
+        const Descent *better = &fit->descents[self->kept[k]];
+        if (descent->head->cost > (1 + SAME_COST) * better->head->cost + fit->rounding_chi2)
+            continue;
+        *has_met = !hamiltonians_differ(descent->point, better->point, fit);
+        if (*has_met || self->has_crystal)
+            continue;
+        TRY(relabellings_match(&self->relabellings, descent->point, better->point, hamiltonians_differ, fit,
+                               has_met, error));
+        if (*has_met && distance_from_guess(fit, descent->point) < distance_from_guess(fit, better->point))
+            vector_copy(better->point, descent->point, fit->least_squares.count);
     }
     return true;
 }
@@ -139,9 +159,7 @@ static bool keep_best(SpectrumSearch *self, double ratio, Error *error)
             self->kept_count == most || descent->head->cost > limit || isinf(descent->head->cost);
         if (descent->head->phase == DESCENT_STARTING)
             continue;
-        /* The guess stays beside a better descent that it has met, which may have other axes than the user's.
-         */
-        TRY(is_dropped || !self->kept[i] || has_met_better(self, descent, &is_dropped, error));
+        TRY(is_dropped || merge_with_better(self, descent, &is_dropped, error));
         if (is_dropped)
             *descent->head = (struct DescentHead){.phase = DESCENT_LOST, .cost = INFINITY};
         else
@@ -214,6 +232,7 @@ static bool open_search(SpectrumSearch *self, Error *error)
 {
     Multistart *fit = self->fit;
     Record *record = fit->record;
+    const Curves *curves = &fit->problem->curves;
     const bool is_new = !record_find(record, CHECKPOINT "first_stages"), was_restored = record->restored;
     double line_width;
     record->restored &= !is_new;
@@ -222,6 +241,10 @@ static bool open_search(SpectrumSearch *self, Error *error)
     record->restored = was_restored;
     self->kept = ALLOC(&self->relabellings.pool, size_t, fit->count);
     TRY(record_check(record, error) && pool_check(&self->relabellings.pool, error));
+    for (size_t point = 0; point < curves->fitted_count; point++)
+        self->has_crystal |=
+            !curves_is_powder(curves, point) &&
+            (curves->zeeman[point] != 0 || curves_function(curves, point) == THERMAL_SUSCEPTIBILITY);
     for (size_t copy = 0; is_new && copy <= self->last; copy++)
         self->first_stages[copy < self->last ? fit->settings->starts + copy : 0] = (double)copy;
     return measure_spectra(fit->problem, &self->range, &line_width, error);

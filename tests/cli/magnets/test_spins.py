@@ -161,7 +161,8 @@ def test_the_infinite_chain_of_spins_1_is_a_long_ring():
 @pytest.mark.parametrize("options, table, words", [
     ("--spins 1", "Z0,0.1", ["<stdin>:1", "spin 1", "Pauli", "Sz0"]), ("--spins 1/2,3/2", "X0 N1,0.1", ["spin 3/2"]),
     ("--spins 1 --site0 left", "IZ,0.1", ["Pauli"]), ("--spins 0.7", "Sz0,0.1", ["'0.7'", "multiple of 1/2"]),
-    ("--spins 0", "Sz0,0.1", ["no spin"]), ("--spins 1/3", "Sz0,0.1", ["no spin"]), ("--spins 11", "Sz0,0.1", ["21/2"]),
+    ("--spins 0", "Sz0,0.1", ["no spin"]), ("--spins 1/3", "Sz0,0.1", ["no spin"]),
+    ("--spins 101/2", "Sz0,0.1", ["above 50"]),
     ("--spins 1,1,1", "S0.S1,0.1", ["3 spins", "2 sites"]), ("--spins 1,1/2", "S0.S2,0.1", ["2 spins", "3 sites"]),
     ("--spins 1", "# spins: 2\nSz0,0.1", ["spins 2", "--spins has 1"]), ("", "# spins: one\nSz0,0.1", ["'one'"]),
     ("--spins 5/2,1/2 --sites used", "S101.S205,0.1", ["numbers"]),

@@ -1,4 +1,4 @@
-"""Draws curves over temperature and field, with the residuals of their fit."""
+"""Draws curves over temperature, field or energy, with the residuals of their fit."""
 # mypy: disable-error-code="import"
 from __future__ import annotations
 
@@ -14,42 +14,26 @@ from matplotlib.figure import Figure
 
 from .._types import Array
 from .run import MOST_NAMED_CURVES, Run, safe_label
+from .titles import axis_label, symbol_and_unit, text_of
 
 MARKERS = "os^Dv<>ph*"
 MOST_NAMED_TERMS = 40  # on a horizontal axis
-SYMBOLS = {"chi": "χ", "chiT": "χT", "mu_eff": r"$\mathregular{μ_{eff}}$", "magnetization": "M", "heat_capacity": "C",
-           "entropy": "S", "temperature": "T", "beta": "β", "field": "B"}
+MOST_SHOWN_PARAMETERS = 12
+# The unit of each kind of row (RowKind) that has one. ENERGY stands for the model's.
+ENERGY = "energy"
+ROW_UNITS = {0: ENERGY, 2: "K", 3: "cm3/mol", 4: "mol/cm3", 6: "J/mol/K^4", 7: "J/mol/K^6", 10: ENERGY, 11: ENERGY}
 
 
 @dataclass
 class Series:
     """The points of one curve that are drawn as one line: they differ only along the horizontal axis."""
     label: str
-    x: Array  # the temperature or field of each point
+    x: Array  # the temperature, field or energy of each point
     model: Array  # the computed values
     data: Array | None  # the measured values; None for a simulated curve
     errors: Array | None
     truncation: Array | None  # the estimated truncation error of `model`
-    terms: list[str] | None = None  # if the points are averages of terms in one state, their names; `x` numbers them
-
-
-def text_of(run: Run, name: str, index: int) -> str:
-    """Element `index` of the run's array of texts `name`, as a string."""
-    return str(run.arrays[name][index].decode(errors="replace"))
-
-
-def symbol_and_unit(title: str) -> tuple[str, str]:
-    """Splits a title such as "chi [cm3/mol]", and typesets both parts."""
-    name, _, unit = title.rstrip("]").partition(" [")
-    raised = re.sub(r"(?<=[A-Za-z])\^?-?\d|\^-?\d", lambda power: power[0].translate(
-        str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "^")), safe_label(unit))
-    return ("H" if name == "field" and "oe" in unit.lower() else SYMBOLS.get(name, safe_label(name)),
-            re.sub("(?i)mu_?B", lambda _: r"$\mathregular{μ_B}$", raised))
-
-
-def axis_label(title: str) -> str:
-    symbol, unit = symbol_and_unit(title)
-    return f"{symbol} ({unit})" if unit else symbol
+    terms: list[str] | None = None  # if the points are terms or transitions in one state, their names; `x` numbers them
 
 
 def group_close_values(values: Array) -> Array:
@@ -63,36 +47,47 @@ def group_close_values(values: Array) -> Array:
     return np.searchsorted(lowest, values, side="right")
 
 
+def point_names(run: Run, curve: int, points: Array) -> list[str]:
+    """The term or the two levels that each point is for; empty texts for any other quantity."""
+    if text_of(run, "problem/curves/title", curve).startswith(("transition", "levels")):
+        return [f"{low} → {high}" for low, high in run.arrays["problem/points/levels"][points]]
+    return [safe_label(text_of(run, "problem/observed/terms", term)) if term >= 0 else ""
+            for term in run.arrays["problem/points/observed"][points]]
+
+
 def split_into_series(run: Run, curve: int, is_named: bool) -> tuple[str, list[Series]]:
     """Returns the title of a curve's horizontal axis, and the curve split into series."""
     arrays = run.arrays
     points = np.flatnonzero(arrays["problem/points/curve"] == curve)
-    settings = {name: group_close_values(arrays[f"problem/points/{name}"][points]) for name in ["temperature", "field"]}
-    across, held = sorted(settings, key=lambda name: -int(settings[name].max()))
+    is_spectrum = "problem/curves/energy_title" in arrays and text_of(run, "problem/curves/energy_title", curve)
+    settings = {name: group_close_values(arrays[f"problem/points/{name}"][points])
+                for name in (["energy", "temperature"] if is_spectrum else ["temperature", "field"])}
+    across, held = settings if is_spectrum else sorted(settings, key=lambda name: -int(settings[name].max()))
     symbol, unit = symbol_and_unit(text_of(run, f"problem/curves/{held}_title", curve))
-    directions, observed = arrays["problem/points/axis"], arrays["problem/points/observed"]
-    keys = np.column_stack([settings[held], observed[points], directions[points]])
+    directions, kinds = arrays["problem/points/axis"], point_names(run, curve, points)
+    numbers = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
+    keys = np.column_stack([settings[held], [numbers[kind] for kind in kinds], directions[points]])
     columns = ["problem/points/value", "problem/points/error", "result/curve_truncation"]
     if run.attrs["task"] == "curve":
         columns = ["", "result/curve_error", "result/truncation"]
     is_held_out = curve == len(arrays["problem/curves/title"]) - 1 and bool(arrays.get("problem/curves/held_out", 0))
     name = safe_label(Path(text_of(run, "curves/name", curve)).name)
-    if len(points) > 1 and observed[points].min() >= 0 and not any(np.ptp(groups) for groups in settings.values()):
+    is_transition = "→" in kinds[0]
+    if kinds[0] and (len(points) > 1 or is_transition) and not any(np.ptp(groups) for groups in settings.values()):
         label = ", ".join(filter(None, [run.name * is_named, name, "held out" * is_held_out]))
         data, errors = (arrays[column][points] if column in arrays else None for column in columns[:2])
-        terms = [safe_label(text_of(run, "problem/observed/terms", term)) for term in observed[points]]
         model = arrays["result/curve"][points]
-        return "term", [Series(label, np.arange(len(points)), model, data, errors, None, terms)]
+        return f"levels of {name}" if is_transition else "term", [
+            Series(label, np.arange(len(points)), model, data, errors, None, kinds)]
     series = []
     for key in np.unique(keys, axis=0):
         own = points[(keys == key).all(axis=1)]
         own = own[np.argsort(arrays[f"problem/points/{across}"][own], kind="stable")]
         direction = ",".join(f"{part:.2g}" for part in key[2:])
-        names = [run.name * is_named,
-                 safe_label(text_of(run, "problem/observed/terms", int(key[1]))) if key[1] >= 0 else "",
+        names = [run.name * is_named, list(numbers)[int(key[1])],
                  f"{symbol} = {np.median(arrays[f'problem/points/{held}'][own]):.4g} {unit}".strip() if symbol else "",
                  {"1,0,0": "x", "0,1,0": "y", "0,0,1": "z", "0,0,0": "powder"}.get(direction, direction)
-                 * bool((directions != directions[0]).any())]
+                 * bool((directions != directions[0]).any() and not is_spectrum)]
         label = (", ".join(filter(None, names)) or name) + ", held out" * is_held_out
         series.append(Series(label, arrays[f"problem/points/{across}"][own], arrays["result/curve"][own],
                              *(arrays[name][own] if name in arrays else None for name in columns)))
@@ -101,7 +96,8 @@ def split_into_series(run: Run, curve: int, is_named: bool) -> tuple[str, list[S
 
 def draw_series(top: Axes, bottom: Axes | None, series: Series, colour: Any, marker: str) -> None:
     """Draws the data and the model, and the residuals below. The band round the model is its truncation error."""
-    marks = {"fmt": marker, "color": colour, "markersize": 4, "mfc": "none", "mew": 0.8, "elinewidth": 0.7}
+    marks = {"fmt": marker, "color": colour, "markersize": 4 if len(series.x) < 150 else 2.5, "mfc": "none", "mew": 0.8,
+             "elinewidth": 0.7}
     if series.data is not None:
         top.errorbar(series.x, series.data, series.errors, label=series.label, **marks)
     if series.data is not None and bottom is not None:
@@ -114,18 +110,26 @@ def draw_series(top: Axes, bottom: Axes | None, series: Series, colour: Any, mar
                          alpha=0.2, linewidth=0)
 
 
+def unit_of_row(run: Run, row: int) -> str:
+    """A row that names its own unit has that in its label."""
+    label = run.terms[row]
+    unit = ENERGY if label.lower().startswith("zj") else ROW_UNITS.get(run.arrays["problem/kinds"][row], "")
+    if "units" not in run.attrs or run.arrays["problem/kinds"][row] and re.search(r"[(\[][^)\]]*[A-Za-z]", label):
+        return ""
+    return symbol_and_unit(f" [{run.attrs['units'] if unit == ENERGY else unit}]")[1]
+
+
 def describe_parameters(run: Run) -> list[str]:
     """A text "name = value ± error unit" for each free parameter, or none if there are too many to show."""
-    texts, units = [], {0: run.attrs.get("units", ""), 2: "K" * ("units" in run.attrs)}
+    texts = []
     errors = run.uncertainty
     for row in np.flatnonzero(run.arrays["problem/lower"] < run.arrays["problem/upper"]):
         value, error = run.result[row], errors[row] if errors is not None else 0
         digits = int(np.clip(2 + np.floor(np.log10(abs(value) or 1)) - np.floor(np.log10(error)), 2, 7)
                      ) if 0 < error < np.inf else 5
-        unit = symbol_and_unit(f" [{units.get(run.arrays['problem/kinds'][row], '')}]")[1]
         shown = f"{value:#.{digits}g}".rstrip(".") + f" ± {float(f'{error:.2g}'):g}".replace("inf", "∞")
-        texts.append(f"{safe_label(run.terms[row], 22)} = {shown.replace('-', '−')} {unit}".strip())
-    return texts if len(texts) <= MOST_NAMED_CURVES else []
+        texts.append(f"{safe_label(run.names[row], 22)} = {shown.replace('-', '−')} {unit_of_row(run, row)}".strip())
+    return texts if len(texts) <= MOST_SHOWN_PARAMETERS else []
 
 
 def draw_curves(runs: list[Run]) -> Figure:

@@ -12,9 +12,11 @@ from .._errors import InputError
 from .._types import Array
 from .curves import draw_curves
 from .geometry import site_numbers
+from .levels import draw_levels, has_levels
 from .panels import draw_convergence, draw_couplings, draw_fit, draw_lambda
 from .run import Run
 from .sites import MOST_DETAILED_SITES, draw_lattice, draw_matrix
+from .titles import text_of
 
 STYLE: Any = {"text.usetex": False, "legend.fontsize": "small"}
 
@@ -87,7 +89,12 @@ def draw(runs: list[Run], wanted: list[str]) -> Figure:
         raise InputError("the panel 'curves' fills a figure by itself" if with_curves
                          else "the run has nothing to show in the panel 'curves'")
     shows_curves = "curves" in wanted or (not wanted and len(with_curves) == len(runs))
-    figure = draw_curves(with_curves) if shows_curves else draw_panels(runs, wanted)
+    if shows_curves and all(map(has_levels, with_curves)) and len({
+            (text_of(run, "problem/curves/title", 0), text_of(run, "problem/curves/field_title", 0))
+            for run in with_curves}) == 1:
+        figure = draw_levels(with_curves)
+    else:
+        figure = draw_curves(with_curves) if shows_curves else draw_panels(runs, wanted)
     faults = [f"{run.name}: {run.attrs['status']}" for run in runs if run.attrs["status"] != "converged"]
     faults += [f"{run.name}: poor fit" for run in runs if run.attrs.get("goodness") == "poor"]
     if faults:

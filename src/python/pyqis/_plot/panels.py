@@ -49,7 +49,7 @@ def draw_lambda(axes: Axes, runs: list[Run]) -> None:
         curves = axes.plot(run.arrays["trajectory/iteration"], rows, marker="." if len(rows) == 1 else "",
                            linewidth=1.5 if is_named else 0.7, alpha=min(1, 0.2 + 30 / len(run.terms)), **style)
         if is_named:
-            axes.legend(curves, map(safe_label, run.terms), ncol=2)
+            axes.legend(curves, map(safe_label, run.names), ncol=2)
     is_sample = any(len(run.terms) > MOST_DRAWN_TERMS for run in runs)
     axes.set(title=f"Trajectories of {MOST_DRAWN_TERMS} random terms" if is_sample else "Trajectories",
              ylabel="coefficient" if runs[0].has_curves else "λ")
@@ -76,11 +76,11 @@ def draw_fit(axes: Axes, runs: list[Run]) -> None:
 
 def draw_couplings(axes: Axes, runs: list[Run]) -> None:
     """Draws each term's coefficient, or λ, with its error bar. The terms lie along the horizontal axis."""
-    places = {term: place for place, term in enumerate(dict.fromkeys(term for run in runs for term in run.terms))}
+    places = {term: place for place, term in enumerate(dict.fromkeys(term for run in runs for term in run.names))}
     is_named = len(places) <= MOST_NAMED_TICKS
     for index, run in enumerate(runs):
         shift = 0.5 * ((index + 0.5) / len(runs) - 0.5)
-        columns, errors = np.array([places[term] + shift for term in run.terms]), run.uncertainty
+        columns, errors = np.array([places[term] + shift for term in run.names]), run.uncertainty
         drawn = axes.errorbar(columns, run.result, errors if errors is None else np.nan_to_num(errors, posinf=0),
                               fmt="o", markersize=4 if is_named else 2, elinewidth=0.8, capsize=2 if is_named else 0,
                               label=run.name, rasterized=len(places) > MOST_VECTOR_MARKS)

@@ -21,6 +21,12 @@ class Run:
     terms: list[str]
 
     @property
+    def names(self) -> list[str]:
+        """What figures call each term: the user's name for it, or else its text."""
+        given = self.arrays.get("problem/names")
+        return self.terms if given is None else [name.decode(errors="replace") for name in given]
+
+    @property
     def has_couplings(self) -> bool:
         return self.attrs["task"] in ("infer", "learn", "simulate") or self.has_curves
 

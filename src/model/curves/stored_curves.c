@@ -1,4 +1,4 @@
-#include "model/curves/curves.h"
+#include "model/curves/stored_curves.h"
 
 #include "base/vector.h"
 #include "model/curves/corrections.h"
@@ -22,14 +22,6 @@ static bool are_positive(const double *numbers, size_t count)
     for (size_t i = 0; numbers && i < count; i++)
         TRY(numbers[i] > 0 && isfinite(numbers[i]));
     return true;
-}
-
-bool curves_have_function(const Curves *curves, ThermalFunction function)
-{
-    for (size_t curve = 0; curve < curves->curve_count; curve++)
-        if (quantity_table[curves->quantities[curve]].function == function)
-            return true;
-    return false;
 }
 
 static bool are_rows_of_kind(const Curves *curves, const int64_t *rows, size_t count, RowKind kind,
@@ -98,6 +90,7 @@ static bool view_corrections(Curves *curves, Record *record, ModelExtent within)
     for (RowKind kind = 0; kind < ROW_KINDS; kind++)
         row_of_kind[kind] = -1;
     for (size_t row = 0; row < within.rows; row++) {
+        TRY(scales || curves->kinds[row] <= ROW_CHI0);
         row_of_kind[curves->kinds[row]] = (int64_t)row;
         curves->row_scales[row] = scales ? scales[row]
                                   : curves->kinds[row] == ROW_CHI0
