@@ -481,9 +481,10 @@ dist_doc_DATA = README.md
 manualdir = $(docdir)/docs
 dist_manual_DATA = \
     docs/algorithms.md docs/architecture.md docs/cluster.md docs/curves.md docs/engines.md docs/expansion.md \
-    docs/imperfect.md docs/learn.md docs/python.md \
+    docs/imperfect.md docs/ions.md docs/learn.md docs/python.md \
     docs/input.md docs/library.md docs/noise.md docs/performance.md docs/records.md \
-    docs/reference.md docs/run-file.md docs/spins.md docs/tutorial.md docs/curves.png docs/run.png
+    docs/reference.md docs/run-file.md docs/spins.md docs/tutorial.md \
+    docs/curves.png docs/levels.png docs/run.png
 
 CLEANFILES = qis-plot qis.1 $(EXTRA_PROGRAMS)
 EXTRA_DIST = quickstart docs/qis.1.sh $(python_files) $(test_files)

@@ -24,6 +24,7 @@ import calls  # noqa: E402
 import curves  # noqa: E402
 import expansion  # noqa: E402
 import imperfect  # noqa: E402
+import ions  # noqa: E402
 import magnets  # noqa: E402
 import records  # noqa: E402
 from gibbs import Family, read_table  # noqa: E402

@@ -49,13 +49,14 @@ def ion_search():
         row("Erbium, 6 terms", f"bounds, {starts} starts", trials, sum(run[2] < 1.1 for run in runs),
             np.mean([run[0] for run in runs]))
     for off in [0.1, 0.3]:
-        runs = [timed("fit", *dysprosium(seed).write(dysprosium(seed).guess(seed, off), seed), ranks=0) for seed in range(10)]
+        runs = [timed("fit", *dysprosium(seed).write(dysprosium(seed).guess(seed, off), seed), ranks=0)
+                for seed in range(10)]
         row("Dysprosium, 27 terms", f"a guess {off:.0%} off", len(runs), sum(run[0]["misfit"] < 1.1 for run in runs),
             np.mean([run[1] for run in runs]))
 
 
 def ion_coverage():
-    """The cobalt powder over 100 seeds: how often the truth is within one error bar of a parameter that no warning names"""
+    """The cobalt powder over 100 seeds: how often the truth is within an error bar, unless a warning names the row"""
     header("Parameter", "Named in a warning", "Within one error bar, %", "Beyond three, %")
     runs = [qis("fit", *cobalt().write(COBALT_GUESS, seed)) for seed in range(100)]
     scores = np.array([abs(run["coefficient"] - list(cobalt().truth.values())) / run["error"] for run in runs])

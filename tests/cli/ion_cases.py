@@ -67,7 +67,8 @@ class Transitions:
 def model_text(head, rows, bounds=None):
     """A model in kelvin. A row with bounds has no first guess."""
     return f"{head}\n# units: K\nterm,coefficient,lower,upper\n" + "".join(
-        f"{label},,{-bounds[label]!r},{bounds[label]!r}\n" if label in (bounds or {}) else f"{label},{float(value)!r},,\n"
+        f"{label},,{-bounds[label]!r},{bounds[label]!r}\n" if label in (bounds or {})
+        else f"{label},{float(value)!r},,\n"
         for label, value in rows.items())
 
 
@@ -141,7 +142,7 @@ ERBIUM_BOUNDS = {label: bound * ion.MEV for label, bound in
 
 @functools.cache
 def erbium():
-    """The crystal field of KErSe2, from Scheie et al., Phys. Rev. B 101, 144432 (2020). Five doublets are in range."""
+    """The crystal field of KErSe2, as Scheie et al. give it with PyCrystalField. Five doublets are in range."""
     field = ion.MEV * np.array([-2.77e-2, -3.987e-4, -1.416e-2, 3.152e-6, -7.6e-6, 3.28e-5])
     energies = np.concatenate([np.arange(-6, -0.55, 0.05), np.arange(0.6, 6.9, 0.05)])
     truth = dict(zip(ERBIUM_BOUNDS, field)) | {"scale": 0.0024, "shift": 1.6, "background": 2e-4, "linewidth(0)": 1.4,

@@ -1,6 +1,6 @@
 /* The Stevens operators O_k^q of a crystal field, as spherical tensors (tensor.h). They are the "extended"
- * operators of Rudowicz and Chung, J. Phys.: Condens. Matter 16, 5825 (2004), as in O_2^0 = 3 Jz^2 - J (J +
- * 1). A negative q is the sine type, as in O_2^-2 = Jx Jy + Jy Jx. */
+ * operators, as in O_2^0 = 3 Jz^2 - J (J + 1). A negative q is the sine type, as in O_2^-2 = Jx Jy + Jy Jx.
+ */
 #ifndef QIS_MODEL_OPERATORS_STEVENS_H
 #define QIS_MODEL_OPERATORS_STEVENS_H
 

@@ -69,8 +69,8 @@ def fit_operands(model: Any, curves: tuple[Any, ...]) -> list[Operand]:
 
 
 def fit(model: Any, *curves: Any, **options: Any) -> Result:
-    """Fits couplings, crystal fields and g tensors to curves, transitions, neutron spectra or measured shots. `model` is
-    a table of first guesses. summary["goodness"] says whether the model fits.
+    """Fits couplings, crystal fields and g tensors to curves, transitions, neutron spectra or measured shots. `model`
+    is a table of first guesses. summary["goodness"] says whether the model fits.
     """
     return run("fit", fit_operands(model, curves), options)
 

@@ -12,8 +12,10 @@ TRANSITION = "from,to,transition [cm-1]\n0,2,14\n1,3,14.1\n"
 @pytest.mark.parametrize("row, words", [
     ("B20,1", ["m.csv:5", "here O2_0"]), ("B_4^-3,1", ["here O4_-3"]), ("J1,1", ["column 'name'"]), ("D0,1", ["D(0)?"]),
     ("impurty,0.1", ["Did you mean impurity"]), ("lambda,1", ["molecular_field", "-2 S0.S1"]),
-    ("S0.L0,1", ["a partner"]), ("2 Lz0,1", ["Write S0.S1"]), ("O3_0(0),1", ["2, 4 or 6"]), ("O2_3,1", ["q from -k to k"]),
-    ("2 D,1", ["D(0)"]), ("D,1", ["earlier row"]), ("D(0),1", ["no such site"]), ("gx,2\ng_perp,2", ["line 5 has given"]),
+    ("S0.L0,1", ["a partner"]), ("2 Lz0,1", ["Write S0.S1"]), ("O3_0(0),1", ["2, 4 or 6"]),
+    ("O2_3,1", ["q from -k to k"]),
+    ("2 D,1", ["D(0)"]), ("D,1", ["earlier row"]), ("D(0),1", ["no such site"]),
+    ("gx,2\ng_perp,2", ["line 5 has given"]),
     ("gz(0),2\ngz(0),2", ["m.csv:6", "site 0"]), ("zJ,1\nmolecular_field,1", ["line 5 has given"]),
     ("impurity,2", ["from 0 to 1"]), ("impurity [%],0.5", ["0.02"]), ("impurity(0),0.1", ["whole sample"]),
     ("linewidth,-1", ["width"]), ("scale(1),1", ["curve 1, but there is 1"]), ("background(0),1", ["c.csv, of chi"]),
@@ -31,12 +33,16 @@ def test_bad_ions(ions, word):
 
 
 @pytest.mark.parametrize("text, words", [
-    (SPECTRUM.replace("# temperature: 5 K\n", ""), ["temperature"]), (SPECTRUM.replace("energy [meV]", "energy"), ["no unit"]),
+    (SPECTRUM.replace("# temperature: 5 K\n", ""), ["temperature"]),
+    (SPECTRUM.replace("energy [meV]", "energy"), ["no unit"]),
     (SPECTRUM.replace("0.4,5", "-1,5"), ["c.csv:4", "negative"]), (SPECTRUM.replace("0.4", "0"), ["no width"]),
-    ("T [K],energy [meV],intensity\n5,1,2\n5,2,3\n", ["needs the full width"]), ("T [K],intensity\n5,1\n", ["energy transfer"]),
+    ("T [K],energy [meV],intensity\n5,1,2\n5,2,3\n", ["needs the full width"]),
+    ("T [K],intensity\n5,1\n", ["energy transfer"]),
     ("# field: 3 T\n" + SPECTRUM, ["c.csv:4", "without a field"]), (TRANSITION + "0,4,30\n", ["c.csv:4", "no level 4"]),
-    (TRANSITION + "2,2,0\n", ["to itself"]), (TRANSITION + "2,0,14\n", ["Exchange"]), (TRANSITION + "0,1.5,1\n", ["whole"]),
-    ("T [K],transition [K]\n2,20\n", ["'from' and 'to'"]), ("# axis: powder\n# field: 1 T\n" + TRANSITION, ["need an axis"]),
+    (TRANSITION + "2,2,0\n", ["to itself"]), (TRANSITION + "2,0,14\n", ["Exchange"]),
+    (TRANSITION + "0,1.5,1\n", ["whole"]),
+    ("T [K],transition [K]\n2,20\n", ["'from' and 'to'"]),
+    ("# axis: powder\n# field: 1 T\n" + TRANSITION, ["need an axis"]),
     ("level,energy [K]\n0,-10\n2,10\n", ["count from the lowest"]), ("T [K],entropy_change [R]\n2,-1\n", ["'field'"])])
 def test_bad_curves(text, words):
     message = refusal("fit", write("m.csv", ION), write("c.csv", text))
@@ -45,11 +51,14 @@ def test_bad_curves(text, words):
 
 @pytest.mark.parametrize("options, word", [
     ("--curve intensity --temperature 5 --energy 1,2 --resolution 1 --sites 2", "depends on Q"),
-    ("--curve intensity --temperature 5 --energy 1,2", "--resolution"), ("--curve levels --temperature 2", "do not depend"),
-    ("--curve chi --temperature 2 --count 3", "--count"), ("--curve chi --temperature 2 --energy 3", "--curve intensity"),
+    ("--curve intensity --temperature 5 --energy 1,2", "--resolution"),
+    ("--curve levels --temperature 2", "do not depend"),
+    ("--curve chi --temperature 2 --count 3", "--count"),
+    ("--curve chi --temperature 2 --energy 3", "--curve intensity"),
     ("--curve transition", "--curve levels"), ("--curve entropy_change --temperature 2", "--field"),
     ("--curve levels --lattice chain:4 --engine expansion", "engine dense"),
-    ("--curve levels --lattice chain:inf --engine expansion", "infinite lattice"), ("--curve levels --ions Ni2+", "Ni2+")])
+    ("--curve levels --lattice chain:inf --engine expansion", "infinite lattice"),
+    ("--curve levels --ions Ni2+", "Ni2+")])
 def test_bad_options(options, word):
     assert word in refusal("simulate", write("m.csv", ION), *options.split())
 
@@ -69,7 +78,8 @@ def test_warnings_of_a_fit(rows, curves, word):
 
 
 @pytest.mark.parametrize("text, word", [
-    ("# ions: Dy3+,Cu2+\nS0.S1,1\ng,2.1\n", "own g factors are 1.333 and 2"), ("# ions: Dy\nSz0,1\n", "every spin is 1/2"),
+    ("# ions: Dy3+,Cu2+\nS0.S1,1\ng,2.1\n", "own g factors are 1.333 and 2"),
+    ("# ions: Dy\nSz0,1\n", "every spin is 1/2"),
     ("S0.S1,1\nscale,0.002\n", "multiplied by 'scale'"), ("S0.S1,1\nscale(1),2\n", "counts as curve 0")])
 def test_warnings_of_a_simulation(text, word):
     assert word in curve(text, "chi", [2]).messages

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from ion_cases import COBALT_GUESS, ERBIUM_BOUNDS, Curve, Experiment, Spectrum, cobalt, dysprosium, erbium, model_text
 from laboratory import agree, curve, fit, last
-from support import BUILD, HAS_RESULT, SOURCE, close, execute, qis, stored, write
+from support import BUILD, HAS_RESULT, SOURCE, close, execute, qis, stored
 
 
 def scores(found, experiment):
@@ -96,7 +96,8 @@ def test_every_naming_of_the_axes_has_one_standard_frame():
         assert np.sign(found["coefficient"][0]) == np.sign(guess[0])
         assert f"D = {frames[-1]['D'][0]:.6g} +- " in found.summary["standard_frame"]
         if guess[0] < 0:
-            agree([frames[0][name][:2] for name in experiment.truth], np.column_stack([found["coefficient"], found["error"]]), 1e-9)
+            agree([frames[0][name][:2] for name in experiment.truth],
+                  np.column_stack([found["coefficient"], found["error"]]), 1e-9)
     assert [frame["D"][2] for frame in frames] == ["z", "x", "y"]
     for name, (value, error, _) in frames[0].items():
         close([frame[name][0] for frame in frames], value, 0.02 * error)
@@ -107,7 +108,8 @@ def test_a_tilted_tensor_is_determined_where_its_rows_are_not():
     """A powder cannot tell the tensor's orientation."""
     experiment = powder({"D": 6, "E": 1}, 1)
     qis("fit", *experiment.write(experiment.truth, 0), "-o", "plain.h5")
-    found = fit("# spins: 1\n# units: K\nSz0^2,4\nSx0^2,1\nO2_1,4\n", *map(Path.read_text, sorted(Path().glob("curve*"))),
+    found = fit("# spins: 1\n# units: K\nSz0^2,4\nSx0^2,1\nO2_1,4\n",
+                *map(Path.read_text, sorted(Path().glob("curve*"))),
                 options=["-o", "tilted.h5", "--accuracy", 1e-7], code=HAS_RESULT)
     assert "undetermined" in found.messages
     for name, (value, error, _) in frame_of("plain.h5").items():
@@ -145,14 +147,16 @@ def test_hints_know_an_anisotropic_g_from_a_wrong_mole():
     assert "--per 4" in one_axis and "g is anisotropic" in one_axis
     assert not fit(isotropic, *crystal(ising, "z"), *crystal(ising, "z", quantity="M", options=["--field", 3])).messages
     for axes in [["powder"], ["x", "z"]]:
-        mole = fit("# units: K\ng_perp,2\ngz,2\n" if axes[1:] else isotropic, *crystal(isotropic + "scale,3\n", *axes)).messages
+        mole = fit("# units: K\ng_perp,2\ngz,2\n" if axes[1:] else isotropic,
+                   *crystal(isotropic + "scale,3\n", *axes)).messages
         assert "--per 3" in mole and "this is anisotropy" not in mole and (axes[1:] or "anisotropic" not in mole)
 
 
 def test_phonons_an_impurity_and_a_scale_are_fitted():
     rows = {"S0.S1": 30, "impurity": 0.03, "phonons3": 4e-4, "phonons5": -2e-7, "scale(1)": 0.8}
     experiment = Experiment("# spins: 1/2,1/2", [0.5] * 2, 2, rows, [
-        Curve("1/chi", tuple(np.geomspace(2, 300, 20)), (1,)), Curve("C/T", tuple(np.linspace(1, 25, 25)), (0, 5))], 0.003)
+        Curve("1/chi", tuple(np.geomspace(2, 300, 20)), (1,)), Curve("C/T", tuple(np.linspace(1, 25, 25)), (0, 5))],
+        0.003)
     guess = {"S0.S1": 20, "impurity": 0.01, "phonons3": 0, "phonons5": 0, "scale(1)": 1}
     found = qis("fit", *experiment.write(guess, 2))
     assert abs(scores(found, experiment)).max() < 3.5 and not found.messages

@@ -35,7 +35,8 @@ def transitions(axis):
 CASES = {
     "dysprosium": ([7.5], crystal_field(7.5, STEVENS, 1) | TENSOR | SAMPLE | LINES,
                    spectra() + thermal_curves(OBLIQUE) + transitions(OBLIQUE)),
-    "trigonal holmium": ([8], crystal_field(8, ["O2_0", "O4_0", "O4_3", "O6_0", "O6_3", "O6_6"], 2) | {"g": 1.25} | LINES,
+    "trigonal holmium": ([8], crystal_field(8, ["O2_0", "O4_0", "O4_3", "O6_0", "O6_3", "O6_6"],
+                                            2) | {"g": 1.25} | LINES,
                          spectra() + thermal_curves("x")),
     "cobalt": ([1.5], {"D": -9, "E": -2, "g_perp": 2.1, "gz": 2.5, "zJ": 0.12} | LINES,
                spectra() + thermal_curves("y") + transitions((0, 1, 0))),

@@ -13,20 +13,20 @@ def levels(text, *options):
     return qis("simulate", "-", "--curve", "levels", *options, stdin=text)
 
 
-# Hutchings, Solid State Phys. 16, 227 (1964), for J = 15/2: a common factor, and the elements at Jz = 1/2 to 15/2
-HUTCHINGS = {"O2_0": (3, [-21, -19, -15, -9, -1, 9, 21, 35]), "O4_0": (60, [189, 129, 23, -101, -201, -221, -91, 273]),
+# For J = 15/2: a common factor, and the diagonal elements at Jz = 1/2 to 15/2
+DIAGONALS = {"O2_0": (3, [-21, -19, -15, -9, -1, 9, 21, 35]), "O4_0": (60, [189, 129, 23, -101, -201, -221, -91, 273]),
              "O6_0": (13860, [-75, -25, 45, 87, 59, -39, -117, 65])}
 
 
-@pytest.mark.parametrize("label", HUTCHINGS)
-def test_diagonal_elements_are_those_of_hutchings(label):
-    factor, elements = HUTCHINGS[label]
+@pytest.mark.parametrize("label", DIAGONALS)
+def test_diagonal_elements(label):
+    factor, elements = DIAGONALS[label]
     # A far larger term in Jz^2 orders the levels by |Jz|.
     found = levels(f"# spins: 15/2\n{label}(0),1\nSz0^2,1e7\n")["energy"][::2] - 1e7 * np.arange(8) * np.arange(1, 9)
     close(found, factor * (np.array(elements) - elements[0]), 1e-5)
 
 
-# The polynomials of Altshuler and Kozyrev, as Rudowicz and Chung, J. Phys.: Condens. Matter 16, 5825 (2004) extend them.
+# These polynomials give the operators of PyCrystalField (github.com/asche1/PyCrystalField, StevensOperators.py).
 # O_k^q is a quarter of the anticommutator of each with J+^q + J-^q, or for q < 0 with (J+^q - J-^q) / i.
 POLYNOMIALS = {
     (2, 0): "3 z^2 - X", (2, 1): "z", (2, 2): "I", (4, 0): "35 z^4 - 30 X z^2 + 25 z^2 + 3 X^2 - 6 X",
@@ -55,7 +55,8 @@ def test_every_stevens_operator_is_its_published_polynomial(spin):
     agree(values[:29], values[29:], 1e-8)
 
 
-# J and Lande's g, as in Jensen and Mackintosh, Rare Earth Magnetism (1991), table 1.1; and the spins of high-spin 3d ions
+# J and Lande's g, which for the trivalent rare earths and uranium follow from PyCrystalField's table of S, L and J;
+# and the spins of high-spin 3d ions
 IONS = {"Ce3+": ("5/2", "6/7"), "Pr3+": ("4", "4/5"), "Nd3+": ("9/2", "8/11"), "Pm3+": ("4", "3/5"),
         "Sm3+": ("5/2", "2/7"), "Gd3+": ("7/2", "2"), "Tb3+": ("6", "3/2"), "Dy3+": ("15/2", "4/3"),
         "Ho3+": ("8", "5/4"), "Er3+": ("15/2", "6/5"), "Tm3+": ("6", "7/6"), "Yb3+": ("7/2", "8/7"),
@@ -94,15 +95,17 @@ def test_a_row_without_sites_serves_the_others(short, options, explicit):
     agree(one, other, 1e-12)
 
 
-def test_zj_has_the_convention_of_phi():
-    """Its manual has chi = chi_calc / (1 - zJ chi_calc / (N_A muB^2)). In cm-1, N_A muB^2 is 0.26073 cm3/mol."""
+def test_the_convention_of_zj():
+    """Mantid's manual (CrystalFieldSusceptibility) has chi / (1 - lambda chi), and zJ is lambda N_A muB^2. In cm-1,
+    N_A muB^2 is 0.26073 cm3/mol."""
     bare = last(curve("# ions: Gd3+\n# units: cm-1\nD,0.1\n", "chi", [2, 50], "--axis", "powder"))
     found = last(curve("# ions: Gd3+\n# units: cm-1\nD,0.1\nzJ,-0.02\n", "chi", [2, 50], "--axis", "powder"))
     agree(found, bare / (1 + 0.02 * bare / 0.26073), 1e-5)
 
 
 @pytest.mark.parametrize("row, same", [
-    ("molecular_field [mol/m3],-7957.747154594767", "molecular_field,-0.1"), ("zJ [K],-0.1", f"molecular_field,{-0.1 / CURIE}"),
+    ("molecular_field [mol/m3],-7957.747154594767", "molecular_field,-0.1"),
+    ("zJ [K],-0.1", f"molecular_field,{-0.1 / CURIE}"),
     ("phonons3 [mJ/mol/K^4],2", "phonons3,0.002"), ("g,4/3", f"g,{4 / 3}")])
 def test_units_of_rows(row, same):
     quantity = "C/T" if "phonons" in row else "1/chi"
@@ -122,7 +125,8 @@ def test_a_molecular_field_gives_the_weiss_magnet():
 
 def test_the_entropy_change_obeys_maxwells_relation():
     """It is the integral of dM/dT over the field."""
-    text, (nodes, weights) = "# ions: Gd3+,Gd3+\n# units: K\nS0.S1,0.2\nimpurity,0.1\n", np.polynomial.legendre.leggauss(20)
+    text, (nodes, weights) = "# ions: Gd3+,Gd3+\n# units: K\nS0.S1,0.2\nimpurity,0.1\n",
+    np.polynomial.legendre.leggauss(20)
     moments = last(curve(text, "magnetization", [3.999, 4.001], "--field", ",".join(map(str, 2.5 * (nodes + 1)))))
     slope = np.diff(moments.reshape(-1, 2)).ravel() / 0.002
     agree(last(curve(text, "entropy_change", [4], "--field", 5)), constants.R * BOHR * 2.5 * weights @ slope, 1e-6)

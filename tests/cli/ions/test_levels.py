@@ -36,7 +36,8 @@ def test_a_long_list_is_cut_with_a_word():
     assert list(found["spin"][:5]) == [0, 1, 1, 1, 0]
 
 
-@pytest.mark.parametrize("rows, axis", [({"S0.S1": 3, "S1.S2": 1, "g": 2.1}, "1,0,0"), ({"S0.S1": 3, "D(1)": 2}, "0,0,-1"),
+@pytest.mark.parametrize("rows, axis", [({"S0.S1": 3, "S1.S2": 1, "g": 2.1}, "1,0,0"),
+                                        ({"S0.S1": 3, "D(1)": 2}, "0,0,-1"),
                                         ({"S0.S1": 3, "S0.S2": -1, "E(1)": 2, "gz(2)": 2.5}, "1,2,2")])
 def test_levels_against_the_field(rows, axis):
     found = levels(model_text("# spins: 1/2,1,1/2", rows), "--field", "0:8:5", "--axis", axis, "--count", 9)
@@ -46,12 +47,13 @@ def test_levels_against_the_field(rows, axis):
 
 
 def test_effective_g_values_in_closed_form():
-    """Those of a spin 3/2 are Pilbrow's, J. Magn. Reson. 31, 479 (1978), and a spin 5/2 with E/D = 1/3 has 30/7."""
+    """The doublets of a spin 3/2 follow from a 2 x 2 matrix, and a spin 5/2 with E/D = 1/3 has g = 30/7."""
     ratio, root = 0.2, np.sqrt(1 + 3 * 0.2**2)
     found = levels(f"# spins: 3/2\nD,1\nE,{ratio}\ngx,2.1\ngy,2.2\ngz,2.4\n")
     for level, sign in [(0, 1), (2, -1)]:
         agree(g_values(found)[level], sorted(np.abs([2.1 * (1 + sign * (1 - 3 * ratio) / root),
-                                                     2.2 * (1 + sign * (1 + 3 * ratio) / root), 2.4 * (1 - 2 * sign / root)])), 1e-12)
+                                                     2.2 * (1 + sign * (1 + 3 * ratio) / root),
+                                                     2.4 * (1 - 2 * sign / root)])), 1e-12)
     assert [row["main_axis"] for row in found.rows] == ["y", "y", "z", "z"]
     agree(g_values(levels("# ions: Fe3+\nD,3\nE,1\n"))[2], 30 / 7, 1e-12)
     ising = levels("# ions: Tb3+\nO2_0,-1\n")
@@ -78,7 +80,8 @@ def test_transitions_are_fitted_from_a_degenerate_guess():
     truth = {"D": 7, "E": 1.2, "g_perp": 2.2, "gz": 2.1}
     curves = [Transitions([(0, 1), (0, 2)], (0, 3, 9), axis) for axis in [(1, 0, 0), (0, 0, 1)]]
     found = fit(model_text("# ions: Ni2+", {"D": 0, "E": 0, "g_perp": 2, "gz": 2}),
-                *(one.text(one.predict(Sample([1], truth), 0), 0.01) for one in curves), options=["--starts", 8, "-o", "run.h5"])
+                *(one.text(one.predict(Sample([1], truth), 0), 0.01) for one in curves),
+                options=["--starts", 8, "-o", "run.h5"])
     agree(found["coefficient"], list(truth.values()), 1e-6)
     residuals = qis("export", "run.h5", "--what", "residuals")
     assert list(residuals["to"][:2]) == [1, 2] and residuals.rows[0]["temperature [K]"] == ""

@@ -15,7 +15,8 @@ def test_levels():
     close(found.values, [0, 0, 4, 4], 1e-12)
     close(found.to_pandas()["g3"], [7.5, 7.5, 4, 4], 1e-12)
     assert found.plot().axes[0].get_ylabel() == "energy (K)"
-    assert len(pyqis.simulate({"S0.S1": 1}, curve="levels", field=np.linspace(0, 1, 5), count=2).plot().axes[0].lines) == 2
+    assert len(pyqis.simulate({"S0.S1": 1}, curve="levels", field=np.linspace(0, 1, 5),
+                              count=2).plot().axes[0].lines) == 2
 
 
 @strict
@@ -23,7 +24,8 @@ def test_a_joint_fit_is_resumed_drawn_and_read_back():
     spectrum = pyqis.simulate(TRUTH, curve="intensity", temperature=[10, 150], energy=np.linspace(1, 30, 60),
                               resolution=1.5, noise=0.01, seed=1, **ION)
     chi = pyqis.simulate(TRUTH, curve="1/chi", temperature="5:300:10", axis="x", noise=0.01, seed=2, **ION)
-    gap = {"from": 0, "to": 2, "transition [meV]": pyqis.simulate(TRUTH, curve="levels", **ION).values[2], "error": 0.05}
+    gap = {"from": 0, "to": 2, "transition [meV]": pyqis.simulate(TRUTH, curve="levels", **ION).values[2],
+           "error": 0.05}
     model = {term: {"lower": 0, "upper": 3 * value} for term, value in TRUTH.items()} | {"scale(0)": {"coefficient": 9}}
     with pytest.warns(pyqis.QisWarning):
         pyqis.fit(model, spectrum, chi, gap, starts=20, output="run.h5", max_iterations=0, **ION)

@@ -1,4 +1,4 @@
-"""Draws energy levels: against the field, or at one field as a level diagram with total spins and effective g values."""
+"""Draws energy levels: against the field, or as a level diagram with total spins and effective g values."""
 # mypy: disable-error-code="import"
 from __future__ import annotations
 
@@ -38,7 +38,9 @@ def spins_of(run: Run) -> Array | None:
 def level_label(run: Run, levels: Array) -> str:
     """The effective g values of these degenerate levels, or else their number."""
     g = run.arrays["result/levels/g"][levels[0]] if "result/levels/g" in run.arrays else np.array([np.nan])
-    return "g = " + ", ".join(f"{one:.2f}" for one in g) if np.isfinite(g).all() else f"×{len(levels)}" * (len(levels) > 1)
+    if np.isfinite(g).all():
+        return "g = " + ", ".join(f"{one:.2f}" for one in g)
+    return f"×{len(levels)}" if len(levels) > 1 else ""
 
 
 def draw_diagram(axes: Axes, run: Run, place: int, colour: str, is_alone: bool) -> None:
