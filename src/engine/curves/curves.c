@@ -113,12 +113,12 @@ bool curves_evaluate(const Evaluator *evaluator, const double *rows, CurveReques
     EngineCall preparation = {REQUEST_CURVES, CALL_ARGUMENTS(&arguments),
                               .can_be_postponed = !request.is_last};
     ThermalValues values;
-    bool is_ordered = false;
+    MolecularFeedback feedback = {0};
     TRY(evaluator->call(evaluator, &preparation, error) &&
         allocate_values(evaluator->engine, &values, error) &&
         pass_call(evaluator, AT_APPLIED_FIELDS, rows, &values, error) &&
         (!has_molecular_field(&problem->curves) ||
-         molecular_field_apply(evaluator, rows, &values, &is_ordered, error)));
+         molecular_field_apply(evaluator, rows, &values, &feedback, error)));
     const bool *is_computed = self->passes[AT_APPLIED_FIELDS].list.is_wanted;
     for (size_t set = 0; set < request.sets; set++)
         for (size_t point = 0; point < points; point++) {
@@ -130,8 +130,9 @@ bool curves_evaluate(const Evaluator *evaluator, const double *rows, CurveReques
             values.order_errors[point] *= isinf(values.order_errors[point]) ? 1 : gain;
             values.powder_errors[point] *= gain;
         }
-    *answer = (CurveAnswer){values.width, values.numbers, values.order_errors, values.powder_errors,
-                            is_computed,  values.labels,  is_ordered};
+    *answer =
+        (CurveAnswer){values.width,  values.numbers, values.order_errors, values.powder_errors, is_computed,
+                      values.labels, feedback};
     return true;
 }
 

@@ -26,7 +26,7 @@ typedef struct {
     const Problem *problem;
     const ThermalValues *values;
     double last_step;
-    bool is_ordered;
+    MolecularFeedback feedback;
     /* Of the parameter set at hand */
     const double *rows;
     double largest_moment;
@@ -61,12 +61,19 @@ static void finish_point(const MolecularField *self, size_t index, double value,
     values->powder_errors[point] *= fabs(gain);
 }
 
+static void note_feedback(MolecularField *self, size_t point, double lambda_chi)
+{
+    if (vector_largest(self->problem->curves.axes[point], AXES) != 1)
+        self->feedback.off_axis = fmax(self->feedback.off_axis, fabs(lambda_chi));
+}
+
 static void enhance_susceptibility(MolecularField *self, size_t index)
 {
     const double chi = self->values->numbers[index * self->values->width],
                  feedback = lambda_at(self, index % self->problem->curves.count) * chi,
                  gain = feedback < 1 ? 1 / (1 - feedback) : NAN;
-    self->is_ordered |= feedback >= 1;
+    self->feedback.is_ordered |= feedback >= 1;
+    note_feedback(self, index % self->problem->curves.count, feedback);
     finish_point(self, index, chi * gain, gain * gain, chi * gain * chi * gain);
 }
 
@@ -91,7 +98,7 @@ static void advance_search(MolecularField *self, size_t index, FieldSearch *sear
                  step = -excess / stiffness,
                  saturating_field = fmax(self->problem->sites / MOST_ALIGNED_SITES, 1) /
                                     (curves->beta[point] * self->largest_moment);
-    self->is_ordered |= stiffness <= 0;
+    self->feedback.is_ordered |= stiffness <= 0;
     *(excess < 0 ? &search->lower : &search->upper) = search->field;
     const bool is_near =
         stiffness > 0 && fabs(step) <= self->last_step * saturating_field && fabs(step) <= search->field;
@@ -99,6 +106,7 @@ static void advance_search(MolecularField *self, size_t index, FieldSearch *sear
         /* The derivatives grow along with the moment, which is exact where that is linear in the field. */
         const double growth = is_near && moment != 0 ? 1 + slope * step / moment : 1;
         finish_point(self, index, growth * value, growth / stiffness, growth * value * slope / stiffness);
+        note_feedback(self, point, lambda * moment / search->field);
         search->is_open = false;
         return;
     }
@@ -135,7 +143,7 @@ static void begin_set(MolecularField *self, const CurveEngine *engine, size_t se
 }
 
 bool molecular_field_apply(const Evaluator *evaluator, const double *rows, ThermalValues *values,
-                           bool *is_ordered, Error *error)
+                           MolecularFeedback *feedback, Error *error)
 {
     SCOPED_POOL(scratch);
     const Problem *problem = evaluator->engine->problem;
@@ -159,7 +167,7 @@ bool molecular_field_apply(const Evaluator *evaluator, const double *rows, Therm
                 begin_set(&self, engine, set, searches);
             is_open |= advance_set(&self, set, searches, inputs + row_count);
         }
-        *is_ordered = self.is_ordered;
+        *feedback = self.feedback;
         if (!is_open)
             return true;
         TRY(pass_call(evaluator, AT_OWN_FIELDS, inputs, values, error));

@@ -7,8 +7,8 @@
 #include "engine/curves/pass.h"
 
 /* Called on rank 0 after the pass at the applied fields, and makes the moments and susceptibilities in
- * `values` self-consistent by further passes. `is_ordered` is that of CurveAnswer. */
+ * `values` self-consistent by further passes. */
 bool molecular_field_apply(const Evaluator *evaluator, const double *rows, ThermalValues *values,
-                           bool *is_ordered, Error *error);
+                           MolecularFeedback *feedback, Error *error);
 
 #endif

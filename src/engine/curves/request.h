@@ -41,6 +41,15 @@ typedef struct {
  * states. */
 enum { MOST_STATES_FOR_G = 2048 };
 
+/* How strongly a molecular field lambda M acts. */
+typedef struct {
+    /* Whether it orders the sample at some point: lambda dM/dB >= 1. A susceptibility without a field is then
+     * NaN. */
+    bool is_ordered;
+    /* The largest |lambda M / B| of a powder, or of a field that is not along x, y or z. */
+    double off_axis;
+} MolecularFeedback;
+
 /* The result on rank 0, in the units of the curves. It is valid until the next evaluation. */
 typedef struct {
     /* How many numbers each point has: its value, and with wants_jacobian its derivative by each free
@@ -52,9 +61,7 @@ typedef struct {
     const double *order_errors, *powder_errors;
     const bool *is_computed;  /* for each point; a search leaves some out */
     const LevelLabel *labels; /* for each point, with wants_labels */
-    /* Whether the molecular field is strong enough to order the sample at some point: lambda dM/dB >= 1. A
-     * susceptibility without a field is then NaN. */
-    bool is_ordered;
+    MolecularFeedback feedback;
 } CurveAnswer;
 
 #endif

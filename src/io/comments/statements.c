@@ -28,7 +28,7 @@ static const struct KeySpelling {
     [STATED_PER] = {"per", "per", false},
     [STATED_LATTICE] = {"lattice", "lattice", false},
     [STATED_SPINS] = {"spins", "spins", false},
-    [STATED_IONS] = {"ions", "ions|ion", false},
+    [STATED_IONS] = {"ions", "ions", false},
     [STATED_IMPURITY] = {"impurity", "impurity|impurity spin|impurity_spin", false},
     [STATED_RESOLUTION] = {"resolution", "resolution", true},
     [STATED_SITES] = {"sites", "sites", false},
@@ -190,9 +190,8 @@ static bool is_prose(StatedKey key, const char *name, char sign, const char *val
         return strchr(name, ' ') && !text_among(value, "left|right");
     if (key == STATED_SPINS)
         return sign != ':';
-    if (key == STATED_IONS) /* "ions: 3" and "ions: 171Yb+" count or name the qubits of a trap */
-        return sign != ':' || !strpbrk(value, "+I\u207a") ||
-               (isdigit((unsigned char)*value) && !strchr(value, ','));
+    if (key == STATED_IONS) /* "ions: 3" counts the qubits of a trap */
+        return sign != ':' || !strpbrk(value, "+I\u207a");
     if (key == STATED_QUBITS)
         return !is_out_of_order(value);
     if (key == STATED_UNITS)

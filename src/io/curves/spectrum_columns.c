@@ -48,6 +48,7 @@ static bool read_energies(const SpectrumColumns *self, const Fields *row, CurveP
     point->resolution = self->resolution;
     TRY(marks_read(self->marks, fields_at(row, column_of[ROLE_ENERGY]), "the energy", point->line,
                    &point->energy, error));
+    point->energy *= self->layout->headings[ROLE_ENERGY].is_negated ? -1 : 1;
     if (column_of[ROLE_RESOLUTION] == NO_COLUMN)
         return true;
     TRY(marks_read(self->marks, fields_at(row, column_of[ROLE_RESOLUTION]), "the resolution", point->line,

@@ -43,10 +43,36 @@ bool site_spins_take_options(TableContext *context, const char *spins, const cha
                       adopt_ions(context, given_ions, "--ions", error)));
 }
 
+/* Many files have a line "# ions:" as a mere remark. So spins that are given outright go first, and a line is
+ * refused only if it is a list of ions that nothing else replaces. */
+static bool take_ions_comment(TableContext *context, const RawTable *raw, const Statement *line, Error *error)
+{
+    IonList ions;
+    Error reason;
+    const bool has_spins = context->spins_origin && !context->ions.text,
+               is_read = ions_read(&ions, line->text, &context->pool, &reason);
+    TRY(pool_check(&context->pool, error));
+    if (is_read && (!has_spins || spins_equal(ions.spins, context->spins)))
+        return adopt_ions(context, ions, raw->name, error);
+    const IonsText kind = is_read ? IONS_LISTED : ions_classify(line->text);
+    if (kind == IONS_LISTED && !has_spins) {
+        *error = reason;
+        return AT_LINE(error, raw->name, line->line);
+    }
+    if (kind != IONS_UNRELATED && context->spins_origin)
+        source_warn_at(raw->source, line->line,
+                       "this comment is not used: the spins are %.60s, as %s gives them",
+                       spins_format(context->spins, &context->pool), context->spins_origin);
+    else if (kind != IONS_UNRELATED)
+        source_warn_at(
+            raw->source, line->line,
+            "this comment is not read, so every spin is 1/2. List each ion, as in '# ions: Cu2+,Gd3+,Gd3+'");
+    return pool_check(&context->pool, error);
+}
+
 bool site_spins_take_comments(TableContext *context, const RawTable *raw, Error *error)
 {
     SpinList stated_spins;
-    IonList stated_ions;
     const Statement *spins = &raw->source->statements.of[STATED_SPINS],
                     *ions = &raw->source->statements.of[STATED_IONS];
     if (raw->line_like_spins && !spins->text && !ions->text && !context->spins_origin)
@@ -58,7 +84,5 @@ bool site_spins_take_comments(TableContext *context, const RawTable *raw, Error 
     TRY(!spins->text || ((spins_read(&stated_spins, spins->text, &context->pool, error) ||
                           WITHIN(error, "%s: in its line '# spins:', ", raw->name)) &&
                          adopt_spins(context, stated_spins, raw->name, error)));
-    return !ions->text || ((ions_read(&stated_ions, ions->text, &context->pool, error) ||
-                            AT_LINE(error, raw->name, ions->line)) &&
-                           adopt_ions(context, stated_ions, raw->name, error));
+    return !ions->text || take_ions_comment(context, raw, ions, error);
 }

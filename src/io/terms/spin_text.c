@@ -72,6 +72,32 @@ static bool read_ion(const char *word, Ion *ion, Error *error)
         word);
 }
 
+/* Whether a word is a whole number that only blanks separate from an ion, as in "2 Gd3+". */
+static bool is_count(const char *word)
+{
+    const char *end = word + strspn(word, "0123456789");
+    return end > word && isblank((unsigned char)*end) && isalpha((unsigned char)end[strspn(end, " \t")]);
+}
+
+static bool is_multiply_charged(const char *word)
+{
+    return isupper((unsigned char)*word) &&
+           (read_charge(word + 1) > 1 || (word[1] && read_charge(word + 2) > 1));
+}
+
+IonsText ions_classify(const char *text)
+{
+    bool has_ion = false, is_list = true;
+    for (const char *at = text; *(at += strspn(at, DELIMITERS)); at += strcspn(at, DELIMITERS)) {
+        const ShortText word = text_before(at, DELIMITERS);
+        for (const char *rest = word.text; *rest; rest++)
+            has_ion |= is_multiply_charged(rest);
+        is_list &= is_multiply_charged(word.text) ||
+                   (!word.text[strspn(word.text, "0123456789/.")] && !is_count(at));
+    }
+    return !has_ion ? IONS_UNRELATED : is_list ? IONS_LISTED : IONS_DESCRIBED;
+}
+
 bool ions_read(IonList *ions, const char *text, Pool *pool, Error *error)
 {
     int64_t *levels = ALLOC(pool, int64_t, strlen(text) / 2 + 1);
@@ -83,6 +109,10 @@ bool ions_read(IonList *ions, const char *text, Pool *pool, Error *error)
         const ShortText word = text_before(at, DELIMITERS);
         const size_t index = ions->spins.count++;
         Ion ion = {.g = SPIN_G};
+        if (is_count(at))
+            return REFUSE(error,
+                          "'%s' could be a count or a spin. List each ion, with commas, as in Cu2+,Gd3+,Gd3+",
+                          word.text);
         TRY(isalpha((unsigned char)*at) ? read_ion(word.text, &ion, error)
                                         : read_spin(word.text, &ion.levels, error));
         levels[index] = ion.levels;

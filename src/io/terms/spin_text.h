@@ -27,4 +27,13 @@ static inline double ions_g(const IonList *ions, int64_t site)
 /* Whether the two lists give every site the same spin and the same g factor. */
 bool ions_equal(const IonList *one, const IonList *other);
 
+/* What a text that ions_read refuses seems to be. */
+typedef enum {
+    IONS_UNRELATED, /* it names no multiply charged ion, as in "171Yb+" for the qubits of a trap */
+    IONS_DESCRIBED, /* it has such an ion among other words, as in "Cu2+ dimer" or "2 Dy3+" */
+    IONS_LISTED     /* it has the form of a list, as in "Dy5+,1/2" */
+} IonsText;
+
+IonsText ions_classify(const char *text);
+
 #endif

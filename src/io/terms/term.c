@@ -153,8 +153,8 @@ static bool parse_single_ion(TermParser *parser, const char *at, Polynomial *res
         at += strspn(at, DIGITS);
     }
     if (!count || *at != ')')
-        return REFUSE(parser->error,
-                      "its sites follow in brackets or as a class, as in D(0), D(0 3) or D@site");
+        return REFUSE(parser->error, "its sites follow in brackets or as a class, as in D(0), D(0 3) or "
+                                     "D@site. Its unit is the model's, and a ratio such as E/D is no row");
     parser->at = at + 1;
     return true;
 }

@@ -170,7 +170,7 @@ void tensor_multiply(Tensor left, Tensor right, TensorSum *product)
 
 double tensor_mean(Tensor tensor, const double complex *state)
 {
-    double band[MOST_LEVELS], sum = 0;
+    double band[MOST_LEVELS] = {0}, sum = 0;
     tensor_band(tensor, band);
     for (int i = 0, j = tensor.shift; j < tensor.levels; i++, j++)
         sum += creal(conj(state[i]) * tensor_element(tensor, band, i, j) * state[j]);

@@ -94,8 +94,10 @@ class Result:
     @property
     def values(self) -> Array:
         """The values of the terms, or of a curve at its points, or the energies of levels."""
-        return self.arrays["result/curve"] if self.arrays.get("task") == "curve" and self.table else self._column(
-            "value", "values")
+        if self.arrays.get("task") == "curve" and self.table:
+            curve: Array = self.arrays["result/curve"]
+            return curve
+        return self._column("value", "values")
 
     @property
     def errors(self) -> Array | None:

@@ -239,8 +239,8 @@ static void warn_of_row(const struct CorrectionRow *item, const Table *table, co
                   "alone, name them, as in scale(0 1)",
                   table->name, line, label);
     if (problem_is_forward(problem) && item->kind == ROW_SCALE && reach.serves_other)
-        notes_add(notes, "%s:%zu: the curve is multiplied by '%.60s', which is %.6g", table->name, line,
-                  label, table->numbers[row]);
+        notes_add(notes, "%s:%zu: the model's chi, M, C or S is multiplied by '%.60s', which is %.6g",
+                  table->name, line, label, table->numbers[row]);
     if (problem_is_forward(problem) && item->curves.count && !serves &&
         correction_acts_on(item->kind, curves_function(&problem->curves, 0)))
         notes_add(notes, "%s: a simulated curve counts as curve 0, so the rows of other curves are not used",

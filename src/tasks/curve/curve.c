@@ -27,8 +27,11 @@ static bool store_curve(const Refinement *refinement, const CurveAnswer *answer,
         double *errors = record_put(record, "result/curve_error", ENTRY_REAL, VECTOR(count), NULL);
         Random random = random_stream(refinement->engine->options.seed, 0);
         TRY(record_check(record, error));
-        for (size_t i = 0; i < count; i++)
-            values[i] += (errors[i] = noise * sizes[i]) * random_normal(&random);
+        for (size_t i = 0; i < count; i++) {
+            const double deviation = (errors[i] = noise * sizes[i]) * random_normal(&random);
+            const LevelPair *pair = problem->curves.level_pairs ? &problem->curves.level_pairs[i] : NULL;
+            values[i] += pair && pair->from == pair->to ? 0 : deviation; /* energies count from level 0 */
+        }
         record_put_integer(record, "seed", (int64_t)refinement->engine->options.seed);
     }
     return refinement_store(refinement, answer, "result/truncation", error);
@@ -58,8 +61,8 @@ static bool simulate_curve(TaskRun *run, Error *error)
                                       .wants_labels = level_report_has_labels(&problem->curves)};
         TRY(curves_evaluate(evaluator, problem->targets, request, &answer, error) &&
             (vector_finite(answer.numbers, count) ||
-             (answer.is_ordered ? REFUSE(error, ORDERED_SUSCEPTIBILITY)
-                                : FAIL(error, "the curve is beyond the range of floating point"))));
+             (answer.feedback.is_ordered ? REFUSE(error, ORDERED_SUSCEPTIBILITY)
+                                         : FAIL(error, "the curve is beyond the range of floating point"))));
         curve_rms_values(&problem->curves, answer.numbers, sizes);
         bool raises_order = false, raises_nodes = false;
         for (size_t i = 0; i < count; i++) {
@@ -75,7 +78,7 @@ static bool simulate_curve(TaskRun *run, Error *error)
     TRY(refinement_warn_of_points(&refinement, &answer, goals, true, warnings, error) &&
         refinement_warn_of_points(&refinement, &answer, goals, false, warnings, error));
     refinement_explain(&refinement, warnings);
-    refinement_warn_of_order(&answer, warnings);
+    refinement_warn_of_molecular_field(&refinement, &answer, warnings);
     return (!answer.labels ||
             level_report_store_labels(run->record, evaluator->engine, answer.labels, warnings, error)) &&
            store_curve(&refinement, &answer, sizes, error);

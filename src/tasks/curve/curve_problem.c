@@ -215,6 +215,12 @@ static void store_common_settings(Record *record, const CurveInput *input)
         per = curve == input->curves || per == own_per ? own_per : 0;
         states_axes &= own_axis || (input->count > 1 && !may_depend_on_axis(curve));
     }
+    if (input->count == 1 && input->curves->headings[ROLE_QUANTITY].quantity == QUANTITY_INTENSITY && axis &&
+        *axis && !text_among(axis, "powder")) {
+        notes_add(input->context.tables->notes,
+                  "the axis %.60s is not used: a neutron spectrum is that of a powder", axis);
+        axis = NULL;
+    }
     if (axis && *axis)
         record_put_text(record, "axis", axis);
     if (per > 0)
@@ -239,8 +245,8 @@ static bool store_summary(Record *record, const CurveInput *input, Error *error)
                                                                    : "",
                     input->units && chi0 && !chi0->has_unit ? "; chi0 is in cm3/mol" : "",
                     !field             ? ""
-                    : field->is_energy ? "; 1/chi = 1/chi_model - zJ/(NA muB^2)"
-                                       : "; 1/chi = 1/chi_model - molecular_field");
+                    : field->is_energy ? "; 1/chi = 1/chi_model - zJ/(NA muB^2), after any powder average"
+                                       : "; 1/chi = 1/chi_model - molecular_field, after any powder average");
     TRY(pool_check(&scratch, error));
     if (spins.count > 1)
         record_put_text(record, "spins", list);

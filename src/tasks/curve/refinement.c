@@ -18,6 +18,9 @@ enum { MOST_FIRST_ORDER = 8 };
 /* The most quadrature nodes per angle of the powder average. */
 enum { MOST_NODES = 128 };
 
+/* A molecular field above this fraction of the field gets a warning where its direction is approximate. */
+static const double NOTABLE_FEEDBACK = 0.1;
+
 /* The expected number of evaluations at each resolution in a fit and in a simulation, including the one that
  * estimates the errors. */
 static const double EVALUATIONS_OF_FIT = 6, EVALUATIONS_OF_CURVE = 2;
@@ -286,13 +289,22 @@ void refinement_explain(const Refinement *self, Notes *warnings)
 void refinement_warn_of_axis(const Refinement *self, Notes *warnings)
 {
     if (curves_depend_on_axis(self->engine) && record_number(self->record, "curves/has_axis", 1) == 0)
-        notes_add(warnings, "the model is anisotropic, and the field is taken along z. Say --axis z if that "
-                            "is meant, or --axis powder");
+        notes_add(
+            warnings,
+            "the model is anisotropic, and the field is taken along z. Say --axis z if that is meant, or %s",
+            self->engine->problem->curves.level_pairs ? "another axis" : "--axis powder");
 }
 
-void refinement_warn_of_order(const CurveAnswer *answer, Notes *warnings)
+void refinement_warn_of_molecular_field(const Refinement *self, const CurveAnswer *answer, Notes *warnings)
 {
-    if (answer->is_ordered)
+    if (answer->feedback.off_axis > NOTABLE_FEEDBACK && curves_depend_on_axis(self->engine))
+        notes_add(warnings,
+                  "the molecular field is up to %.0f%% of the field, and is taken from the mean moment along "
+                  "the field. The model is anisotropic, so in a crystallite it would follow that "
+                  "crystallite's own moment, and a powder would then need as little as a third of this "
+                  "lambda. Only a field along a principal axis is free of this approximation",
+                  100 * answer->feedback.off_axis);
+    if (answer->feedback.is_ordered)
         notes_add(warnings, "the molecular field is strong enough to order the sample at some points. The "
                             "moment there is that of mean-field "
                             "theory, without domains, and where it could jump it may be on either branch");

@@ -62,8 +62,9 @@ void refinement_explain(const Refinement *self, Notes *warnings);
     "positive and chi without a field does not exist. Weaken it, leave those points out, or give the field " \
     "of the measurement"
 
-/* Warns if the molecular field orders the sample at some point. */
-void refinement_warn_of_order(const CurveAnswer *answer, Notes *warnings);
+/* Warns if the molecular field orders the sample at some point, or is strong and not along a principal axis.
+ */
+void refinement_warn_of_molecular_field(const Refinement *self, const CurveAnswer *answer, Notes *warnings);
 
 /* Warns if the direction of the field matters and the user has not stated it. */
 void refinement_warn_of_axis(const Refinement *self, Notes *warnings);

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/vector.h"
+
 static ThermalFunction function_of(const CurveFile *curve)
 {
     return quantity_table[curve->headings[ROLE_QUANTITY].quantity].function;
@@ -21,6 +23,9 @@ static bool check_point(const CurveFile *curve, const CurvePoint *point, double 
     if (function_of(curve) == THERMAL_SCATTERING && point->field != 0)
         return REFUSE(error, "a neutron spectrum is that of a powder without a field. In a field, fit the "
                              "energies of its lines as transitions");
+    if (function_of(curve) == THERMAL_SCATTERING && curve->axis && vector_largest(point->axis, AXES) > 0)
+        return REFUSE(error, "the file states an axis, but a neutron spectrum is that of a powder. For a "
+                             "single crystal, fit the energies of its lines as transitions");
     return highest < states || REFUSE(error,
                                       "there is no level %.0f: the model has %.0f, counted from 0 and with "
                                       "each degenerate one apart",

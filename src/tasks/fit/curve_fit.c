@@ -258,7 +258,8 @@ static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *
                             "reaches, so stronger couplings could not be tried, and the result may be off by "
                             "any amount. Add hotter points, or fit a finite lattice with an exact engine");
     refinement_explain(&self->refinement, warnings);
-    refinement_warn_of_order(&multistart->answer, warnings);
+    refinement_warn_of_molecular_field(&self->refinement, &multistart->answer, warnings);
+    standard_frame_warn_of_sign(multistart->record, warnings);
     warn_of_finite_size(self, warnings);
     multistart_warn_of_unconverged(multistart, warnings);
     return warn_of_curie_constants(multistart, warnings, error) &&

@@ -51,13 +51,25 @@ static bool points_differ(const double *one, const double *other, const void *co
     return false;
 }
 
-/* Two minima are the same if their costs are within max(variance of a residual, 0.1% of the larger cost +
- * 1e-9), and their points do not differ, as they stand or with the axes of one renamed. */
+/* The fraction by which the costs of one minimum may differ. It is larger for a powder in a field, whose
+ * directions do not turn with the axes. */
+static double cost_resolution(const Curves *curves)
+{
+    for (size_t point = 0; point < curves->fitted_count; point++)
+        if (curves_is_powder(curves, point) && curves->zeeman[point] != 0)
+            return 1e-2;
+    return 1e-3;
+}
+
+/* Two minima are the same if their costs are within max(variance of a residual, cost_resolution of the larger
+ * cost + 1e-9), and their points do not differ, as they stand or with the axes of one renamed. */
 static bool are_same(const LocalMinimum *one, const LocalMinimum *other, const FitCovariance *fit,
                      Relabellings *relabellings, bool *is_same, Error *error)
 {
     *is_same = false;
-    return fabs(one->cost - other->cost) > fmax(fit->variance, 1e-3 * fmax(one->cost, other->cost) + 1e-9) ||
+    return fabs(one->cost - other->cost) >
+               fmax(fit->variance,
+                    cost_resolution(&fit->problem->curves) * fmax(one->cost, other->cost) + 1e-9) ||
            relabellings_match(relabellings, one->point, other->point, points_differ, fit, is_same, error);
 }
 

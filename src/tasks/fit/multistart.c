@@ -42,19 +42,26 @@ static double draw_initial_value(const Multistart *self, size_t j, double larges
     return fmax(middle - width, lower) * (1 - fraction) + fmin(middle + width, upper) * fraction;
 }
 
-void multistart_reset(const Multistart *self)
+void multistart_draw(const Multistart *self, Random *random, double *point)
 {
     const Curves *curves = &self->problem->curves;
     double largest = 0;
     for (size_t j = 0; j < curves->coupling_count; j++)
         largest = fmax(largest, fabs(self->problem->targets[curves->free[j]]) / self->least_squares.units[j]);
+    for (size_t j = 0; j < curves->free_count; j++)
+        point[j] = draw_initial_value(self, j, largest, random);
+}
+
+void multistart_reset(const Multistart *self)
+{
+    const Curves *curves = &self->problem->curves;
     for (size_t start = 0; start < self->count; start++) {
         const Descent descent = self->descents[start];
         Random random = random_stream(self->settings->engine.seed, start);
         for (size_t j = 0; j < curves->free_count; j++)
-            descent.point[j] = start && start < self->settings->starts
-                                   ? draw_initial_value(self, j, largest, &random)
-                                   : self->problem->targets[curves->free[j]];
+            descent.point[j] = self->problem->targets[curves->free[j]];
+        if (start && start < self->settings->starts)
+            multistart_draw(self, &random, descent.point);
         descent_start(&descent, descent.point, curves->free_count);
     }
     self->descents[self->count - 1].head->phase = DESCENT_LOST;
@@ -304,7 +311,7 @@ bool multistart_run(Multistart *self, Error *error)
             }
         if (!sets)
             return isfinite(multistart_best(self).head->cost) ||
-                   REFUSE(error, self->answer.is_ordered
+                   REFUSE(error, self->answer.feedback.is_ordered
                                      ? "with the first guess, " ORDERED_SUSCEPTIBILITY
                                      : "the first guess gives curves beyond the range of floating point");
         const CurveRequest request = {.resolution = *self->resolution, .sets = sets, .wants_jacobian = true};

@@ -4,6 +4,7 @@
 #ifndef QIS_TASKS_FIT_MULTISTART_H
 #define QIS_TASKS_FIT_MULTISTART_H
 
+#include "base/random.h"
 #include "engine/curves/curves.h"
 #include "method/squares/descent.h"
 #include "options/settings.h"
@@ -17,8 +18,7 @@ typedef struct {
     const Settings *settings;
     const Resolution *resolution; /* the current order of the expansion and nodes of the powder average */
     /* Further descents that begin at the model's first guess, for a search (spectrum_search.h). They follow
-     * those of
-     * --starts. */
+     * those of --starts. */
     size_t guess_copies;
     /* The number of data points, each counted with its weight in chi^2. multistart_open sets it to the plain
      * number, and a caller that lowers some weights updates it. */
@@ -58,6 +58,9 @@ bool multistart_open(Multistart *self, bool restarts, Error *error);
 
 /* Restarts each minimisation from its current parameters, after chi^2 has changed. */
 void multistart_restart(const Multistart *self);
+
+/* Draws the free parameters of a random start. */
+void multistart_draw(const Multistart *self, Random *random, double *point);
 
 /* Restarts the first descent from the model's first guess, and the others from their random initial
  * points. */

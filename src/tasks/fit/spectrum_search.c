@@ -170,14 +170,11 @@ static bool keep_best(SpectrumSearch *self, double ratio, Error *error)
 
 /* Puts a descent that has ended near one of those that are kept, with a preference for the best. Each
  * coupling moves the levels about equally far. */
-static void hop(const SpectrumSearch *self, size_t start)
+static void hop(const SpectrumSearch *self, const Descent *descent, Random random)
 {
     const Multistart *fit = self->fit;
     const Squares *squares = &fit->least_squares;
     const Curves *curves = &fit->problem->curves;
-    const Descent *descent = &fit->descents[start];
-    Random random =
-        random_stream(fit->settings->engine.seed, (size_t)self->state->round * fit->count + start);
     const size_t origin = self->kept[(size_t)((double)self->kept_count * pow(random_uniform(&random), 2))];
     /* A coupling that changes by its unit moves the levels by a quarter of curves_energy_scale. */
     const double length =
@@ -188,10 +185,11 @@ static void hop(const SpectrumSearch *self, size_t start)
         descent->point[j] = fmin(
             fmax(descent->point[j] + units * squares->units[j] * random_normal(&random), squares->lower[j]),
             squares->upper[j]);
-    descent->head->phase = DESCENT_STARTING;
 }
 
-/* Begins a round of hops, and returns whether there is one. */
+/* Begins a round of hops, and returns whether there is one. A wide Gaussian can lead all starts into one
+ * wrong minimum, so each hop comes with a new random start. Those begin at the last smoothed stage in the
+ * first round, and one stage earlier in each further one. */
 static bool begin_round(const SpectrumSearch *self)
 {
     const Multistart *fit = self->fit;
@@ -199,12 +197,22 @@ static bool begin_round(const SpectrumSearch *self)
     size_t hops = 0;
     TRY(self->kept_count && self->state->round < ROUNDS);
     self->state->round++;
-    for (size_t start = 1; start < starts && 4 * hops < starts; start++)
-        if (fit->descents[start].head->phase == DESCENT_LOST) {
-            hop(self, start);
-            self->first_stages[start] = (double)first_stage;
-            hops++;
+    for (size_t start = 1; start < starts && 2 * hops < starts; start++) {
+        const Descent *descent = &fit->descents[start];
+        Random random =
+            random_stream(fit->settings->engine.seed, (size_t)self->state->round * fit->count + start);
+        if (descent->head->phase != DESCENT_LOST)
+            continue;
+        self->first_stages[start] = (double)first_stage;
+        if (hops++ % 2) {
+            multistart_draw(fit, &random, descent->point);
+            self->first_stages[start] =
+                fmax((double)first_stage, (double)self->last - (double)self->state->round);
+        } else {
+            hop(self, descent, random);
         }
+        descent->head->phase = DESCENT_STARTING;
+    }
     self->state->stage = hops ? (int64_t)first_stage : self->state->stage;
     return hops;
 }

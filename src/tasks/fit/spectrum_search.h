@@ -5,7 +5,7 @@
  *
  * Random starts go through all stages. The model's first guess may be too good for the widest, so a copy of
  * it joins at each stage. Before the last stage come rounds of basin hopping: the best minima so far are
- * displaced at random, and descend again. */
+ * displaced at random, and descend again, along with new random starts. */
 #ifndef QIS_TASKS_FIT_SPECTRUM_SEARCH_H
 #define QIS_TASKS_FIT_SPECTRUM_SEARCH_H
 

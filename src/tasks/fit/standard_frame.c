@@ -47,7 +47,7 @@ static void add_rank_two(Tensor tensor, double weight, Tensor3 *d)
                                          {{{1, 0, 0}, {0, -1, 0}, {0, 0, 0}}}};
     const int q = tensor.is_imaginary ? -tensor.shift : tensor.shift;
     vector_add(*d->of, weight / stevens_as_tensor((Stevens){2, q}, tensor.levels, &tensor),
-               *of_stevens[q + 2].of, AXES * AXES);
+               *of_stevens[q + 2].of, (size_t)AXES * AXES);
 }
 
 /* Fills the D of every site, which follow each other in `all`. */
@@ -60,7 +60,7 @@ static void collect_d_tensors(const Frames *self, Tensor3 *all)
         for (int64_t p = terms->start[row]; p < terms->start[row + 1]; p++) {
             if (pauli_factors(&terms->pauli[p], factors) != 1 || tensor_of(factor_kind(*factors)).rank != 2)
                 continue;
-            const FittedTensor d = all + (size_t)factor_place(*factors) * (1 + self->parameters);
+            FittedTensor d = all + (size_t)factor_place(*factors) * (1 + self->parameters);
             const double weight = terms->weight[p] * problem_extensive_divisor(problem);
             add_rank_two(tensor_of(factor_kind(*factors)), weight * self->fit->rows[row], d);
             if (problem->curves.column_of_row[row] != NOT_FREE)
@@ -109,7 +109,7 @@ static bool is_fitted(const Frames *self, const Tensor3 *tensor)
 
 static bool tensors_equal(const Tensor3 *one, const Tensor3 *other, size_t count)
 {
-    for (size_t i = 0; i < count * AXES * AXES; i++)
+    for (size_t i = 0; i < count * (size_t)AXES * AXES; i++)
         TRY(one[i / AXES / AXES].of[i / AXES % AXES][i % AXES] ==
             other[i / AXES / AXES].of[i / AXES % AXES][i % AXES]);
     return true;
@@ -119,7 +119,7 @@ static bool is_diagonal_in(const Tensor3 *tensor, const Tensor3 *axes)
 {
     for (int a = 0; a < AXES; a++)
         TRY(fabs(element(tensor, axes->of[a], axes->of[(a + 1) % AXES])) <=
-            COAXIAL * vector_largest(*tensor->of, AXES * AXES));
+            COAXIAL * vector_largest(*tensor->of, (size_t)AXES * AXES));
     return true;
 }
 
@@ -269,7 +269,7 @@ bool standard_frame_store(const FitCovariance *fit, Record *record, Error *error
         return true;
     Frames self = {fit, problem->curves.hamiltonian_count,
                    .gradients = ALLOC(&scratch, double, 2 * problem->curves.free_count),
-                   .entries = ALLOC(&scratch, FrameEntry, MOST_FRAMES * MOST_QUANTITIES)};
+                   .entries = ALLOC(&scratch, FrameEntry, (size_t)MOST_FRAMES * MOST_QUANTITIES)};
     const size_t length = 1 + self.parameters, bytes = length * sizeof(Tensor3);
     Tensor3 *all_d = pool_alloc(&scratch, (size_t)problem->sites, bytes),
             *all_g = pool_alloc(&scratch, (size_t)problem->sites, bytes);
@@ -290,6 +290,22 @@ bool standard_frame_store(const FitCovariance *fit, Record *record, Error *error
         TRY(add_site(&self, place, error));
     }
     return !self.count || store_entries(&self, record, error);
+}
+
+void standard_frame_warn_of_sign(Record *record, Notes *warnings)
+{
+    const Entry *names = record_find(record, "result/frame/quantity");
+    const size_t count = names ? entry_count(names) : 0;
+    const int64_t *sites = record_optional(record, "result/frame/site", ENTRY_INTEGER, count);
+    const double *values = record_optional(record, "result/frame/value", ENTRY_REAL, count),
+                 *errors = record_optional(record, "result/frame/error", ENTRY_REAL, count);
+    for (size_t i = 0; sites && values && errors && i < count; i++)
+        if (text_equal(entry_text(names, i), "E/D") && isfinite(errors[i]) &&
+            values[i] + 3 * errors[i] > 1.0 / 3)
+            notes_add(warnings,
+                      "the sign of D and its axis are undetermined for site %lld: E/D is %.3g +- %.2g, and "
+                      "at 1/3 either sign describes the same tensor",
+                      (long long)sites[i], values[i], errors[i]);
 }
 
 bool standard_frame_write(Record *record, const Problem *problem, Output *output, Error *error)

@@ -12,6 +12,9 @@
  * fitted. */
 bool standard_frame_store(const FitCovariance *fit, Record *record, Error *error);
 
+/* Warns of each stored E/D that is within three error bars of 1/3. */
+void standard_frame_warn_of_sign(Record *record, Notes *warnings);
+
 /* Writes that table. */
 bool standard_frame_write(Record *record, const Problem *problem, Output *output, Error *error);
 

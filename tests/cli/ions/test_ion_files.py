@@ -21,7 +21,7 @@ TRANSITION = "from,to,transition [cm-1]\n0,2,14\n1,3,14.1\n"
     ("linewidth,-1", ["width"]), ("scale(1),1", ["curve 1, but there is 1"]), ("background(0),1", ["c.csv, of chi"]),
     ("scale(0),1\nscale(0),2", ["curve 0 already"]), ("zJ [T],1", ["the unit 'T'"]), ("g,", ["coefficient is missing"]),
     ("Sz0,1\nzJ,0.1", ["odd in the spins"]), ("zJ,100", ["first guess", "orders the sample"]),
-    ("impurity,0.1\n# impurity: 2 %", ["m.csv:6", "spin of the impurity"]), ("# spins: 1", ["Co2+", "3/2"])])
+    ("impurity,0.1\n# impurity: 2 %", ["m.csv:6", "spin of the impurity"])])
 def test_bad_models(row, words):
     message = refusal("fit", write("m.csv", f"{ION}{row}\n"), write("c.csv", CHI))
     assert all(word in message for word in words) and "X0" not in message
@@ -86,7 +86,40 @@ def test_warnings_of_a_simulation(text, word):
 
 
 def test_a_count_of_trapped_ions_is_only_a_comment():
-    assert not qis("simulate", "-", stdin="# ions: 2\n# ion: 171Yb+\nZ0 Z1,1\n").messages
+    for remark in ["# ions: 2\n# ion: 171Yb+", "# ions: Ca+", "# ions: 171Yb+", "# ions: see Table I"]:
+        assert not qis("simulate", "-", stdin=remark + "\nZ0 Z1,1\n").messages
+
+
+@pytest.mark.parametrize("remark", ["# ion: Yb3+", "# ions: Cu2+ dimer", "# ions: 2 Dy3+", "# ions: 163Dy3+",
+                                    "# ions: Cu2+, 2 Gd3+", "# spins: 1/2\n# ions: Co2+", "# ions: Ru3+\n# spins: 1/2"])
+def test_a_remark_about_ions_changes_nothing_and_gets_a_warning(remark):
+    found = curve(remark + "\nS0.S1,1\n", "chi", [2])
+    assert found.messages.count("this comment is not") == 1
+    agree(last(found), last(curve("S0.S1,1\n", "chi", [2])), 1e-14)
+
+
+def test_a_count_in_the_option_is_refused():
+    assert "count or a spin" in refusal("simulate", "-", "--ions", "Cu2+, 2 Gd3+", stdin="S0.S1,1\n")
+
+
+def test_a_spectrum_has_no_axis():
+    assert "single crystal" in refusal("fit", write("m.csv", ION), write("c.csv", "# axis: z\n" + SPECTRUM))
+    found = qis("simulate", "m.csv", "--like", write("c.csv", SPECTRUM), "--axis", "x")
+    assert "axis x is not used" in found.messages and "axis" not in found.summary
+
+
+def test_a_heading_with_a_minus_negates_the_energy():
+    gain = SPECTRUM.replace("energy", "-E").replace("\n1", "\n-1").replace("\n2", "\n-2")
+    agree(*(last(qis("simulate", write("m.csv", ION), "--like", write("c.csv", text))) for text in (SPECTRUM, gain)),
+          1e-14)
+
+
+@pytest.mark.parametrize("rows, axis, field, warns", [
+    ("zJ,-0.3", "powder", 0, True), ("zJ,-0.3", "1,0,1", 1, True), ("zJ,-0.3", "x", 0, False),
+    ("zJ,-0.01", "powder", 0, False)])
+def test_a_strong_molecular_field_off_the_principal_axes_is_approximate(rows, axis, field, warns):
+    assert ("crystallite" in curve(ION + rows + "\n", "chi", [2], "--axis", axis, "--field", field).messages) == warns
+    assert not curve("# ions: Co2+\n# units: K\nI,0\n" + rows + "\n", "chi", [2], "--axis", axis).messages
 
 
 @pytest.mark.parametrize("header, quantity, factor", [

@@ -166,3 +166,21 @@ def test_a_fraction_stays_within_its_meaning():
     data = curve("# units: K\nS0.S1,30\nchi0,-2e-4\n", "chi", "2:100:15:log", "--noise", 0.002, "--seed", 1)
     found = fit("# units: K\nterm,coefficient,name\nS0.S1,25,\nimpurity,0.1,monomer\n", data.text)
     assert found["coefficient"][1] == 0 and "'monomer' has ended on its lower bound" in found.messages
+
+
+def test_the_search_leaves_a_minimum_that_attracts_all_smoothed_descents():
+    head = "# ions: Dy3+\n# units: K\n"
+    spectra = qis("simulate", "-", "--curve", "intensity", "--temperature", "5,100", "--energy", "5:300:100",
+                  "--resolution", 8, "--noise", 0.01, "--seed", 1, stdin=head + "O2_0,-3\nO2_2,1\n").text
+    for seed in range(3):
+        found = fit(head + "term,coefficient,lower,upper\nO2_0,,-6,6\nO2_2,,-6,6\nscale,1,,\n", spectra,
+                    options=["--starts", 50, "--seed", seed])
+        assert found["misfit"] < 1.1 and "E/D = 0.111" in found.summary["standard_frame"]
+
+
+@pytest.mark.parametrize("e, warns", [(-3.2, True), (-1, False)])
+def test_the_sign_of_d_is_undetermined_near_the_rhombic_limit(e, warns):
+    model = f"# ions: Co2+\n# units: K\nD,-10\nE,{e}\ng,2.2\n"
+    data = qis("simulate", "-", "--curve", "M", "--temperature", "2,5", "--field", "1,3,5,7", "--axis", "powder",
+               "--noise", 0.002, "--seed", 5, stdin=model).text
+    assert ("the sign of D" in fit(model, data).messages) == warns

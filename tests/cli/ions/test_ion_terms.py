@@ -125,8 +125,8 @@ def test_a_molecular_field_gives_the_weiss_magnet():
 
 def test_the_entropy_change_obeys_maxwells_relation():
     """It is the integral of dM/dT over the field."""
-    text, (nodes, weights) = "# ions: Gd3+,Gd3+\n# units: K\nS0.S1,0.2\nimpurity,0.1\n",
-    np.polynomial.legendre.leggauss(20)
+    text = "# ions: Gd3+,Gd3+\n# units: K\nS0.S1,0.2\nimpurity,0.1\n"
+    nodes, weights = np.polynomial.legendre.leggauss(20)
     moments = last(curve(text, "magnetization", [3.999, 4.001], "--field", ",".join(map(str, 2.5 * (nodes + 1)))))
     slope = np.diff(moments.reshape(-1, 2)).ravel() / 0.002
     agree(last(curve(text, "entropy_change", [4], "--field", 5)), constants.R * BOHR * 2.5 * weights @ slope, 1e-6)

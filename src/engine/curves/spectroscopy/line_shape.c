@@ -20,7 +20,7 @@ static const double VALUES_PER_WIDTH = 4, MARGIN = 4;
 LineShape line_shape(double offset, double resolution, double width)
 {
     const double sigma = resolution / FULL_WIDTH, square = offset * offset + width * width / 4;
-    const double complex x = CMPLX(offset, width / 2);
+    const double complex x = offset + I * (width / 2);
     double complex value, slope;
     if (square >= FAR_WING * FAR_WING * sigma * sigma) {
         const double complex inverse = conj(x) / square, ratio = sigma * sigma * inverse * inverse;

@@ -61,7 +61,8 @@ bool sector_job_solve(const SectorJob *job, const Assignment *assignment, Solved
     double *weights = ALLOC(&self->pool, double, active + AXES);
     self->parameters = ALLOC(&self->pool, FreeParameter, first + spectrum->blocks->system->fitted_g_count);
     self->moment = sector_job_moment(job, key->axis, &self->pool);
-    TRY(comm_agree(&assignment->grid->comm, pool_check(&self->pool, error), error));
+    const bool is_allocated = pool_check(&self->pool, error) && self->moment.weights;
+    TRY(comm_agree(&assignment->grid->comm, is_allocated, error));
     weights[1] = 1;
     vector_copy(weights + 2, job->parameters, first - 2);
     vector_add(weights + first, -field, self->moment.weights, self->moment.count);
