@@ -34,8 +34,7 @@ bool spectrum_columns_open(SpectrumColumns *self, const Source *source, CurveFil
         return REFUSE(
             error,
             "a spectrum needs the full width of its Gaussian resolution: a column 'resolution', a line such "
-            "as "
-            "'# resolution: 0.3 meV', or --resolution. Give 0 for lines that have only their linewidth");
+            "as '# resolution: 0.3 meV', or --resolution. Give 0 for lines that have only their linewidth");
     }
     self->resolution_unit /= curve->energy_scale;
     self->resolution /= curve->energy_scale;

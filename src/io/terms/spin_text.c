@@ -87,11 +87,13 @@ static bool is_multiply_charged(const char *word)
 
 IonsText ions_classify(const char *text)
 {
+    static const char *const multiple_charges[] = {"2+", "3+", "4+", "5+", "+2",     "+3",     "+4",
+                                                   "+5", "++", "II", "IV", "\u00b2", "\u00b3", "\u2074"};
     bool has_ion = false, is_list = true;
+    for (size_t i = 0; i < COUNT_OF(multiple_charges); i++)
+        has_ion |= strstr(text, multiple_charges[i]) != NULL;
     for (const char *at = text; *(at += strspn(at, DELIMITERS)); at += strcspn(at, DELIMITERS)) {
         const ShortText word = text_before(at, DELIMITERS);
-        for (const char *rest = word.text; *rest; rest++)
-            has_ion |= is_multiply_charged(rest);
         is_list &= is_multiply_charged(word.text) ||
                    (!word.text[strspn(word.text, "0123456789/.")] && !is_count(at));
     }

@@ -71,8 +71,7 @@ static const char *causes_of_trend(const Residuals *residuals, Stretch stretch)
                "a wrong mass (scale)";
     if (quantity_is_susceptibility(quantity))
         return is_cold ? "a missing anisotropy (D, E) or coupling, an anisotropic g, a paramagnetic impurity "
-                         "(impurity), and a "
-                         "coupling between molecules (zJ or theta)"
+                         "(impurity), and a coupling between molecules (zJ or theta)"
                        : "a constant susceptibility (chi0), an anisotropic g, a missing coupling, and levels "
                          "that the model lacks";
     return is_cold ? "a missing anisotropy or coupling, magnetic order, and the nuclear spins"

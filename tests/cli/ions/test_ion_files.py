@@ -91,6 +91,7 @@ def test_a_count_of_trapped_ions_is_only_a_comment():
 
 
 @pytest.mark.parametrize("remark", ["# ion: Yb3+", "# ions: Cu2+ dimer", "# ions: 2 Dy3+", "# ions: 163Dy3+",
+                                    "# ions: Dy 3+", "# ions: Co (II)", "# ions: Fe+++",
                                     "# ions: Cu2+, 2 Gd3+", "# spins: 1/2\n# ions: Co2+", "# ions: Ru3+\n# spins: 1/2"])
 def test_a_remark_about_ions_changes_nothing_and_gets_a_warning(remark):
     found = curve(remark + "\nS0.S1,1\n", "chi", [2])
