@@ -97,8 +97,8 @@ qis_code qis_put_array(qis_solver *solver, const char *name, const qis_array *ar
 qis_code qis_add_operand(qis_solver *solver, const char *name);
 
 /* Sets any option of the command, by its name without the leading dashes. A flag takes "yes" or "no". The
- * options that say how terms are read, "lattice", "per-bond", "spins" and "site0", must come before the
- * first term. Rank 0 reads the files whenever a solve begins anew: after a change of the terms, or of an
+ * options that say how terms are read, "lattice", "per-bond", "spins", "ions" and "site0", must come before
+ * the first term. Rank 0 reads the files whenever a solve begins anew: after a change of the terms, or of an
  * option that names a file or defines the problem. For "estimate" and "learn", "covariance" may be "yes",
  * which writes no file. */
 qis_code qis_set_option(qis_solver *solver, const char *name, const char *value);

@@ -126,6 +126,7 @@ START_TEST(every_option_of_infer_is_taken)
         const char *value = option->kind == VALUE_FLAG              ? "yes"
                             : option->choices                       ? option->choices(1)
                             : option == &option_table[OPTION_SPINS] ? "2"
+                            : option == &option_table[OPTION_IONS]  ? "Co2+"
                             : option->kind == VALUE_TEXT            ? "complete:2"
                                                                     : "2";
         EXPECT(!qis_create(MPI_COMM_NULL, &solver));
