@@ -97,14 +97,17 @@ static bool read_fit(Source *model, Source *curve, TableContext *context, size_t
     CurveFile file = {0};
     CurveInput input = {.type = &task_fit.problem,
                         .table = &table,
-                        .context = {.tables = context, .has_units = variant % 4, .needs_values = true},
+                        .context = {.tables = context,
+                                    .has_units = variant % 4,
+                                    .units = variant % 4 ? "K" : NULL,
+                                    .needs_values = true},
                         .count = 1,
                         .curves = &file,
                         .units = variant % 4 ? "K" : NULL,
                         .kelvins = 1};
     context->lattice_paths = paths;
     const bool success = table_read_source(&table, model, TABLE_MODEL, context, error) &&
-                         curve_model_read(&input.model, &table, context, input.units, error) &&
+                         curve_model_read(&input.model, &table, &input.context, error) &&
                          curve_file_read_source(&file, curve, &input.context, error) &&
                          curve_problem_store(&record, &input, error);
     pool_free(&file.pool);

@@ -29,7 +29,7 @@ LineShape line_shape(double offset, double resolution, double width)
     } else {
         const double inverse_variance = 1 / (sigma * sigma);
         value = w_of_z(x * (M_SQRT1_2 / sigma)) * (M_2_SQRTPI * M_SQRT1_2 / 2 / sigma);
-        slope = (CMPLX(0, M_1_PI) - x * value) * inverse_variance;
+        slope = (I * M_1_PI - x * value) * inverse_variance;
     }
     return (LineShape){creal(value), creal(slope), -cimag(slope) / 2};
 }

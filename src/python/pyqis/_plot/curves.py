@@ -128,7 +128,8 @@ def describe_parameters(run: Run) -> list[str]:
         digits = int(np.clip(2 + np.floor(np.log10(abs(value) or 1)) - np.floor(np.log10(error)), 2, 7)
                      ) if 0 < error < np.inf else 5
         shown = f"{value:#.{digits}g}".rstrip(".") + f" ± {float(f'{error:.2g}'):g}".replace("inf", "∞")
-        texts.append(f"{safe_label(run.names[row], 22)} = {shown.replace('-', '−')} {unit_of_row(run, row)}".strip())
+        unit = unit_of_row(run, int(row))
+        texts.append(f"{safe_label(run.names[row], 22)} = {shown.replace('-', '−')} {unit}".strip())
     return texts if len(texts) <= MOST_SHOWN_PARAMETERS else []
 
 
