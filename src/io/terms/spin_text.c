@@ -79,6 +79,7 @@ static bool is_count(const char *word)
     return end > word && isblank((unsigned char)*end) && isalpha((unsigned char)end[strspn(end, " \t")]);
 }
 
+/* Whether a word is an element's symbol with a charge of 2 or more, whether or not qis knows that ion. */
 static bool is_multiply_charged(const char *word)
 {
     return isupper((unsigned char)*word) &&

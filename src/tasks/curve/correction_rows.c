@@ -173,32 +173,32 @@ bool correction_rows_store(const CorrectionRows *self, const Table *table, const
     return serve_curves(&rows, self, error);
 }
 
-/* What one row does to the curves. */
+/* The curves that one correction acts on. */
 typedef struct {
     bool serves_spectrum, serves_other; /* the kinds of curves that it serves */
-    bool has_other_unit;                /* one of those is not in the standard unit */
+    bool has_other_unit;                /* one of these curves is not in the standard unit */
     double least_per, most_per;         /* their sites per mole */
     const char *left_alone; /* a quantity that it might be expected to change and does not, or NULL */
-} Reach;
+} CorrectedCurves;
 
-static Reach find_reach(const struct CorrectionRow *item, const Curves *curves)
+static CorrectedCurves find_corrected_curves(const struct CorrectionRow *item, const Curves *curves)
 {
-    Reach reach = {.least_per = INFINITY};
+    CorrectedCurves corrected = {.least_per = INFINITY};
     for (size_t point = 0; point < curves->count; point++) {
         const size_t curve = (size_t)curves->curve[point];
         const QuantityType *type = &quantity_table[curves->quantities[curve]];
         /* Without a field there is no moment, and so no molecular field. */
         if (correction_table[item->kind].leaves_alone >> type->function & 1 &&
             (item->kind != ROW_MOLECULAR_FIELD || curves->zeeman[point] != 0))
-            reach.left_alone = type->name;
+            corrected.left_alone = type->name;
         if (curves->correction_rows[curve][item->kind] != (int64_t)item->row)
             continue;
-        *(type->function == THERMAL_SCATTERING ? &reach.serves_spectrum : &reach.serves_other) = true;
-        reach.has_other_unit |= type->unit != UNIT_MU_EFF && curves->scales[curve] != 1;
-        reach.least_per = fmin(reach.least_per, curves->per[curve]);
-        reach.most_per = fmax(reach.most_per, curves->per[curve]);
+        *(type->function == THERMAL_SCATTERING ? &corrected.serves_spectrum : &corrected.serves_other) = true;
+        corrected.has_other_unit |= type->unit != UNIT_MU_EFF && curves->scales[curve] != 1;
+        corrected.least_per = fmin(corrected.least_per, curves->per[curve]);
+        corrected.most_per = fmax(corrected.most_per, curves->per[curve]);
     }
-    return reach;
+    return corrected;
 }
 
 static const char *acts_on_text(RowKind kind)
@@ -211,34 +211,34 @@ static const char *acts_on_text(RowKind kind)
 static void warn_of_row(const struct CorrectionRow *item, const Table *table, const Problem *problem,
                         Notes *notes)
 {
-    const Reach reach = find_reach(item, &problem->curves);
+    const CorrectedCurves corrected = find_corrected_curves(item, &problem->curves);
     const size_t row = item->row, line = table->lines[row];
     const char *label = table->labels[row];
     const bool is_free = problem->lower[row] < problem->upper[row],
-               serves = reach.serves_spectrum || reach.serves_other;
+               serves = corrected.serves_spectrum || corrected.serves_other;
     if (!is_free && table->numbers[row] == (item->kind == ROW_SCALE))
         return;
-    if (reach.left_alone)
+    if (corrected.left_alone)
         notes_add(notes, "%s:%zu: %s acts on %s, and not on the %s", table->name, line, label,
-                  acts_on_text(item->kind), reach.left_alone);
+                  acts_on_text(item->kind), corrected.left_alone);
     else if (!serves && !problem_is_forward(problem) && item->kind > ROW_CHI0)
         notes_add(notes, "%s:%zu: '%.60s' acts on none of the curves", table->name, line, label);
-    if (item->kind == ROW_CHI0 && reach.has_other_unit && !item->has_unit)
+    if (item->kind == ROW_CHI0 && corrected.has_other_unit && !item->has_unit)
         notes_add(
             notes,
             "%s:%zu: chi0 is in cm3/mol, whatever the curve's unit. Give it another as in 'chi0 [m3/mol]'",
             table->name, line);
-    if (correction_table[item->kind].is_per_mole && reach.least_per < reach.most_per)
+    if (correction_table[item->kind].is_per_mole && corrected.least_per < corrected.most_per)
         notes_add(notes,
                   "%s:%zu: '%.60s' is for a mole, but one curve's mole has %g sites and another's %g. Give "
                   "the curves for the same mole",
-                  table->name, line, label, reach.least_per, reach.most_per);
-    if (item->kind == ROW_SCALE && reach.serves_spectrum && reach.serves_other)
+                  table->name, line, label, corrected.least_per, corrected.most_per);
+    if (item->kind == ROW_SCALE && corrected.serves_spectrum && corrected.serves_other)
         notes_add(notes,
                   "%s:%zu: '%.60s' multiplies both a spectrum and a curve in absolute units. For the spectra "
                   "alone, name them, as in scale(0 1)",
                   table->name, line, label);
-    if (problem_is_forward(problem) && item->kind == ROW_SCALE && reach.serves_other)
+    if (problem_is_forward(problem) && item->kind == ROW_SCALE && corrected.serves_other)
         notes_add(notes, "%s:%zu: the model's chi, M, C or S is multiplied by '%.60s', which is %.6g",
                   table->name, line, label, table->numbers[row]);
     if (problem_is_forward(problem) && item->curves.count && !serves &&

@@ -51,9 +51,9 @@ static bool points_differ(const double *one, const double *other, const void *co
     return false;
 }
 
-/* The fraction by which the costs of one minimum may differ. It is larger for a powder in a field, whose
- * directions do not turn with the axes. */
-static double cost_resolution(const Curves *curves)
+/* The fraction by which chi^2 may differ between two copies of one minimum. It is larger for a powder in a
+ * field, since the powder's grid of directions stays fixed when the axes are relabelled. */
+static double chi2_tolerance(const Curves *curves)
 {
     for (size_t point = 0; point < curves->fitted_count; point++)
         if (curves_is_powder(curves, point) && curves->zeeman[point] != 0)
@@ -61,15 +61,14 @@ static double cost_resolution(const Curves *curves)
     return 1e-3;
 }
 
-/* Two minima are the same if their costs are within max(variance of a residual, cost_resolution of the larger
- * cost + 1e-9), and their points do not differ, as they stand or with the axes of one renamed. */
+/* Two minima are the same if their costs are within max(variance of a residual, tolerance * the larger cost +
+ * 1e-9), and their points do not differ, as they stand or with the axes of one renamed. */
 static bool are_same(const LocalMinimum *one, const LocalMinimum *other, const FitCovariance *fit,
-                     Relabellings *relabellings, bool *is_same, Error *error)
+                     double tolerance, Relabellings *relabellings, bool *is_same, Error *error)
 {
     *is_same = false;
     return fabs(one->cost - other->cost) >
-               fmax(fit->variance,
-                    cost_resolution(&fit->problem->curves) * fmax(one->cost, other->cost) + 1e-9) ||
+               fmax(fit->variance, tolerance * fmax(one->cost, other->cost) + 1e-9) ||
            relabellings_match(relabellings, one->point, other->point, points_differ, fit, is_same, error);
 }
 
@@ -101,11 +100,12 @@ static bool merge_equal_minima(LocalMinimum *sorted, size_t count, const FitCova
                                size_t *kept, Error *error)
 {
     AT_SCOPE_END(relabellings_free) Relabellings relabellings = {.problem = fit->problem};
+    const double tolerance = chi2_tolerance(&fit->problem->curves);
     *kept = 0;
     for (size_t i = 0; i < count && isfinite(sorted[i].cost); i++) {
         size_t same = 0;
         for (bool is_same = false; same < *kept && !is_same; same += !is_same)
-            TRY(are_same(&sorted[i], &sorted[same], fit, &relabellings, &is_same, error));
+            TRY(are_same(&sorted[i], &sorted[same], fit, tolerance, &relabellings, &is_same, error));
         if (same == *kept)
             sorted[(*kept)++] = sorted[i];
         hits[same]++;

@@ -10,8 +10,8 @@
  * if the level is in no doublet. */
 enum { DOUBLET_NUMBERS = 2 * AXES };
 
-/* Finds these for the upper level of each of the job's readings. All ranks of assignment->grid must call it,
- * and only the first writes results. */
+/* Finds the g tensor of the upper level of each of the job's readings. All ranks of assignment->grid must
+ * call it, and only the first writes results. */
 bool doublets_compute(const SectorJob *job, const Assignment *assignment, ReadingResults results,
                       Error *error);
 

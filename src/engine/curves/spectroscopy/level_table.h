@@ -8,7 +8,7 @@
 
 typedef struct {
     const SpectrumList *list;
-    size_t derivatives; /* the number of them that each level has */
+    size_t derivatives; /* the number of derivatives of each level's energy */
     size_t size;        /* the number of doubles in `entries` */
     /* For each parameter set, list->level_count entries. Each has a flag that it is filled, the energy, and
      * the derivatives. The ranks fill different entries, so that a sum over the ranks joins them. */

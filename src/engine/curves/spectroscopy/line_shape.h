@@ -14,7 +14,7 @@ typedef struct {
  * distance `offset` from its centre. */
 LineShape line_shape(double offset, double resolution, double width);
 
-/* What one node of a smoothed spectrum takes of a line, tabulated against the line's energy. */
+/* The smoothed intensity at one node from a line of area 1, tabulated against the line's energy. */
 typedef struct {
     double first, step; /* the energy of values[0], and the spacing */
     size_t count;
@@ -31,7 +31,7 @@ typedef struct {
 bool smoothed_lines_open(SmoothedLines *self, const Curves *curves, const double *rows, double width,
                          Error *error);
 
-/* What a node takes of a line at this energy. As in line_shape, the offset is the point's energy minus the
+/* That intensity for a line at `line_energy`. As in line_shape, the offset is the point's energy minus the
  * line's. */
 LineShape smoothed_line_shape(const NodeResponse *response, double line_energy);
 
